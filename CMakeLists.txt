@@ -1,0 +1,82 @@
+cmake_minimum_required(VERSION 3.25)
+project(utralab VERSION 0.1.0 LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON) # The UHD module links the static libraries.
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(UTRALAB_TESTS "Build the tests" ON)
+option(UTRALAB_WERROR "Treat compiler warnings as errors" OFF)
+set(UTRALAB_SANITIZE "" CACHE STRING "Value of -fsanitize=, such as thread or address,undefined")
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+                    -Wnon-virtual-dtor -Woverloaded-virtual -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-fcx-limited-range) # Otherwise each complex product checks for NaN.
+endif()
+if(UTRALAB_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(UTRALAB_SANITIZE)
+  add_compile_options(-fsanitize=${UTRALAB_SANITIZE} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${UTRALAB_SANITIZE})
+endif()
+add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
+pkg_check_modules(uhd REQUIRED IMPORTED_TARGET uhd)
+find_library(LIQUID_LIBRARY liquid REQUIRED)
+find_package(Boost REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+# Lists the sources under `folder`, but for main.cpp. A *_simd.cpp file includes itself once for
+# each instruction set, so it cannot join a unity build.
+function(utralab_sources result folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  set(kernels ${sources})
+  list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
+  set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
+# Makes the current folder the library utralab::<name>, which links the further arguments.
+function(utralab_library name)
+  utralab_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
+  add_library(utralab_${name} STATIC ${sources})
+  add_library(utralab::${name} ALIAS utralab_${name})
+  target_include_directories(utralab_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_link_libraries(utralab_${name} PUBLIC ${ARGN})
+endfunction()
+
+# Every library's folder, in layer order: each links only those before it.
+set(UTRALAB_FOLDERS
+    common/base common/dsp common/fec common/phy common/feedback common/runtime common/radio
+    common/control nodeb ue tools/channel tools/simradio tools/linksim tools/scan tools/latency
+    tools/cli tools/bench)
+foreach(folder IN LISTS UTRALAB_FOLDERS)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(UTRALAB_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+utralab_library(base PkgConfig::hwy fmt::fmt)
