@@ -1,0 +1,1 @@
+utralab_library(runtime utralab::base Threads::Threads)
