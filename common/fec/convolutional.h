@@ -1,0 +1,44 @@
+// The convolutional codes of constraint length 9, TS 25.212 4.2.3.1, and their decoder.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "common/base/aligned_vector.h"
+#include "common/base/bits.h"
+
+namespace utralab {
+
+enum class ConvolutionalRate { half, third };
+
+inline constexpr int kConvolutionalTailBits = 8;
+inline constexpr int kMaxConvolutionalBlockBits = 504;
+
+constexpr int coded_bits_per_bit(ConvolutionalRate rate) {
+  return rate == ConvolutionalRate::half ? 2 : 3;
+}
+
+/// The length of the code word of a block, tail included.
+constexpr int convolutional_coded_bits(ConvolutionalRate rate, int block_bits) {
+  return coded_bits_per_bit(rate) * (block_bits + kConvolutionalTailBits);
+}
+
+/// Adds the tail itself. Throws InputError unless `out` has convolutional_coded_bits().
+void convolutional_encode(ConvolutionalRate rate, std::span<const Bit> in, std::span<Bit> out);
+
+/// Finds the most likely block. The result is the same on every instruction set.
+class ViterbiDecoder {
+ public:
+  explicit ViterbiDecoder(int max_bits = kMaxConvolutionalBlockBits);
+
+  /// `out` is the block without its tail. Throws InputError if it is longer than `max_bits`, or
+  /// unless `soft` has convolutional_coded_bits(). Soft bits may have any scale.
+  void decode(ConvolutionalRate rate, std::span<const SoftBit> soft, std::span<Bit> out);
+
+ private:
+  int max_bits_;
+  AlignedVector<SoftBit> scaled_;
+  AlignedVector<std::uint8_t> decisions_;
+};
+
+}  // namespace utralab
