@@ -1,0 +1,66 @@
+// What both ends know about the link before it starts. It stands in for RRC signalling.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "common/base/air_time.h"
+
+namespace utralab {
+
+/// Shares of the cell's power Ior. OCNS takes what these leave.
+struct PowerPlan {
+  float cpich = 0.1F;      ///< All antennas together.
+  float pccpch = 0.0631F;  ///< The SCH has the same, split evenly, while the P-CCPCH is off.
+  float dpch = 0.0631F;
+  float hsscch = 0.1F;
+  float hspdsch = 0.631F;  ///< All codes together.
+};
+
+struct CellConfig {
+  int antennas = 4;
+  int rx_antennas = 2;
+  int scrambling_code = 0;  ///< Primary code, 0 to 511.
+  float pilot_gain = 1;     ///< g of the four-antenna CPICH.
+  int pilot_code = 2;       ///< Its second SF256 code.
+  PowerPlan power;
+};
+
+struct DiversityConfig {
+  std::string scheme = "mode1-4";
+  int delay_slots = 2;
+  double feedback_error_rate = 0;  ///< Extra errors that the Node B puts on the FBI bits.
+};
+
+struct HsdschConfig {
+  std::string fixed_format;  ///< An H-Set's name; empty for adaptive modulation and coding.
+  float target_bler = 0.1F;  ///< Of first transmissions.
+};
+
+enum class ReceiverKind { rake, mmse };
+
+struct UeConfig {
+  int antennas = 1;
+  int category = 14;
+  ReceiverKind receiver = ReceiverKind::mmse;
+  std::uint16_t h_rnti = 0x1001;
+};
+
+struct UplinkConfig {
+  std::uint32_t scrambling_code = 1;  ///< Long code, 24 bits.
+  float target_sir_db = 10;           ///< Es/N0 of a DPCCH bit, after combining.
+};
+
+struct LinkConfig {
+  std::uint64_t seed = 1;
+  CellConfig cell;
+  DiversityConfig diversity;
+  HsdschConfig hsdsch;
+  UeConfig ue;
+  UplinkConfig uplink;
+  double downlink_hz = 2140e6;
+  double uplink_hz = 1950e6;
+  int tx_lead_samples = 7680;  ///< How far each end transmits ahead of what it has received.
+};
+
+}  // namespace utralab
