@@ -1,0 +1,1 @@
+utralab_library(phy utralab::fec)

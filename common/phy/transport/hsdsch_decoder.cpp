@@ -1,0 +1,86 @@
+#include "common/phy/transport/hsdsch_decoder.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "common/fec/crc.h"
+
+namespace utralab {
+namespace {
+
+// A code block that has not settled may still be right, above all after few iterations. Two of them
+// after a fair number mean that the CRC will fail.
+constexpr int kUnsettledBlocksToGiveUp = 2;
+constexpr int kFairIterations = 4;
+
+}  // namespace
+
+SoftBuffer::SoftBuffer(int capacity_bits)
+    : sums_(std::clamp(capacity_bits, 0, kUnlimitedSoftBufferBits)) {}
+
+std::span<SoftBit> SoftBuffer::sums_for(int block_bits, int buffer_bits) {
+  if (buffer_bits > capacity_bits()) throw std::invalid_argument("the soft buffer is too small");
+  const std::span<SoftBit> sums = std::span(sums_).first(buffer_bits);
+  if (block_bits != block_bits_ || buffer_bits != buffer_bits_) std::ranges::fill(sums, SoftBit{0});
+  block_bits_ = block_bits;
+  buffer_bits_ = buffer_bits;
+  return sums;
+}
+
+HsdschDecoder::HsdschDecoder() : selected_(kMaxChannelBits), code_block_bits_(kMaxStreamBits) {
+  for (std::vector<SoftBit>& parity : parities_) parity.resize(kMaxStreamBits);
+}
+
+bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
+                           std::span<const SoftBit> soft, SoftBuffer& buffer, std::span<Bit> block,
+                           int max_iterations) {
+  if (!is_codable(format, soft_buffer_bits)) return false;
+  if (std::ssize(soft) < format.channel_bits() || std::ssize(block) < format.block_bits) {
+    throw std::invalid_argument("the HS-DSCH format does not fit its buffers");
+  }
+  const HsdschLayout layout(format, soft_buffer_bits);
+  const std::span<SoftBit> sums = buffer.sums_for(format.block_bits, layout.buffer_bits());
+  combine(layout, soft, sums);
+  if (std::ranges::all_of(sums, [](SoftBit sum) { return sum == 0; })) return false;
+  if (!turbo_decode(layout, sums, max_iterations)) return false;
+
+  const std::span<Bit> with_crc =
+      std::span(code_block_bits_)
+          .subspan(layout.code_blocks.filler_bits, format.block_bits + kHsdschCrcBits);
+  scrambler_.apply(with_crc);
+  if (!crc_matches(with_crc, kHsdschCrcBits)) return false;
+  crc_ = read_field(with_crc.last(kHsdschCrcBits));
+  std::copy_n(with_crc.begin(), format.block_bits, block.begin());
+  return true;
+}
+
+void HsdschDecoder::combine(const HsdschLayout& layout, std::span<const SoftBit> soft,
+                            std::span<SoftBit> sums) {
+  interleaver_.deinterleave(layout, soft, selected_);
+  for (const HsdschLayout::Stream& stream : layout.streams) {
+    stream.second_stage.accumulate(std::span(selected_).subspan(stream.selected_offset),
+                                   sums.subspan(stream.buffer_offset), stream.selected_stride);
+  }
+}
+
+bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const SoftBit> sums,
+                                 int max_iterations) {
+  for (std::size_t i = 0; i < parities_.size(); ++i) {
+    const HsdschLayout::Stream& stream = layout.streams[i + 1];
+    stream.first_stage.depuncture(sums.subspan(stream.buffer_offset), parities_[i]);
+  }
+  const CodeBlocks& code_blocks = layout.code_blocks;
+  int unsettled = 0;
+  for (int n = 0; n < code_blocks.count; ++n) {
+    if (unsettled >= kUnsettledBlocksToGiveUp && max_iterations >= kFairIterations) return false;
+    // The systematic bits open the buffer, and are never punctured there.
+    const TurboDecoder::Result result =
+        turbo_.decode(code_blocks.code_word<const SoftBit>(n, {sums, parities_[0], parities_[1]}),
+                      std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
+                      max_iterations);
+    unsettled += result.converged ? 0 : 1;
+  }
+  return true;
+}
+
+}  // namespace utralab

@@ -1,0 +1,88 @@
+#include "common/phy/transport/hsdsch_interleaver.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "common/fec/block_interleaver.h"
+
+namespace utralab {
+namespace {
+
+// Rows 2n and 2n + 1 of the collection matrix pass through interleaver n of 4.5.6, and become pair
+// n of the symbols. Rearrangement moves and inverts only whole pairs.
+constexpr int kPairBits = 2 * kHsPdschSymbols;
+constexpr int kMaxPairs = 3;
+
+struct PairMove {
+  int to;
+  bool inverted;
+};
+
+/// Tables 11 and 11A, by pairs a symbol, constellation version and input pair.
+constexpr PairMove kRearrangement[kMaxPairs][4][kMaxPairs] = {
+    {{{0, false}}},
+    {{{0, false}, {1, false}},
+     {{1, false}, {0, false}},
+     {{0, false}, {1, true}},
+     {{1, true}, {0, false}}},
+    {{{0, false}, {1, false}, {2, false}},
+     {{2, false}, {1, true}, {0, false}},
+     {{2, false}, {0, false}, {1, true}},
+     {{0, false}, {1, true}, {2, false}}},
+};
+
+}  // namespace
+
+HsdschInterleaver::HsdschInterleaver() : positions_(kMaxPairs * kPairBits) {
+  const auto sources = second_interleaver<kPairBits>();
+  for (int pairs = 1; pairs <= kMaxPairs; ++pairs) {
+    for (int n = 0; n < kPairBits; ++n) {
+      const int cell = sources[n] % 2 * kHsPdschSymbols + sources[n] / 2;
+      positions_[(pairs - 1) * kPairBits + cell] =
+          static_cast<std::uint16_t>(n / 2 * 2 * pairs + n % 2);
+    }
+  }
+}
+
+HsdschInterleaver::Route HsdschInterleaver::route_of(const HsdschLayout& layout,
+                                                     const HsdschLayout::Run& run) const {
+  const int modulation = layout.rows / 2 - 1;
+  const PairMove move = kRearrangement[modulation][layout.version.constellation][run.row / 2];
+  return {&positions_[modulation * kPairBits + run.row % 2 * kHsPdschSymbols + run.first_column],
+          run.code * kHsPdschSymbols * layout.rows + 2 * move.to, move.inverted};
+}
+
+void HsdschInterleaver::interleave(const HsdschLayout& layout, std::span<const Bit> selected,
+                                   std::span<Bit> channel) const {
+  layout.for_each_run([&](const HsdschLayout::Run run) {
+    const Route route = route_of(layout, run);
+    const Bit* from = &selected[run.selected_offset];
+    Bit* to = &channel[route.offset];
+    const Bit flip = route.inverted ? 1 : 0;
+#pragma GCC unroll 4
+    for (int n = 0; n < run.columns; ++n) {
+      to[route.positions[n]] = from[n * run.selected_stride] ^ flip;
+    }
+  });
+}
+
+void HsdschInterleaver::deinterleave(const HsdschLayout& layout, std::span<const SoftBit> channel,
+                                     std::span<SoftBit> selected) const {
+  layout.for_each_run([&](const HsdschLayout::Run run) {
+    const Route route = route_of(layout, run);
+    const SoftBit* from = &channel[route.offset];
+    SoftBit* to = &selected[run.selected_offset];
+    if (route.inverted) {
+      constexpr int kLimit = std::numeric_limits<SoftBit>::max();
+      for (int n = 0; n < run.columns; ++n) {
+        to[n * run.selected_stride] =
+            static_cast<SoftBit>(std::min(-from[route.positions[n]], kLimit));
+      }
+    } else {
+#pragma GCC unroll 4
+      for (int n = 0; n < run.columns; ++n) to[n * run.selected_stride] = from[route.positions[n]];
+    }
+  });
+}
+
+}  // namespace utralab

@@ -1,0 +1,23 @@
+#include "common/phy/transport/hsdsch_scrambler.h"
+
+#include <algorithm>
+#include <functional>
+
+#include "common/phy/transport/hsdsch_format.h"
+
+namespace utralab {
+
+HsdschScrambler::HsdschScrambler() : sequence_(kMaxBlockBits + kHsdschCrcBits) {
+  sequence_[0] = 1;
+  for (int n = 1; n < std::ssize(sequence_); ++n) {
+    for (const int delay : {11, 13, 14, 16}) {
+      if (delay <= n) sequence_[n] ^= sequence_[n - delay];
+    }
+  }
+}
+
+void HsdschScrambler::apply(std::span<Bit> bits) const {
+  std::ranges::transform(bits, sequence_, bits.begin(), std::bit_xor<Bit>());
+}
+
+}  // namespace utralab

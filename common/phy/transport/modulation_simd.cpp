@@ -1,0 +1,115 @@
+// The max-log demapper of modulation.h.
+#include <cstdint>
+
+#include "common/phy/transport/modulation.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/phy/transport/modulation_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace utralab::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+namespace {
+
+/// The soft bits of one axis. In these units the log-likelihood of level k is
+/// k * value / 2 - k * k * gain / 4, so that of |k| + 2 exceeds that of |k| by
+/// |value| - (|k| + 1) * gain.
+template <Modulation Kind, class D, class V>
+HWY_INLINE void demap_axis(D d, V value, V gain, V& first, V& second, V& third) {
+  const V zero = hn::Zero(d);
+  const V size = hn::Abs(value);
+  const V step = hn::Add(gain, gain);
+  const V three_over_one = hn::Sub(size, step);
+  if constexpr (Kind == Modulation::qpsk) {
+    first = value;
+  } else if constexpr (Kind == Modulation::qam16) {
+    first = hn::CopySign(hn::Add(size, hn::Max(three_over_one, zero)), value);
+    second = hn::Neg(three_over_one);
+  } else {
+    const V five_over_three = hn::Sub(three_over_one, step);
+    const V seven_over_five = hn::Sub(five_over_three, step);
+    const V one_over_three = hn::Neg(three_over_one);
+    const V best_middle = hn::Max(five_over_three, zero);
+    const V past_five = hn::Max(seven_over_five, zero);
+    const V past_one = hn::Add(hn::Max(three_over_one, zero), hn::Add(best_middle, past_five));
+    first = hn::CopySign(hn::Add(size, past_one), value);
+    second = hn::Sub(hn::Max(one_over_three, zero), hn::Add(five_over_three, past_five));
+    third =
+        hn::Sub(best_middle, hn::Max(one_over_three, hn::Add(five_over_three, seven_over_five)));
+  }
+}
+
+/// Each lane becomes two soft bits in memory order: in-phase, then quadrature.
+template <class D, class V>
+HWY_INLINE auto soft_pairs(D d, V in_phase, V quadrature) {
+  const hn::RebindToUnsigned<D> du;
+  const V high = hn::Set(d, 32767.0F);
+  const V low = hn::Neg(high);
+  const auto i = hn::BitCast(du, hn::NearestInt(hn::Min(hn::Max(in_phase, low), high)));
+  const auto q = hn::BitCast(du, hn::NearestInt(hn::Min(hn::Max(quadrature, low), high)));
+  return hn::Or(hn::And(i, hn::Set(du, 0xffff)), hn::ShiftLeft<16>(q));
+}
+
+/// Demaps whole vectors from symbol `n` on, and returns the first symbol left.
+template <Modulation Kind, class D>
+HWY_INLINE int demap_vectors(D d, int n, ConstSignal matched, const float* gain, SoftBit* out) {
+  using V = hn::Vec<D>;
+  const hn::RebindToUnsigned<D> du;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  const V value_scale = hn::Set(d, 4 * kSoftUnitsPerNat * level_unit(Kind));
+  const V gain_scale = hn::Mul(value_scale, hn::Set(d, level_unit(Kind)));
+  for (; n + lanes <= matched.size; n += lanes) {
+    const V g = hn::Mul(hn::LoadU(d, gain + n), gain_scale);
+    V i1, i2, i3, q1, q2, q3;
+    demap_axis<Kind>(d, hn::Mul(hn::LoadU(d, matched.re + n), value_scale), g, i1, i2, i3);
+    demap_axis<Kind>(d, hn::Mul(hn::LoadU(d, matched.im + n), value_scale), g, q1, q2, q3);
+    auto* pairs = reinterpret_cast<std::uint32_t*>(out + n * bits_per_symbol(Kind));
+    if constexpr (Kind == Modulation::qpsk) {
+      hn::StoreU(soft_pairs(d, i1, q1), du, pairs);
+    } else if constexpr (Kind == Modulation::qam16) {
+      hn::StoreInterleaved2(soft_pairs(d, i1, q1), soft_pairs(d, i2, q2), du, pairs);
+    } else {
+      hn::StoreInterleaved3(soft_pairs(d, i1, q1), soft_pairs(d, i2, q2), soft_pairs(d, i3, q3), du,
+                            pairs);
+    }
+  }
+  return n;
+}
+
+template <Modulation Kind>
+void demap(ConstSignal matched, const float* gain, SoftBit* out) {
+  const int done = demap_vectors<Kind>(hn::ScalableTag<float>(), 0, matched, gain, out);
+  demap_vectors<Kind>(hn::CappedTag<float, 1>(), done, matched, gain, out);
+}
+
+}  // namespace
+
+void demodulate_kernel(Modulation modulation, ConstSignal matched, const float* gain,
+                       SoftBit* out) {
+  switch (modulation) {
+    case Modulation::qpsk:
+      return demap<Modulation::qpsk>(matched, gain, out);
+    case Modulation::qam16:
+      return demap<Modulation::qam16>(matched, gain, out);
+    case Modulation::qam64:
+      return demap<Modulation::qam64>(matched, gain, out);
+  }
+}
+
+}  // namespace utralab::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace utralab {
+
+HWY_EXPORT(demodulate_kernel);
+
+void demodulate(Modulation modulation, ConstSignal matched, std::span<const float> gain,
+                std::span<SoftBit> out) {
+  HWY_DYNAMIC_DISPATCH(demodulate_kernel)(modulation, matched, gain.data(), out.data());
+}
+
+}  // namespace utralab
+#endif
