@@ -1,0 +1,1 @@
+utralab_tests(phy utralab::phy nlohmann_json::nlohmann_json)

@@ -1,0 +1,87 @@
+#include "common/phy/transport/modulation.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "common/base/random.h"
+#include "tests/support/each_instruction_set.h"
+#include "tests/support/reference_data.h"
+
+namespace utralab {
+namespace {
+
+Complex symbol_of_label(Modulation modulation, int label) {
+  std::vector<Bit> bits(bits_per_symbol(modulation));
+  write_field(bits, label);
+  SignalBuffer symbol(1, 1);
+  modulate(modulation, bits, symbol[0]);
+  return symbol[0][0];
+}
+
+/// Max-log by a search of the whole constellation.
+double searched_soft_bit(Modulation modulation, Complex matched, double gain, int bit) {
+  const int bits = bits_per_symbol(modulation);
+  std::array<double, 2> best = {-1e30, -1e30};
+  for (int label = 0; label < 1 << bits; ++label) {
+    const Complex x = symbol_of_label(modulation, label);
+    double& side = best[label >> (bits - 1 - bit) & 1];
+    side = std::max(side, 2.0 * (matched * std::conj(x)).real() - gain * power_of(x));
+  }
+  return std::clamp(kSoftUnitsPerNat * (best[0] - best[1]), -32767.0, 32767.0);
+}
+
+TEST(Modulation, QpskSendsZeroAsPlusOne) {
+  EXPECT_LT(std::abs(symbol_of_label(Modulation::qpsk, 0b01) - Complex(1, -1) / std::sqrt(2.0F)),
+            1e-6);
+}
+
+TEST(Modulation, QamMatchesTables3BAnd3CAtUnitPower) {
+  REQUIRE_REFERENCE_DATA();
+  const auto check = [](Modulation modulation, const std::string& table, int axis_power) {
+    const std::vector<TableRow> rows = reference_table(table);
+    ASSERT_EQ(std::ssize(rows), 1 << bits_per_symbol(modulation));
+    const std::string suffix = "_times_sqrt" + std::to_string(axis_power);
+    for (const TableRow& row : rows) {
+      int label = 0;
+      for (int pair = 1; 2 * pair <= bits_per_symbol(modulation); ++pair) {
+        const std::string n = std::to_string(pair);
+        label = 4 * label + 2 * row.integer("i" + n) + row.integer("q" + n);
+      }
+      const Complex symbol = symbol_of_label(modulation, label);
+      EXPECT_NEAR(symbol.real() * std::sqrt(2 * axis_power), row.real("i" + suffix), 1e-5);
+      EXPECT_NEAR(symbol.imag() * std::sqrt(2 * axis_power), row.real("q" + suffix), 1e-5);
+    }
+  };
+  check(Modulation::qam16, "qam16_mapping", 5);
+  check(Modulation::qam64, "qam64_mapping", 21);
+}
+
+TEST(Modulation, SoftBitsMatchASearchOfTheConstellation) {
+  constexpr int kSymbols = 203;  // No multiple of a vector.
+  Random random(1);
+  SignalBuffer matched(1, kSymbols);
+  std::vector<float> gain(kSymbols);
+  for (int n = 1; n < kSymbols; ++n) {  // Symbol 0 has no gain, and the strongest saturate.
+    gain[n] = static_cast<float>(power_from_db(random.uniform(-10, 40)));
+    matched[0].set(n, gain[n] * random.complex_normal());
+  }
+  for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
+    const int bits = bits_per_symbol(modulation);
+    for_each_instruction_set([&] {
+      std::vector<SoftBit> soft(kSymbols * bits + 1, 77);
+      demodulate(modulation, matched[0], gain, std::span(soft).first(kSymbols * bits));
+      EXPECT_EQ(soft.back(), 77);
+      for (int n = 0; n < kSymbols * bits; ++n) {
+        ASSERT_NEAR(soft[n],
+                    searched_soft_bit(modulation, matched[0][n / bits], gain[n / bits], n % bits),
+                    0.6)
+            << modulation_name(modulation) << " bit " << n;
+      }
+    });
+  }
+}
+
+}  // namespace
+}  // namespace utralab
