@@ -7,9 +7,13 @@
 namespace utralab {
 namespace {
 
-SoftBit saturating_sum(SoftBit a, SoftBit b) {
-  constexpr int kLimit = std::numeric_limits<SoftBit>::max();
-  return static_cast<SoftBit>(std::clamp(a + b, -kLimit, kLimit));
+constexpr SoftBit kSoftSumLimit = std::numeric_limits<SoftBit>::max();
+
+/// Each step stays within 16 bits, so that loops over it vectorise at that width.
+SoftBit saturating_sum(SoftBit sum, SoftBit value) {
+  const auto most = static_cast<SoftBit>(kSoftSumLimit - std::max<SoftBit>(sum, 0));
+  const auto least = static_cast<SoftBit>(-kSoftSumLimit - std::min<SoftBit>(sum, 0));
+  return static_cast<SoftBit>(sum + std::min(std::max(value, least), most));
 }
 
 }  // namespace
@@ -32,9 +36,8 @@ RateMatcher::RateMatcher(int input_bits, int output_bits, int a, int e_ini)
   slope_ = ((e_plus << kFractionBits) + d - 1) / d;
 }
 
-// The loops work on a copy of the pattern, which no store through `out` can alias.
 void RateMatcher::select(std::span<const Bit> in, std::span<Bit> out, int stride) const {
-  const RateMatcher pattern = *this;
+  const RateMatcher pattern = *this;  // A store of a Bit might alias the members, but not this.
   if (input_bits_ == output_bits_ && stride == 1) {
     std::copy_n(in.begin(), input_bits_, out.begin());
     return;
@@ -49,20 +52,37 @@ void RateMatcher::accumulate(std::span<const SoftBit> received, std::span<SoftBi
     for (int n = 0; n < output_bits_; ++n) sums[n] = saturating_sum(sums[n], received[n]);
     return;
   }
+#pragma GCC unroll 4
   for (int n = 0; n < output_bits_; ++n) {
     SoftBit& sum = sums[source_of(n)];
-    sum = saturating_sum(sum, received[n * stride]);
+    const int exact = sum + received[n * stride];
+    if (exact >= -kSoftSumLimit && exact <= kSoftSumLimit) [[likely]] {
+      sum = static_cast<SoftBit>(exact);
+    } else {
+      sum = exact < 0 ? -kSoftSumLimit : kSoftSumLimit;
+    }
   }
 }
 
-void RateMatcher::depuncture(std::span<const SoftBit> received, std::span<SoftBit> out) const {
+void RateMatcher::depuncture(std::span<const SoftBit> received, std::span<SoftBit> out,
+                             int first_input) const {
   if (input_bits_ == output_bits_) {
-    std::copy_n(received.begin(), input_bits_, out.begin());
+    std::ranges::copy(received.subspan(first_input, out.size()), out.begin());
     return;
   }
-  std::fill_n(out.begin(), input_bits_, SoftBit{0});
+  std::ranges::fill(out, SoftBit{0});
+  const int end = outputs_before(first_input + static_cast<int>(out.size()));
 #pragma GCC unroll 4
-  for (int n = 0; n < output_bits_; ++n) out[source_of(n)] = received[n];
+  for (int n = outputs_before(first_input); n < end; ++n) {
+    out[source_of(n) - first_input] = received[n];
+  }
+}
+
+int RateMatcher::outputs_before(int input) const {
+  if (output_bits_ == 0) return 0;
+  const std::int64_t distance = (std::int64_t{input} << kFractionBits) - start_;
+  return static_cast<int>(
+      std::clamp<std::int64_t>((distance + slope_ - 1) / slope_, 0, output_bits_));
 }
 
 }  // namespace utralab

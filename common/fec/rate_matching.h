@@ -31,11 +31,15 @@ class RateMatcher {
   /// The receiver's inverse: adds received[n * stride] to the sum of the bit that output n copies.
   /// Sums saturate at +-32767.
   void accumulate(std::span<const SoftBit> received, std::span<SoftBit> sums, int stride = 1) const;
-  /// The inverse of puncturing alone: punctured bits become 0.
-  void depuncture(std::span<const SoftBit> received, std::span<SoftBit> out) const;
+  /// The inverse of puncturing alone: fills `out` with the input bits from `first_input` on, with
+  /// 0 for those that were punctured.
+  void depuncture(std::span<const SoftBit> received, std::span<SoftBit> out,
+                  int first_input = 0) const;
 
  private:
   static constexpr int kFractionBits = 40;
+
+  int outputs_before(int input) const;
 
   int input_bits_ = 0;
   int output_bits_ = 0;

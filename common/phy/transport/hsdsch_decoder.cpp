@@ -28,7 +28,9 @@ std::span<SoftBit> SoftBuffer::sums_for(int block_bits, int buffer_bits) {
 }
 
 HsdschDecoder::HsdschDecoder() : selected_(kMaxChannelBits), code_block_bits_(kMaxStreamBits) {
-  for (std::vector<SoftBit>& parity : parities_) parity.resize(kMaxStreamBits);
+  for (std::vector<SoftBit>& parity : parities_) {
+    parity.resize(kMaxTurboBlockBits + kTurboTailBitsPerStream);
+  }
 }
 
 bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
@@ -65,17 +67,20 @@ void HsdschDecoder::combine(const HsdschLayout& layout, std::span<const SoftBit>
 
 bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const SoftBit> sums,
                                  int max_iterations) {
-  for (std::size_t i = 0; i < parities_.size(); ++i) {
-    const HsdschLayout::Stream& stream = layout.streams[i + 1];
-    stream.first_stage.depuncture(sums.subspan(stream.buffer_offset), parities_[i]);
-  }
   const CodeBlocks& code_blocks = layout.code_blocks;
+  const int coded_bits = code_blocks.coded_bits();
   int unsettled = 0;
   for (int n = 0; n < code_blocks.count; ++n) {
     if (unsettled >= kUnsettledBlocksToGiveUp && max_iterations >= kFairIterations) return false;
+    const auto parity = [&](int number) {
+      const HsdschLayout::Stream& stream = layout.streams[number];
+      const std::span<SoftBit> bits = std::span(parities_[number - 1]).first(coded_bits);
+      stream.first_stage.depuncture(sums.subspan(stream.buffer_offset), bits, n * coded_bits);
+      return bits;
+    };
     // The systematic bits open the buffer, and are never punctured there.
     const TurboDecoder::Result result =
-        turbo_.decode(code_blocks.code_word<const SoftBit>(n, {sums, parities_[0], parities_[1]}),
+        turbo_.decode({sums.subspan(n * coded_bits, coded_bits), parity(1), parity(2)},
                       std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
                       max_iterations);
     unsettled += result.converged ? 0 : 1;

@@ -1,6 +1,7 @@
 // The inverse of the HS-DSCH coding chain (TS 25.212 4.5), with HARQ soft combining.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -58,7 +59,7 @@ class HsdschDecoder {
   TurboDecoder turbo_;
   HsdschScrambler scrambler_;
   std::vector<SoftBit> selected_;
-  std::array<std::vector<SoftBit>, 2> parities_;
+  std::array<std::vector<SoftBit>, 2> parities_;  ///< Of one code block.
   std::vector<Bit> code_block_bits_;
   std::uint32_t crc_ = 0;
 };

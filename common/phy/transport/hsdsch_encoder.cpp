@@ -40,8 +40,12 @@ void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
 
 void HsdschEncoder::turbo_encode(const CodeBlocks& code_blocks) {
   for (int n = 0; n < code_blocks.count; ++n) {
+    const auto part = [&](int stream) {
+      return std::span(streams_[stream])
+          .subspan(n * code_blocks.coded_bits(), code_blocks.coded_bits());
+    };
     turbo_.encode(std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
-                  code_blocks.code_word<Bit>(n, {streams_[0], streams_[1], streams_[2]}));
+                  {part(0), part(1), part(2)});
   }
 }
 

@@ -1,6 +1,7 @@
 // The HS-DSCH coding chain, from the CRC to the physical channel bits (TS 25.212 4.5).
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 

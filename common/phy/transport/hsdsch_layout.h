@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <span>
 
 #include "common/fec/rate_matching.h"
 #include "common/fec/turbo_code.h"
@@ -23,13 +22,6 @@ struct CodeBlocks {
   constexpr int coded_bits() const { return bits + kTurboTailBitsPerStream; }
   /// Of all code blocks, in each of the three streams.
   constexpr int stream_bits() const { return count * coded_bits(); }
-
-  /// The part of the whole streams that belongs to code block `n`.
-  template <class T>
-  TurboStreams<T> code_word(int n, TurboStreams<T> streams) const {
-    const auto part = [&](std::span<T> all) { return all.subspan(n * coded_bits(), coded_bits()); };
-    return {part(streams.systematic), part(streams.parity1), part(streams.parity2)};
-  }
 
   int count;
   int bits;

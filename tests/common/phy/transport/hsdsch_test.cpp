@@ -117,7 +117,10 @@ TEST(Hsdsch, SoftBitsReturnToWhereTheLiteralChainTookThem) {
       stream.second_stage.accumulate(std::span(selected).subspan(stream.selected_offset), sums,
                                      stream.selected_stride);
       std::vector<SoftBit> restored(stream_bits, 1);
-      stream.first_stage.depuncture(sums, restored);
+      const int part = layout.code_blocks.coded_bits();
+      for (int first = 0; first < stream_bits; first += part) {
+        stream.first_stage.depuncture(sums, std::span(restored).subspan(first, part), first);
+      }
       for (int n = 0; n < stream_bits; ++n) serial[3 * n + s] = restored[n];
     }
     ASSERT_TRUE(serial == expected) << c;
