@@ -1,0 +1,1 @@
+utralab_tests(channel utralab::channel)

@@ -1,0 +1,28 @@
+// Power delay profiles: ITU-R M.1225, and the propagation cases of TS 25.101 B.2.2.
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace utralab {
+
+struct ProfilePath {
+  double delay_ns;
+  double power_db;  ///< Relative: the channel scales the sum to one.
+};
+
+struct DelayProfile {
+  std::string_view name;
+  std::span<const ProfilePath> paths;
+  double default_speed_kmh = 3;
+  bool fades = true;
+};
+
+/// The values of channel.model.
+std::vector<std::string_view> channel_model_names();
+
+/// Throws InputError for a name that channel_model_names() lacks.
+const DelayProfile& delay_profile(std::string_view name);
+
+}  // namespace utralab

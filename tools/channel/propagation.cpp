@@ -1,0 +1,81 @@
+#include "tools/channel/propagation.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "common/base/random.h"
+
+namespace utralab {
+namespace {
+
+RadioEnd end_of_link(const ChannelSettings& settings, bool is_ue, int antennas, double carrier_hz,
+                     std::optional<double> ue_start_samples) {
+  Oscillator oscillator;
+  if (is_ue) {
+    const double start = ue_start_samples.value_or(Random(settings.seed, "UE start").uniform());
+    oscillator = {.zero_air_s = start / kSampleRateHz, .error = settings.ue_ppm * 1e-6};
+  }
+  return {.oscillator = oscillator, .carrier_hz = carrier_hz, .antennas = antennas};
+}
+
+}  // namespace
+
+Propagation::Propagation(const ChannelSettings& settings, Direction direction, int tx_antennas,
+                         int rx_antennas, double carrier_hz, std::optional<double> ue_start_samples)
+    : Propagation(settings, direction,
+                  end_of_link(settings, direction == Direction::uplink, tx_antennas, carrier_hz,
+                              ue_start_samples),
+                  end_of_link(settings, direction == Direction::downlink, rx_antennas, carrier_hz,
+                              ue_start_samples)) {}
+
+Propagation::Propagation(const ChannelSettings& settings, Direction direction,
+                         const RadioEnd& transmitter, const RadioEnd& receiver)
+    : connected_(direction == Direction::downlink || settings.uplink),
+      link_(settings, direction, transmitter, receiver),
+      noise_(settings, direction, receiver) {
+  const SampleRange start = link_.needed_for(0, 1);
+  held_ = {std::min<SampleTime>(start.first, 0), 0};
+  history_ = SignalBuffer(transmitter.antennas, held_.size() + start.size() + 1 + kCapacitySamples);
+}
+
+void Propagation::discard_spent_samples(int wanted_room) {
+  const auto spent = static_cast<int>(
+      std::min(link_.needed_for(next_received_, 1).first, held_.end) - held_.first);
+  const int kept = held_.size() - spent;
+  // Moving a short rest at once keeps the work in cache; a long one moves only when it must.
+  if (spent > kept || (spent > 0 && held_.size() + wanted_room > history_.size())) {
+    history_.view().copy_from(history_.view().slice(spent, kept));
+    held_.first += spent;
+  }
+}
+
+void Propagation::push(ConstSignals transmitted) {
+  discard_spent_samples(transmitted.size);
+  if (transmitted.channels != history_.channels() ||
+      held_.size() + transmitted.size > history_.size()) {
+    throw std::length_error("the channel was given more samples, or other antennas, than it holds");
+  }
+  history_.view().slice(held_.size(), transmitted.size).copy_from(transmitted);
+  held_.end += transmitted.size;
+}
+
+int Propagation::available() const {
+  return static_cast<int>(
+      std::max<SampleTime>(link_.receivable_end(held_.end) - next_received_, 0));
+}
+
+void Propagation::pull(Signals received) {
+  if (received.channels != link_.receiver().antennas || received.size > available()) {
+    throw std::length_error(
+        "the channel was asked for more samples, or other antennas, than it has");
+  }
+  noise_.fill(next_received_, received);
+  if (connected_ && received.size > 0) {
+    const SampleRange needed = link_.needed_for(next_received_, received.size);
+    link_.add_to(history_.view().slice(static_cast<int>(needed.first - held_.first), needed.size()),
+                 next_received_, received);
+  }
+  next_received_ += received.size;
+}
+
+}  // namespace utralab
