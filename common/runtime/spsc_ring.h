@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "common/base/aligned_vector.h"
@@ -47,6 +48,22 @@ class SpscRing {
   void pop() {
     ++popped_;
     producer_bell_.ring();
+  }
+
+  /// Shorthands that copy, for small slots. try_put() is false when the ring is full.
+  bool try_put(const T& value) {
+    T* free_slot = try_prepare();
+    if (free_slot == nullptr) return false;
+    *free_slot = value;
+    push();
+    return true;
+  }
+  std::optional<T> try_take() {
+    const T* front = try_front();
+    if (front == nullptr) return std::nullopt;
+    std::optional<T> value = *front;
+    pop();
+    return value;
   }
 
   /// Ends all waiting, for good. Any thread may call it.

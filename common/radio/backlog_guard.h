@@ -1,0 +1,45 @@
+// Decides when a core is so far behind the radio that it should skip to the present.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+#include "common/base/air_time.h"
+
+namespace utralab {
+
+/// Asking a USRP for its time takes a round trip, so the backlog is judged by the host's clock:
+/// the freshest block yet seen is taken to have had none.
+class BacklogGuard {
+ public:
+  explicit BacklogGuard(SampleTime limit_samples)
+      : limit_samples_(static_cast<double>(limit_samples)) {}
+
+  /// For each block in turn. Once the backlog has passed the limit, blocks are stale until it has
+  /// all but gone.
+  bool is_stale(SampleTime first_sample, double wall_seconds) {
+    const double delay = wall_seconds * kSampleRateHz - static_cast<double>(first_sample);
+    const auto elapsed = static_cast<double>(first_sample - previous_sample_);
+    previous_sample_ = first_sample;
+    least_delay_ = std::min(least_delay_ + kMaxClockDrift * elapsed, delay);
+
+    const bool stale = delay - least_delay_ > (skipping_ ? kCaughtUpSamples : limit_samples_);
+    if (!skipping_) skipping_since_ = first_sample;
+    skipping_ = stale && first_sample - skipping_since_ < kMaxSkippedSamples;
+    return skipping_;
+  }
+
+ private:
+  static constexpr double kMaxClockDrift = 200e-6;
+  static constexpr double kCaughtUpSamples = 2 * kBlockSamples;
+  /// So that a host which never catches up still makes progress and reports.
+  static constexpr SampleTime kMaxSkippedSamples = 10 * kFrameSamples;
+
+  double limit_samples_;
+  double least_delay_ = std::numeric_limits<double>::infinity();
+  SampleTime previous_sample_ = 0;
+  SampleTime skipping_since_ = 0;
+  bool skipping_ = false;
+};
+
+}  // namespace utralab

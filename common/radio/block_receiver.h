@@ -1,0 +1,45 @@
+// Cuts a radio's receive stream into blocks on a fixed grid, by their timestamps.
+#pragma once
+
+#include <vector>
+
+#include "common/radio/radio.h"
+#include "common/runtime/spsc_ring.h"
+
+namespace utralab {
+
+/// Blocks that the radio lost are left out, and what it lost of the others is zero.
+class BlockReceiver {
+ public:
+  /// The first block starts at `first_sample`, which is from 1 - kBlockSamples to 0. If
+  /// `threaded`, a thread must run serve(); otherwise next() reads the radio itself.
+  BlockReceiver(Radio& radio, int antennas, SampleTime first_sample, bool threaded);
+
+  /// The next block, valid until the next call. Null if the radio gave nothing, or after close().
+  const SampleBlock* next();
+
+  void serve();
+  void close() { ring_.close(); }
+
+ private:
+  struct Delivery {
+    SampleBlock block;
+    bool has_samples = false;
+  };
+
+  bool deliver();
+  bool fill_block();
+  void place_after_gap(Radio::Received received);
+
+  Radio& radio_;
+  bool threaded_;
+  SpscRing<Delivery> ring_;
+  bool front_in_use_ = false;
+
+  // For each antenna, the block being filled, and room for what a gap pushes beyond its end.
+  std::vector<AlignedVector<Complex>> staging_;
+  SampleTime block_first_;
+  int filled_;
+};
+
+}  // namespace utralab

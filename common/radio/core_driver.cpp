@@ -1,0 +1,103 @@
+#include "common/radio/core_driver.h"
+
+#include <stdexcept>
+
+namespace utralab {
+namespace {
+
+constexpr auto kTelemetryPeriodSamples = static_cast<SampleTime>(kSampleRateHz);
+constexpr int kTelemetryRingSize = 16;
+constexpr int kMaxEmptyReads = 50;  // Five seconds of timeouts.
+
+}  // namespace
+
+CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const DriverConfig& config)
+    : core_(core),
+      radio_(radio),
+      config_(config),
+      receiver_(radio, core.rx_antennas(), CoreFeeder::first_block_start(config.lead_samples),
+                config.rx_thread),
+      sender_(radio, core.tx_antennas(), config.lead_samples),
+      feeder_(core, sender_, recorders, config.lead_samples, config.run_samples),
+      backlog_(config.lead_samples + config.max_backlog_samples),
+      next_telemetry_sample_(kTelemetryPeriodSamples),
+      telemetry_(kTelemetryRingSize) {
+  const auto priority = [&](int above_core) {
+    return config.realtime_priority > 0 ? config.realtime_priority + above_core : 0;
+  };
+  try {
+    threads_.spawn("coding", priority(-1), [this] { core_.serve_coding(); });
+    radio.start();
+    started_ = Clock::now();
+    feeder_.prime();  // Before the first receive: lockstep time cannot start without it.
+    if (config.tx_thread) {
+      sender_.use_thread();
+      threads_.spawn("radio-tx", priority(1), [this] { sender_.serve(); });
+    }
+    if (config.rx_thread) threads_.spawn("radio-rx", priority(1), [this] { receiver_.serve(); });
+    threads_.spawn("core", priority(0), [this] { run_core(); });
+  } catch (...) {
+    close();
+    throw;
+  }
+}
+
+std::optional<Telemetry> CoreDriver::next_telemetry() { return telemetry_.try_take(); }
+
+std::optional<Telemetry> CoreDriver::result() const {
+  threads_.rethrow_failure();
+  return has_result_ ? std::optional(result_) : std::nullopt;
+}
+
+void CoreDriver::stop() {
+  close();
+  threads_.join();
+  radio_.stop();
+}
+
+void CoreDriver::close() {
+  closed_ = true;
+  receiver_.close();
+  sender_.close();
+  core_.stop_coding();
+}
+
+void CoreDriver::run_core() {
+  const SampleBlock* unfinished = nullptr;
+  while (!closed_ && (config_.stay_on_air || !has_result_)) {
+    const SampleBlock* block = unfinished != nullptr ? unfinished : next_block();
+    unfinished = block == nullptr || feeder_.take(*block) ? nullptr : block;
+    if (end_requested_) feeder_.end_run();
+    if (!has_result_) publish();
+  }
+}
+
+const SampleBlock* CoreDriver::next_block() {
+  const SampleBlock* block = receiver_.next();
+  if (config_.lockstep) return block;
+  empty_reads_ = block == nullptr ? empty_reads_ + 1 : 0;
+  if (empty_reads_ > kMaxEmptyReads) throw std::runtime_error("the radio stopped giving samples");
+  return block == nullptr || backlog_.is_stale(block->first, wall_seconds()) ? nullptr : block;
+}
+
+void CoreDriver::publish() {
+  const bool second_is_over = feeder_.position() >= next_telemetry_sample_;
+  if (!second_is_over && !feeder_.run_is_over()) return;
+  Telemetry now = feeder_.telemetry();
+  now.wall_seconds = wall_seconds();
+  if (second_is_over) {
+    next_telemetry_sample_ =
+        (feeder_.position() / kTelemetryPeriodSamples + 1) * kTelemetryPeriodSamples;
+    telemetry_.try_put(now);
+  }
+  if (feeder_.run_is_over()) {
+    result_ = now;
+    has_result_ = true;
+  }
+}
+
+double CoreDriver::wall_seconds() const {
+  return std::chrono::duration<double>(Clock::now() - started_).count();
+}
+
+}  // namespace utralab

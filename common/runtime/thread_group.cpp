@@ -1,0 +1,59 @@
+#include "common/runtime/thread_group.h"
+
+#include <pthread.h>
+#include <sys/mman.h>
+
+#include <cerrno>
+#include <utility>
+
+#include "common/runtime/stop_signals.h"
+
+#if defined(__SSE2__)
+#include <pmmintrin.h>
+#endif
+
+namespace utralab {
+namespace {
+
+/// A filter that decays on silence reaches denormals, which cost a hundred cycles each.
+void flush_denormals() {
+#if defined(__SSE2__)
+  _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+#elif defined(__aarch64__)
+  constexpr unsigned kFlushToZero = 1U << 24;
+  __builtin_aarch64_set_fpcr(__builtin_aarch64_get_fpcr() | kFlushToZero);
+#endif
+}
+
+}  // namespace
+
+void ThreadGroup::spawn(const char* name, int priority, std::function<void()> body) {
+  std::jthread& thread = threads_.emplace_back([this, task = std::move(body)] { run(task); });
+  pthread_setname_np(thread.native_handle(), name);
+  const sched_param parameters{.sched_priority = priority};
+  if (priority > 0 &&
+      pthread_setschedparam(thread.native_handle(), SCHED_FIFO, &parameters) == EPERM) {
+    priority_refused_ = true;
+  }
+}
+
+void ThreadGroup::run(const std::function<void()>& body) {
+  hold_stop_signals(true);
+  flush_denormals();
+  try {
+    body();
+  } catch (...) {
+    if (failure_claimed_.exchange(true)) return;
+    failure_ = std::current_exception();
+    failure_stored_ = true;
+  }
+}
+
+void ThreadGroup::rethrow_failure() const {
+  if (failure_stored_) std::rethrow_exception(failure_);
+}
+
+// Without MCL_ONFAULT, all of libuhd and of every stack would become resident.
+bool lock_memory() { return mlockall(MCL_CURRENT | MCL_ONFAULT) == 0; }
+
+}  // namespace utralab

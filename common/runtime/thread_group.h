@@ -1,0 +1,39 @@
+// The threads of the sample path, and what the host must grant for them to keep real time.
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <thread>
+#include <vector>
+
+namespace utralab {
+
+/// Its threads flush denormal floats to zero and leave signals to the control thread. The owner
+/// must make every body return before the group is joined or destroyed.
+class ThreadGroup {
+ public:
+  /// `name` has up to 15 characters. `priority` is one of SCHED_FIFO, or 0 for an ordinary thread.
+  void spawn(const char* name, int priority, std::function<void()> body);
+  void join() { threads_.clear(); }
+
+  /// Whether the host refused a priority, leaving an ordinary thread.
+  bool priority_refused() const { return priority_refused_; }
+
+  /// Throws the first exception that ended a body, if there was one.
+  void rethrow_failure() const;
+
+ private:
+  void run(const std::function<void()>& body);
+
+  bool priority_refused_ = false;
+  std::atomic<bool> failure_claimed_ = false;
+  std::atomic<bool> failure_stored_ = false;
+  std::exception_ptr failure_;
+  std::vector<std::jthread> threads_;
+};
+
+/// Keeps the pages that the process has mapped in RAM once they are touched. False if refused.
+bool lock_memory();
+
+}  // namespace utralab

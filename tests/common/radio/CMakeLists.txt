@@ -1,0 +1,1 @@
+utralab_tests(radio utralab::radio nlohmann_json::nlohmann_json)
