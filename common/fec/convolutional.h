@@ -1,11 +1,11 @@
 // The convolutional codes of constraint length 9, TS 25.212 4.2.3.1, and their decoder.
 #pragma once
 
-#include <cstdint>
 #include <span>
+#include <vector>
 
-#include "common/base/aligned_vector.h"
 #include "common/base/bits.h"
+#include "common/fec/viterbi_trellis.h"
 
 namespace utralab {
 
@@ -32,13 +32,11 @@ class ViterbiDecoder {
   explicit ViterbiDecoder(int max_bits = kMaxConvolutionalBlockBits);
 
   /// `out` is the block without its tail. Throws InputError if it is longer than `max_bits`, or
-  /// unless `soft` has convolutional_coded_bits(). Soft bits may have any scale.
+  /// unless `soft` has convolutional_coded_bits(). Soft bits are clamped to 64 nats.
   void decode(ConvolutionalRate rate, std::span<const SoftBit> soft, std::span<Bit> out);
 
  private:
-  int max_bits_;
-  AlignedVector<SoftBit> scaled_;
-  AlignedVector<std::uint8_t> decisions_;
+  std::vector<ViterbiDecisions> decisions_;
 };
 
 }  // namespace utralab

@@ -1,62 +1,156 @@
 #include "common/fec/turbo_decoder.h"
 
-#include <algorithm>
-#include <array>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <climits>
+
+#include "common/base/error.h"
 #include "common/fec/turbo_interleaver.h"
+#include "common/fec/turbo_windows.h"
 
 namespace utralab {
+namespace {
 
-TurboDecoder::TurboDecoder()
-    : order_(kMaxTurboBlockBits),
-      prior_(kMaxTurboBlockBits),
-      forward_(8 * (kMaxTurboBlockBits + 4)) {}
+// Cells in the last row of a message, for the steps that have no partner in the other trellis.
+// In the second constituent's they stay zero. The first's has the second's tail and a known zero.
+constexpr unsigned kTailCell = TurboWindows::kCells;
+constexpr unsigned kPaddingCell = kTailCell + turbo_trellis::kTailSteps;
+
+constexpr std::uint16_t offset_of_cell(unsigned cell) {
+  return static_cast<std::uint16_t>(cell * sizeof(SoftBit));
+}
+
+// A trellis starts and ends in state 0, and nothing is known yet of the edges between.
+void reset_edges(TurboWindows::Constituent& constituent, int windows) {
+  constituent.forward_edges = {};
+  constituent.backward_edges = {};
+  for (int state = 1; state < turbo_trellis::kStates; ++state) {
+    constituent.forward_edges[state][0] = TurboWindows::kImpossibleState;
+    constituent.backward_edges[state][windows] = TurboWindows::kImpossibleState;
+  }
+}
+
+// Above rate 0.8, a window holds too few parity bits to find the state by itself.
+bool is_sparse(std::span<const SoftBit> parity) {
+  std::uint16_t present = 0;
+  for (const SoftBit value : parity) present += value != 0 ? 1 : 0;
+  return present < parity.size() / 8;
+}
+
+// Max-log-MAP overrates its extrinsic values, and most of all at the start.
+float extrinsic_gain(int pass, int passes) {
+  return 0.6F + 0.4F * static_cast<float>(pass) / static_cast<float>(passes);
+}
+
+// The second constituent knows nothing of the first's tail, so it could never confirm it.
+int doubt_without_tail(TurboWindows& all, int block_bits) {
+  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
+    const unsigned cell = TurboWindows::cell(block_bits + i);
+    all.posterior[cell] = all.input[cell] = TurboWindows::kSureMargin;
+  }
+  return turbo_doubt(all);
+}
+
+// Whether an iteration gained next to nothing while many bits are in doubt. Among few bits a pause
+// says little. The gain is judged against what is known, too, so that weak input is not given up.
+bool is_hopeless(int block_bits, int doubt_before, int doubt) {
+  constexpr int kManyBits = 1500;
+  constexpr int kLeastGainDivisor = 32;
+  const int certainty = block_bits * TurboWindows::kSureMargin - doubt;
+  return doubt > kManyBits * TurboWindows::kSureMargin &&
+         doubt_before - doubt <= std::min(doubt, certainty) / kLeastGainDivisor;
+}
+
+}  // namespace
+
+TurboDecoder::TurboDecoder() : windows_(std::make_unique<TurboWindows>()) {}
+TurboDecoder::TurboDecoder(TurboDecoder&&) noexcept = default;
+TurboDecoder& TurboDecoder::operator=(TurboDecoder&&) noexcept = default;
+TurboDecoder::~TurboDecoder() = default;
+
+void TurboDecoder::set_block_size(int block_bits) {
+  constexpr int kStride = TurboWindows::kStrideSteps;
+  TurboWindows& all = *windows_;
+  block_bits_ = block_bits;
+  const int steps = block_bits + turbo_trellis::kTailSteps;
+  all.windows = (steps + TurboWindows::kMaxSteps - 1) / TurboWindows::kMaxSteps;
+  all.steps = std::min((steps + kStride - 1) / kStride * kStride, TurboWindows::kMaxSteps);
+
+  static constexpr auto kCellOfStep = [] {
+    std::array<std::uint16_t, TurboWindows::kCells> cells{};
+    for (unsigned i = 0; i < cells.size(); ++i)
+      cells[i] = static_cast<std::uint16_t>(TurboWindows::cell(i));
+    return cells;
+  }();
+  std::array<std::uint16_t, kMaxTurboBlockBits> source_index;
+  turbo_interleaver(std::span(source_index).first(block_bits));
+  all.first.source_offset.fill(offset_of_cell(kPaddingCell));
+  all.second.source_offset.fill(offset_of_cell(kPaddingCell));
+  for (int i = 0; i < block_bits; ++i) {
+    const unsigned natural = kCellOfStep[source_index[i]];
+    const unsigned interleaved = kCellOfStep[i];
+    all.first.source_offset[natural] = offset_of_cell(interleaved);
+    all.second.source_offset[interleaved] = offset_of_cell(natural);
+  }
+  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
+    all.second.source_offset[kCellOfStep[block_bits + i]] = offset_of_cell(kTailCell + i);
+  }
+}
+
+void TurboDecoder::load(TurboStreams<const SoftBit> in) {
+  constexpr SoftBit kLimit = TurboWindows::kChannelLimit;
+  TurboWindows& all = *windows_;
+  load_turbo_plane(all, in.systematic.first(block_bits_), all.systematic);
+  load_turbo_plane(all, in.parity1.first(block_bits_), all.first.parity);
+  load_turbo_plane(all, in.parity2.first(block_bits_), all.second.parity);
+  all.first.message = all.systematic;
+  all.first.message[kPaddingCell] = kLimit;
+
+  // 4.2.3.2.2: three pairs of input and parity for the first constituent, then for the second.
+  const auto tail = [&](int i) {
+    return std::clamp<SoftBit>(in.serial(3 * block_bits_ + i), -kLimit, kLimit);
+  };
+  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
+    const unsigned cell = TurboWindows::cell(block_bits_ + i);
+    all.systematic[cell] = tail(2 * i);
+    all.first.parity[cell] = tail(2 * i + 1);
+    all.first.message[kTailCell + i] = tail(2 * i + 6);
+    all.second.parity[cell] = tail(2 * i + 7);
+  }
+  reset_edges(all.first, all.windows);
+  reset_edges(all.second, all.windows);
+}
 
 TurboDecoder::Result TurboDecoder::decode(TurboStreams<const SoftBit> in, std::span<Bit> out,
                                           int max_iterations, bool stop_early) {
-  namespace trellis = turbo_trellis;
-  const int size = static_cast<int>(out.size());
-  check_turbo_sizes(size, in.systematic.size(), in.parity1.size(), in.parity2.size());
-  turbo_interleaver(std::span(order_).first(size));
-  std::ranges::fill(prior_, 0.0F);
-  for (int iteration = 1;; ++iteration) {
-    int changes = 0;
-    for (int half = 0; half < 2; ++half) {
-      const auto at = [&](int i) { return half == 0 ? i : order_[i]; };
-      const auto branch = [&](int i, int state, int input) {
-        const int tail = 3 * size + 6 * half + 2 * (i - size);
-        const float x = i < size ? in.systematic[at(i)] + prior_[at(i)] : in.serial(tail);
-        const float z = i < size ? (half == 0 ? in.parity1 : in.parity2)[i] : in.serial(tail + 1);
-        return -(input != 0 ? x : 0) - (trellis::parity(state, input) != 0 ? z : 0);
-      };
-      std::ranges::fill(forward_, -1e30F);
-      forward_[0] = 0;
-      for (int i = 0; i < size; ++i)
-        for (int b = 0; b < 16; ++b) {
-          float& next = forward_[8 * i + 8 + trellis::next_state(b / 2, b % 2)];
-          next = std::max(next, forward_[8 * i + b / 2] + branch(i, b / 2, b % 2));
-        }
-      std::array<float, 8> after{}, before{};
-      std::fill(after.begin() + 1, after.end(), -1e30F);
-      changes = 0;
-      for (int i = size + 2; i >= 0; --i, after = before) {
-        std::array best = {-1e30F, -1e30F};
-        before.fill(-1e30F);
-        for (int b = 0; b < 16; ++b) {
-          const float path = branch(i, b / 2, b % 2) + after[trellis::next_state(b / 2, b % 2)];
-          before[b / 2] = std::max(before[b / 2], path);
-          best[b % 2] = std::max(best[b % 2], path + forward_[8 * i + b / 2]);
-        }
-        if (i >= size) continue;
-        const float total = best[0] - best[1];
-        prior_[at(i)] = 0.75F * (total - prior_[at(i)] - in.systematic[at(i)]);
-        changes += total == 0 || out[at(i)] != (total < 0);
-        out[at(i)] = total < 0;
-      }
-    }
-    if ((stop_early && changes == 0) || iteration >= max_iterations)
-      return {iteration, changes == 0};
+  check_turbo_sizes(out.size(), in.systematic.size(), in.parity1.size(), in.parity2.size());
+  if (max_iterations < 1 || max_iterations > kMaxIterations) {
+    throw InputError(fmt::format("turbo decoding takes 1 to {} iterations, not {}", kMaxIterations,
+                                 max_iterations));
   }
+  if (std::ssize(out) != block_bits_) set_block_size(static_cast<int>(out.size()));
+  load(in);
+  const bool sparse = windows_->windows > 1 && is_sparse(in.parity1);
+
+  // The second constituent goes first, so that an iteration ends in the order of the block.
+  Result result{.iterations = 0, .converged = false};
+  int doubt_before = INT_MAX;
+  while (result.iterations < max_iterations) {
+    const int pass = 2 * result.iterations;
+    // A clean block ends with its first iteration, and so never pays for rehearsals.
+    const bool rehearse = pass > 0 && sparse;
+    run_second_constituent(*windows_, {extrinsic_gain(pass, 2 * max_iterations), rehearse});
+    run_first_constituent(*windows_, {extrinsic_gain(pass + 1, 2 * max_iterations), rehearse});
+    ++result.iterations;
+    if (!stop_early && result.iterations < max_iterations) continue;
+    const int doubt = doubt_without_tail(*windows_, block_bits_);
+    result.converged = doubt == 0;
+    if (result.converged || is_hopeless(block_bits_, doubt_before, doubt)) break;
+    doubt_before = doubt;
+  }
+  store_turbo_decisions(*windows_, out);
+  return result;
 }
 
 }  // namespace utralab

@@ -1,30 +1,45 @@
-// The decoder of the turbo code of TS 25.212 4.2.3.2.
+// The decoder of the turbo code of TS 25.212 4.2.3.2: iterated max-log-MAP in 16-bit vectors.
 #pragma once
 
-#include <cstdint>
+#include <memory>
 #include <span>
-#include <vector>
 
 #include "common/base/bits.h"
 #include "common/fec/turbo_code.h"
 
 namespace utralab {
 
+struct TurboWindows;
+
+/// Only the constructor allocates. The result is the same on every instruction set.
 class TurboDecoder {
  public:
+  static constexpr int kMaxIterations = 1000;
+
   struct Result {
     int iterations;
+    /// No bit was left in doubt. That is good evidence, but only a CRC proves a block right.
     bool converged;
   };
 
   TurboDecoder();
+  TurboDecoder(TurboDecoder&&) noexcept;
+  TurboDecoder& operator=(TurboDecoder&&) noexcept;
+  ~TurboDecoder();
+
+  /// Decodes a block of K = out.size() bits. Punctured bits are 0, and soft bits are clamped to
+  /// 64 nats. With `stop_early` it ends once it has converged, or when the block is hopeless.
+  /// Throws InputError unless K is from 40 to 5114, each stream has K + 4 values and
+  /// `max_iterations` is from 1 to kMaxIterations.
   Result decode(TurboStreams<const SoftBit> in, std::span<Bit> out, int max_iterations = 8,
                 bool stop_early = true);
 
  private:
-  std::vector<std::uint16_t> order_;
-  std::vector<float> prior_;
-  std::vector<float> forward_;
+  void set_block_size(int block_bits);
+  void load(TurboStreams<const SoftBit> in);
+
+  int block_bits_ = 0;
+  std::unique_ptr<TurboWindows> windows_;
 };
 
 }  // namespace utralab

@@ -1,0 +1,1 @@
+utralab_tests(fec utralab::fec ${ITPP_LIBRARY})
