@@ -34,7 +34,9 @@ void reset_edges(TurboWindows::Constituent& constituent, int windows) {
 // Above rate 0.8, a window holds too few parity bits to find the state by itself.
 bool is_sparse(std::span<const SoftBit> parity) {
   std::uint16_t present = 0;
-  for (const SoftBit value : parity) present += value != 0 ? 1 : 0;
+  for (const SoftBit value : parity) {
+    if (value != 0) ++present;
+  }
   return present < parity.size() / 8;
 }
 
