@@ -1,0 +1,2 @@
+utralab_tests(simradio utralab::simradio)
+add_dependencies(test_simradio utrasim)

@@ -1,0 +1,13 @@
+# PkgConfig::uhd would also link boost_system, which nothing uses and libuhd-dev does not bring.
+find_library(UHD_LIBRARY uhd HINTS ${uhd_LIBRARY_DIRS} REQUIRED)
+utralab_library(simradio utralab::channel ${UHD_LIBRARY} Boost::headers Threads::Threads)
+target_include_directories(utralab_simradio SYSTEM PUBLIC ${uhd_INCLUDE_DIRS})
+
+# UHD opens every file in a module folder, and binds lazily.
+add_library(utrasim MODULE main.cpp)
+target_link_libraries(utrasim PRIVATE utralab::simradio)
+target_link_options(utrasim PRIVATE LINKER:--exclude-libs,ALL)
+if(NOT UTRALAB_SANITIZE)
+  target_link_options(utrasim PRIVATE LINKER:--no-undefined)
+endif()
+set_target_properties(utrasim PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/uhd-modules)

@@ -1,0 +1,61 @@
+#include "tools/simradio/device_settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "common/base/error.h"
+#include "tools/channel/setting_text.h"
+
+namespace utralab {
+namespace {
+
+constexpr std::array<std::string_view, 2> kClockNames{"live", "lockstep"};
+constexpr std::array<std::string_view, 2> kRoleNames{"nodeb", "ue"};
+
+std::string checked_air_name(const std::string& name) {
+  constexpr std::size_t kMaxLength = 64;
+  constexpr std::string_view kLetters =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
+  if (name.empty() || name.size() > kMaxLength ||
+      name.find_first_not_of(kLetters) != std::string::npos) {
+    throw InputError(fmt::format(
+        "sim.air is '{}'; it must be 1 to {} letters, digits, '-', '_' or '.'", name, kMaxLength));
+  }
+  return name;
+}
+
+}  // namespace
+
+DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& arguments) {
+  DeviceSettings settings;
+  for (const auto& [key, text] : arguments) {
+    if (key == "sim.air") {
+      settings.air = checked_air_name(text);
+    } else if (key == "sim.clock") {
+      settings.clock = AirClock{choice_from_text(key, text, kClockNames)};
+    } else if (key == "sim.nodes") {
+      settings.nodes = static_cast<int>(whole_from_text(key, text, 1, kMaxNodes));
+    } else if (key == "role") {
+      settings.role = NodeRole{choice_from_text(key, text, kRoleNames)};
+    } else if (key == "tx_channels") {
+      settings.tx_channels = static_cast<int>(whole_from_text(key, text, 1, kMaxAntennas));
+    } else if (key == "rx_channels") {
+      settings.rx_channels = static_cast<int>(whole_from_text(key, text, 1, kMaxAntennas));
+    } else if (key == "master_clock_rate") {
+      settings.master_clock_hz = real_from_text(key, text, 1e6, 500e6);
+    } else if (key.starts_with("channel.") ||
+               std::ranges::count(ChannelSettings::kKeys, key) != 0) {
+      settings.channel.set(key, text);
+    } else if (key.starts_with("sim.")) {
+      throw InputError(
+          fmt::format("unknown setting '{}'; the simulated radio has: sim.air, sim.clock, "
+                      "sim.nodes, sim.ue_ppm",
+                      key));
+    }
+  }
+  return settings;
+}
+
+}  // namespace utralab

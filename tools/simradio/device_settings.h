@@ -1,0 +1,37 @@
+// The simulated radio's device arguments.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "common/base/signal.h"
+#include "tools/channel/channel_settings.h"
+
+namespace utralab {
+
+inline constexpr int kMaxNodes = 8;
+
+enum class AirClock { live, lockstep };
+enum class NodeRole { nodeb, ue };
+
+struct DeviceSettings {
+  std::string air = "default";
+  AirClock clock = AirClock::live;
+  int nodes = 1;  ///< Lockstep air time stands still until so many have started to stream.
+  NodeRole role = NodeRole::ue;
+  int tx_channels = kMaxAntennas;
+  int rx_channels = kMaxAntennas;
+  std::optional<double> master_clock_hz;
+  ChannelSettings channel;
+
+  /// Throws InputError for a bad value, or an unknown key under `channel.` or `sim.`. Other keys
+  /// are UHD's, and are passed over.
+  static DeviceSettings parse(const std::map<std::string, std::string>& arguments);
+
+  Direction received_direction() const {
+    return role == NodeRole::ue ? Direction::downlink : Direction::uplink;
+  }
+};
+
+}  // namespace utralab

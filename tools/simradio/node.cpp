@@ -1,0 +1,127 @@
+#include "tools/simradio/node.h"
+
+#include <cmath>
+
+#include "common/base/error.h"
+#include "common/base/random.h"
+
+namespace utralab {
+
+Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings) {
+  const bool is_ue = settings.role == NodeRole::ue;
+  Random random(settings.channel.seed, is_ue ? "UE radio" : "Node B radio");
+  id_ = static_cast<std::uint32_t>(random.next());
+  oscillator_ = {.zero_air_s = -random.uniform(),
+                 .error = is_ue ? settings.channel.ue_ppm * 1e-6 : 0};
+  start_delay_s_ = random.uniform() * kFrameSamples / kSampleRateHz;
+  air_.advance_to(start_delay_s_);
+  retune(Side::rx, [&](Tuning& rx) {
+    rx.local_oscillator_hz = is_ue ? kDefaultDownlinkHz : kDefaultUplinkHz;
+  });
+  retune(Side::tx, [&](Tuning& tx) {
+    tx.local_oscillator_hz = is_ue ? kDefaultUplinkHz : kDefaultDownlinkHz;
+  });
+}
+
+Tuning Node::tuning(Side side) const {
+  const std::lock_guard lock(mutex_);
+  return tunings_[static_cast<int>(side)];
+}
+
+StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) const {
+  const Tuning now = tuning(side);
+  StreamTuning result{.end = {.oscillator = oscillator_,
+                              .rate_hz = now.rate_hz,
+                              .carrier_hz = now.local_oscillator_hz + now.shift_hz,
+                              .antennas = static_cast<int>(front_ends.size()),
+                              .id = id_}};
+  for (std::size_t i = 0; i < front_ends.size(); ++i) {
+    result.amplitudes[i] = now.amplitudes[front_ends[i]];
+  }
+  return result;
+}
+
+void Node::open_streamer(Side side) {
+  present_s();
+  if (has_streamer_[static_cast<int>(side)].exchange(true)) {
+    throw InputError(
+        "the simulated radio has one streamer in each direction; release the first one, or give "
+        "it all the channels");
+  }
+}
+
+void Node::close_streamer(Side side) {
+  Seat& seat = air_.own_seat();
+  (side == Side::rx ? seat.still_needed : seat.sent).set(kForever);
+  has_streamer_[static_cast<int>(side)] = false;
+}
+
+/// Nobody waits for a node that has no streamer, so its present follows the others'.
+double Node::present_s() {
+  if (!has_streamer(Side::rx) && !has_streamer(Side::tx)) air_.catch_up();
+  return air_.now_s();
+}
+
+/// Lockstep time would never reach a pulse that a program waits for before it streams.
+void Node::skip_past_pulse(double pulse_air_s) {
+  if (!air_.own_seat().streaming) air_.advance_to(pulse_air_s + start_delay_s_);
+}
+
+uhd::time_spec_t Node::offset_at(double air_s) const {
+  const std::lock_guard lock(mutex_);
+  return air_s < next_offset_air_s_ ? offset_ : next_offset_;
+}
+
+uhd::time_spec_t Node::time_at(double air_s) const {
+  return offset_at(air_s) + oscillator_.own_s(air_s);
+}
+
+uhd::time_spec_t Node::time_now() {
+  std::unique_lock lock(mutex_);
+  const uhd::time_spec_t command_time = command_time_;
+  lock.unlock();
+  const double now_s = present_s();
+  const double wait_s = (command_time - time_at(now_s)).get_real_secs();
+  if (command_time == uhd::time_spec_t() || wait_s <= 0) return time_at(now_s);
+  if (air_.is_live()) sleep_until_deadline(air_.wall_time(now_s + wait_s));
+  return command_time;
+}
+
+void Node::set_time_now(const uhd::time_spec_t& time) {
+  const double now_s = present_s();
+  const std::lock_guard lock(mutex_);
+  offset_ = time - oscillator_.own_s(now_s);
+  next_offset_air_s_ = kForever;
+}
+
+uhd::time_spec_t Node::time_of_last_pulse() {
+  skip_past_pulse(std::floor(present_s()) + 1);
+  return time_at(std::floor(air_.now_s()));
+}
+
+void Node::set_time_at_next_pulse(const uhd::time_spec_t& time) {
+  const double now_s = present_s();
+  const double pulse_s = std::floor(now_s) + 1;
+  const uhd::time_spec_t until_then = offset_at(now_s);
+  skip_past_pulse(pulse_s);
+  const std::lock_guard lock(mutex_);
+  offset_ = until_then;
+  next_offset_ = time - oscillator_.own_s(pulse_s);
+  next_offset_air_s_ = pulse_s;
+}
+
+void Node::set_command_time(const uhd::time_spec_t& time) {
+  const std::lock_guard lock(mutex_);
+  command_time_ = time;
+}
+
+// The offset is rounded to whole samples, so that timestamps lie on the sample grid.
+uhd::time_spec_t Node::time_of(SampleTime sample, double rate_hz) const {
+  return uhd::time_spec_t::from_ticks(sample + offset_at(air_.now_s()).to_ticks(rate_hz), rate_hz);
+}
+
+SampleTime Node::sample_at(const uhd::time_spec_t& time, double rate_hz) const {
+  return time.to_ticks(rate_hz) - offset_at(air_.now_s()).to_ticks(rate_hz);
+}
+
+}  // namespace utralab

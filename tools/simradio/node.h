@@ -1,0 +1,103 @@
+// The state of one simulated radio, which its device and its streamers share.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <mutex>
+#include <uhd/types/time_spec.hpp>
+#include <vector>
+
+#include "tools/simradio/air.h"
+#include "tools/simradio/device_settings.h"
+
+namespace utralab {
+
+enum class Side { rx, tx };
+
+/// What the program has set for one side. Its channels share the rate and the carrier.
+struct Tuning {
+  double rate_hz = kSampleRateHz;
+  double local_oscillator_hz = 0;
+  double shift_hz = 0;  ///< The carrier's distance above the local oscillator.
+  std::array<float, kMaxAntennas> amplitudes{1, 1, 1, 1};  ///< The gain of each front end.
+};
+
+/// Any thread may call it. Its lock is never held across a wait.
+class Node {
+ public:
+  explicit Node(const DeviceSettings& settings);
+
+  const DeviceSettings& settings() const { return settings_; }
+  Air& air() { return air_; }
+
+  Tuning tuning(Side side) const;
+  template <class Change>
+  void retune(Side side, Change change) {
+    const std::lock_guard lock(mutex_);
+    change(tunings_[static_cast<int>(side)]);
+  }
+  StreamTuning stream_tuning(Side side, const std::vector<int>& front_ends) const;
+
+  /// Each side has at most one streamer. Throws InputError for a second.
+  void open_streamer(Side side);
+  void close_streamer(Side side);
+  bool has_streamer(Side side) const { return has_streamer_[static_cast<int>(side)]; }
+
+  /// Device time is the oscillator's own time plus an offset that the program can set.
+  uhd::time_spec_t time_now();
+  void set_time_now(const uhd::time_spec_t& time);
+  /// The pulses come at the whole seconds of air time, and so at once for all nodes.
+  uhd::time_spec_t time_of_last_pulse();
+  void set_time_at_next_pulse(const uhd::time_spec_t& time);
+  /// Until it is set back to zero, time_now() waits for this time, as a USRP's register read does.
+  void set_command_time(const uhd::time_spec_t& time);
+
+  uhd::time_spec_t time_of(SampleTime sample, double rate_hz) const;
+  SampleTime sample_at(const uhd::time_spec_t& time, double rate_hz) const;
+
+ private:
+  double present_s();
+  void skip_past_pulse(double pulse_air_s);
+  uhd::time_spec_t offset_at(double air_s) const;
+  uhd::time_spec_t time_at(double air_s) const;
+
+  DeviceSettings settings_;
+  Air air_;
+  std::uint32_t id_;
+  Oscillator oscillator_;
+  double start_delay_s_;  ///< Keeps lockstep nodes that do the same from doing it in step.
+  std::array<std::atomic<bool>, 2> has_streamer_{};
+
+  mutable std::mutex mutex_;
+  std::array<Tuning, 2> tunings_;
+  uhd::time_spec_t offset_;
+  uhd::time_spec_t next_offset_;
+  double next_offset_air_s_ = kForever;
+  uhd::time_spec_t command_time_;
+};
+
+/// Holds one side of a node for the life of a streamer.
+class StreamerClaim {
+ public:
+  StreamerClaim(std::shared_ptr<Node> node, Side side) : node_(std::move(node)), side_(side) {
+    node_->open_streamer(side_);
+  }
+  ~StreamerClaim() { node_->close_streamer(side_); }
+  StreamerClaim(const StreamerClaim&) = delete;
+  StreamerClaim& operator=(const StreamerClaim&) = delete;
+
+  Node* operator->() const { return node_.get(); }
+
+ private:
+  std::shared_ptr<Node> node_;
+  Side side_;
+};
+
+/// What a program asked of a streamer.
+struct StreamRequest {
+  std::string cpu_format;
+  std::vector<int> front_ends;  ///< One for each of its channels.
+  int packet_samples;
+};
+
+}  // namespace utralab
