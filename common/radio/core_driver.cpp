@@ -28,7 +28,6 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
   try {
     threads_.spawn("coding", priority(-1), [this] { core_.serve_coding(); });
     radio.start();
-    started_ = Clock::now();
     feeder_.prime();  // Before the first receive: lockstep time cannot start without it.
     if (config.tx_thread) {
       sender_.use_thread();
@@ -74,6 +73,7 @@ void CoreDriver::run_core() {
 
 const SampleBlock* CoreDriver::next_block() {
   const SampleBlock* block = receiver_.next();
+  if (feeder_.position() == 0) started_ = Clock::now();
   if (config_.lockstep) return block;
   empty_reads_ = block == nullptr ? empty_reads_ + 1 : 0;
   if (empty_reads_ > kMaxEmptyReads) throw std::runtime_error("the radio stopped giving samples");

@@ -75,7 +75,7 @@ class CoreDriver {
   BacklogGuard backlog_;
   int empty_reads_ = 0;
   SampleTime next_telemetry_sample_;
-  Clock::time_point started_;
+  Clock::time_point started_;  ///< When the first block came.
 
   SpscRing<Telemetry> telemetry_;
   Telemetry result_;

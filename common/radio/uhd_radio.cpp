@@ -5,7 +5,6 @@
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
-#include <uhd/utils/log.hpp>
 
 #include <cmath>
 #include <cstdlib>
@@ -38,9 +37,8 @@ multi_usrp::sptr open_device(const RadioConfig& config) {
   if (address.get("type", "").empty()) {
     throw InputError("the radio's device arguments need a type, such as type=b200");
   }
-  if (std::getenv("UHD_LOG_CONSOLE_LEVEL") == nullptr) {
-    uhd::log::set_console_level(uhd::log::warning);
-  }
+  // UHD logs to standard error, and reads this, unless the user has set it, on first use.
+  setenv("UHD_LOG_CONSOLE_LEVEL", "warning", 0);
   load_module_if_needed(config.module, address);
   try {
     return multi_usrp::make(address);

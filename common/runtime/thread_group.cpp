@@ -1,6 +1,7 @@
 #include "common/runtime/thread_group.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <sys/mman.h>
 
 #include <cerrno>
@@ -51,6 +52,12 @@ void ThreadGroup::run(const std::function<void()>& body) {
 
 void ThreadGroup::rethrow_failure() const {
   if (failure_stored_) std::rethrow_exception(failure_);
+}
+
+int usable_cpus() {
+  cpu_set_t cpus;
+  // It fails only on a host with more CPUs than the set can hold.
+  return sched_getaffinity(0, sizeof cpus, &cpus) == 0 ? CPU_COUNT(&cpus) : CPU_SETSIZE;
 }
 
 // Without MCL_ONFAULT, all of libuhd and of every stack would become resident.

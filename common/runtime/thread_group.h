@@ -33,6 +33,9 @@ class ThreadGroup {
   std::vector<std::jthread> threads_;
 };
 
+/// Those that this process may run on.
+int usable_cpus();
+
 /// Keeps the pages that the process has mapped in RAM once they are touched. False if refused.
 bool lock_memory();
 

@@ -113,5 +113,10 @@ TEST(AllOptions, EveryValueSurvivesItsOwnText) {
   }
 }
 
+TEST(AllOptions, TheManualIsCurrent) {
+  EXPECT_EQ(file_contents(UTRALAB_SOURCE_DIR "/docs/settings.md"), options_markdown(all_options()))
+      << "run: build/bin/utralab settings --markdown > docs/settings.md";
+}
+
 }  // namespace
 }  // namespace utralab

@@ -1,0 +1,72 @@
+#include "common/control/console.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <stdexcept>
+
+#include "common/base/units.h"
+
+namespace utralab {
+namespace {
+
+const char* state_text(LinkState state) {
+  if (state == LinkState::searching) return "searching";
+  return state == LinkState::synchronised ? "synchronised" : "up";
+}
+
+std::string format_text(const LinkStatus& status) {
+  if (status.codes == 0) return "-";
+  const int points = 1 << status.bits_per_symbol;
+  return fmt::format("{} x{}", points == 4 ? "QPSK" : fmt::format("{}QAM", points), status.codes);
+}
+
+/// The phase of each weight in degrees.
+std::string weights_text(const LinkStatus& status) {
+  std::string text;
+  for (int i = 0; i < status.weight_count; ++i) {
+    text += fmt::format(" {:4}", std::lround(std::arg(status.weights[i]) * 180 / kPi));
+  }
+  return text.empty() ? " -" : text;
+}
+
+std::string figure_text(std::optional<double> figure, double scale) {
+  return figure ? fmt::format("{:.1f}", *figure * scale) : "-";
+}
+
+}  // namespace
+
+std::string console_line(const Telemetry& earlier, const Telemetry& now) {
+  const LinkStatus& status = now.link.latest();
+  const LinkFigures figures = figures_between(earlier.link.latest(), status);
+  const double speed = air_seconds(status.samples - earlier.link.latest().samples) /
+                       (now.wall_seconds - earlier.wall_seconds);
+  return fmt::format(
+      "{:3.0f} s  {:<4} CQI {:>4}  {:<9} {:5.2f} Mbit/s  BLER {:>4} %  weights{}  late {}  {:.2f}x",
+      air_seconds(status.samples), state_text(status.state), figure_text(figures.mean_cqi, 1),
+      format_text(status), figures.goodput_mbps, figure_text(figures.first_tx_bler, 100),
+      weights_text(status), now.late_slots, speed);
+}
+
+void Console::show(const Telemetry& now) {
+  fmt::print(stream_, "{}\n", console_line(previous_, now));
+  if (std::fflush(stream_) != 0) throw std::runtime_error("cannot write to the console");
+  previous_ = now;
+}
+
+void warn_of_refused_realtime() {
+  fmt::print(stderr,
+             "warning: real-time priority or locked memory was refused, so more slots may be late. "
+             "Raise rtprio and memlock in /etc/security/limits.conf, or set "
+             "runtime.realtime=false.\n");
+}
+
+void warn_of_unrecorded_samples(std::int64_t samples) {
+  if (samples == 0) return;
+  fmt::print(stderr,
+             "warning: the disk was too slow, so the recordings lack {:.3f} s in all. Their "
+             "capture segments show where.\n",
+             air_seconds(samples));
+}
+
+}  // namespace utralab

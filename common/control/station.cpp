@@ -1,0 +1,88 @@
+#include "common/control/station.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <ctime>
+
+#include "common/base/instruction_set.h"
+#include "common/control/radio_settings.h"
+
+namespace utralab {
+namespace {
+
+std::filesystem::path recording_stem(const std::filesystem::path& folder, Role role,
+                                     const char* direction) {
+  return folder / fmt::format("{}-{}", role_name(role), direction);
+}
+
+double peak_memory_mb() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
+}
+
+}  // namespace
+
+void refuse_existing_recordings(const std::filesystem::path& folder, Role role) {
+  for (const char* direction : {"rx", "tx"}) {
+    refuse_existing_recording(recording_stem(folder, role, direction));
+  }
+}
+
+Station::Station(Role role, const CoreFactory& make_core, const Settings& settings,
+                 const RunPlan& plan) {
+  RadioConfig radio = make_radio_config(settings, radio_profile_from(settings), role);
+  if (plan.recording_folder && !plan.overwrite) {
+    refuse_existing_recordings(*plan.recording_folder, role);
+  }
+  driver_config_ = make_driver_config(settings);
+  driver_config_.run_samples = plan.samples;
+  driver_config_.stay_on_air = plan.stay_on_air;
+  const bool lockstep = driver_config_.lockstep;
+
+  use_instruction_set(settings.text("runtime.instruction_set"));
+  ConfiguredCore made = make_core(settings, lockstep ? CodingMode::wait : CodingMode::drop_late);
+  core_ = std::move(made.core);
+  driver_config_.lead_samples = made.tx_lead_samples;
+  radio.rx.antennas = core_->rx_antennas();
+  radio.tx.antennas = core_->tx_antennas();
+  radio_ = open_uhd_radio(radio);
+
+  if (!plan.recording_folder) return;
+  for (const auto& [direction, chain] : {std::pair{"rx", radio.rx}, {"tx", radio.tx}}) {
+    const RecordingInfo info{
+        .stem = recording_stem(*plan.recording_folder, role, direction),
+        .antennas = chain.antennas,
+        .carrier_hz = chain.carrier_hz,
+        .description = fmt::format("UMTS FDD, {} of {}", direction, program_name(role)),
+        .hardware = "UHD device of type " + radio.device_args.at("type")};
+    recorders_.push_back(std::make_unique<Recorder>(
+        info, plan.overwrite, lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop));
+  }
+}
+
+bool Station::start() {
+  Recorders recorders;
+  if (!recorders_.empty()) recorders = {recorders_.front().get(), recorders_.back().get()};
+  driver_ = std::make_unique<CoreDriver>(*core_, *radio_, recorders, driver_config_);
+  return driver_config_.realtime_priority == 0 || (lock_memory() && !driver_->priority_refused());
+}
+
+std::optional<EndReport> Station::report() {
+  for (const auto& recorder : recorders_) recorder->check();
+  const std::optional<Telemetry> run = driver_->result();
+  if (!run) return std::nullopt;
+  EndReport report{.run = *run};
+  for (const auto& recorder : recorders_) {
+    recorder->finish();
+    report.unrecorded_samples += recorder->dropped_samples();
+  }
+  report.cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+  report.peak_memory_mb = peak_memory_mb();
+  report.realtime = driver_config_.realtime_priority > 0 && !driver_->priority_refused();
+  report.interrupted = run->link.latest().samples < driver_config_.run_samples;
+  return report;
+}
+
+}  // namespace utralab

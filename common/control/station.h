@@ -1,0 +1,53 @@
+// One end of the link on its radio: the core, the device and the recordings, made from settings.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "common/control/end_report.h"
+#include "common/control/role.h"
+#include "common/control/settings.h"
+#include "common/radio/core_driver.h"
+
+namespace utralab {
+
+struct ConfiguredCore {
+  std::unique_ptr<Core> core;
+  int tx_lead_samples = 0;  ///< The lead that it was built for.
+};
+using CoreFactory = std::function<ConfiguredCore(const Settings&, CodingMode)>;
+
+struct RunPlan {
+  SampleTime samples = kEndlessRun;
+  bool stay_on_air = false;
+  std::optional<std::filesystem::path> recording_folder;
+  bool overwrite = false;
+};
+
+/// Throws InputError if this end's recordings would overwrite a file in `folder`.
+void refuse_existing_recordings(const std::filesystem::path& folder, Role role);
+
+class Station {
+ public:
+  /// Opens the radio, and sends nothing yet.
+  Station(Role role, const CoreFactory& make_core, const Settings& settings, const RunPlan& plan);
+
+  /// Goes on the air. False if the host refused what runtime.realtime asks for.
+  bool start();
+  /// After start().
+  CoreDriver& driver() { return *driver_; }
+  /// Null until the run is over; it then finishes the recordings. Throws if a thread has failed.
+  std::optional<EndReport> report();
+
+ private:
+  DriverConfig driver_config_;
+  std::unique_ptr<Core> core_;
+  std::unique_ptr<Radio> radio_;
+  std::vector<std::unique_ptr<Recorder>> recorders_;  ///< None, or receive and then transmit.
+  std::unique_ptr<CoreDriver> driver_;
+};
+
+}  // namespace utralab

@@ -1,0 +1,42 @@
+#include "common/control/console.h"
+
+#include <gtest/gtest.h>
+
+namespace utralab {
+namespace {
+
+TEST(Console, ALineShowsTheLastSecondAlone) {
+  LinkStatus status{.state = LinkState::up,
+                    .samples = 7680000,
+                    .link_up_sample = 0,
+                    .cqi_sum = 1000,
+                    .cqi_reports = 100,
+                    .first_transmissions = 100,
+                    .first_transmission_errors = 90,
+                    .delivered_bits = 1000};
+  Telemetry earlier;
+  earlier.link.observe(status);
+  earlier.wall_seconds = 3;
+
+  status.samples *= 2;
+  status.cqi_sum += 10250;
+  status.cqi_reports += 500;
+  status.first_transmissions += 500;
+  status.first_transmission_errors += 48;
+  status.delivered_bits += 6250000;
+  status.bits_per_symbol = 4;
+  status.codes = 10;
+  status.weight_count = 2;
+  status.weights = {Complex(1, 0), Complex(-1, -1)};
+  Telemetry now = earlier;
+  now.link.observe(status);
+  now.late_slots = 7;
+  now.wall_seconds = 3.4;
+
+  EXPECT_EQ(console_line(earlier, now),
+            "  2 s  up   CQI 20.5  16QAM x10  6.25 Mbit/s  BLER  9.6 %  weights    0 -135  late 7  "
+            "2.50x");
+}
+
+}  // namespace
+}  // namespace utralab

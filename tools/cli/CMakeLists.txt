@@ -1,0 +1,5 @@
+utralab_library(cli utralab::control)
+target_link_libraries(utralab_cli PRIVATE Boost::boost)
+
+add_executable(utralab main.cpp)
+target_link_libraries(utralab PRIVATE utralab::cli)

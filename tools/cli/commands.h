@@ -1,0 +1,11 @@
+// The subcommands of utralab. Each has a file of its own, and a line in main.cpp.
+#pragma once
+
+#include "common/control/command_line.h"
+
+namespace utralab {
+
+Command demo_command();
+Command settings_command();
+
+}  // namespace utralab

@@ -1,0 +1,98 @@
+// utralab demo: both ends of the link, as two processes on a private simulated air.
+#include <fmt/core.h>
+#include <unistd.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <chrono>
+#include <ctime>
+#include <random>
+
+#include "common/base/error.h"
+#include "common/control/common_flags.h"
+#include "common/control/radio_settings.h"
+#include "common/control/station.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/supervisor.h"
+
+namespace utralab {
+namespace {
+
+constexpr const char* kDefaultJsonSeconds = "10";
+
+/// The programs check the rest themselves, the Node B first.
+void check_demo_input(const Arguments& arguments, const Settings& settings) {
+  run_samples_from(arguments);
+  if (!radio_profile_from(settings).simulated) {
+    throw InputError(
+        "the demo needs a simulated radio.profile; on real radios, run utralab-nodeb and "
+        "utralab-ue");
+  }
+  const std::optional<std::filesystem::path> folder = recording_folder_from(arguments);
+  if (folder && !arguments.has("--force")) {
+    for (const Role role : {Role::nodeb, Role::ue}) refuse_existing_recordings(*folder, role);
+  }
+}
+
+/// Settings travel by value, since a file may be a pipe that can be read only once.
+std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Settings& settings) {
+  // The user's own settings come later, and so win. Containers can share process numbers.
+  std::vector<std::string> words{
+      fmt::format("--set=sim.air=demo-{}-{:08x}", getpid(), std::random_device{}()),
+      "--set=sim.nodes=2"};
+  for (const auto& [key, value] : settings.entries()) {
+    if (settings.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
+  }
+  if (arguments.has("--seconds") || arguments.has("--json")) {
+    words.push_back("--seconds=" + arguments.value("--seconds").value_or(kDefaultJsonSeconds));
+  }
+  if (const auto folder = arguments.value("--record")) words.push_back("--record=" + *folder);
+  if (arguments.has("--force")) words.emplace_back("--force");
+  return words;
+}
+
+Json demo_json(const LinkReports& reports, double wall_seconds) {
+  const Json nodeb = end_json(reports.nodeb);
+  const Json ue = end_json(reports.ue);
+  const double own_cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+  Json figures{
+      {"air_seconds", ue["air_seconds"]},
+      {"wall_seconds", wall_seconds},
+      {"cpu_seconds", reports.nodeb.cpu_seconds + reports.ue.cpu_seconds + own_cpu_seconds},
+      {"link_up_ms", ue["link_up_ms"]},
+      {"sync_losses", std::max(nodeb["sync_losses"], ue["sync_losses"])}};
+  figures.update(link_json(reports.ue.run.link));
+  figures.update(Json{{"acks_received", nodeb["acks"]},
+                      {"slots", ue["slots"]},
+                      {"late_slots", std::max(nodeb["late_slots"], ue["late_slots"])},
+                      {"nodeb", nodeb},
+                      {"ue", ue}});
+  return figures;
+}
+
+int run_demo(const Arguments& arguments) {
+  const auto started = std::chrono::steady_clock::now();
+  const Settings settings = settings_from(arguments);
+  check_demo_input(arguments, settings);
+
+  Console console(arguments.has("--json"));
+  const LinkReports reports = supervise_link(arguments_for_ends(arguments, settings), console);
+  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - started;
+  print_report(demo_json(reports, wall.count()), settings, arguments.has("--json"));
+  warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);
+  require_link(reports.ue, settings);
+  return kExitSuccess;
+}
+
+}  // namespace
+
+Command demo_command() {
+  return {
+      .name = "demo",
+      .summary = "Run a Node B and a UE on a private simulated air, until Ctrl-C or --seconds",
+      .example = "utralab demo --seconds 10 --set channel.model=veh-a --set channel.speed_kmh=30",
+      .flags = common_flags(recording_flags()),
+      .run = run_demo};
+}
+
+}  // namespace utralab

@@ -1,0 +1,14 @@
+// utralab: the demo and the offline tools.
+#include "tools/cli/commands.h"
+
+int main(int argc, char** argv) {
+  using namespace utralab;
+  const Command program{.name = "utralab",
+                        .summary = "A UMTS FDD Node B and UE with HSDPA and multi-antenna feedback",
+                        .example = "utralab demo --seconds 10",
+                        .subcommands = {
+                            demo_command(),
+                            settings_command(),
+                        }};
+  return run_program(program, argc, argv);
+}

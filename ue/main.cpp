@@ -1,0 +1,13 @@
+// utralab-ue: the UE on its radio.
+#include "common/control/end_command.h"
+#include "common/control/link_settings.h"
+#include "ue/ue_core.h"
+
+int main(int argc, char** argv) {
+  using namespace utralab;
+  const auto make_core = [](const Settings& settings, CodingMode mode) {
+    const LinkConfig link = make_link_config(settings);
+    return ConfiguredCore{std::make_unique<UeCore>(link, mode), link.tx_lead_samples};
+  };
+  return run_program(end_command(Role::ue, make_core), argc, argv);
+}
