@@ -1,0 +1,1 @@
+utralab_library(dsp utralab::base PkgConfig::fftw)

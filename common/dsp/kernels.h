@@ -1,0 +1,55 @@
+// Vector kernels of the chip-rate paths. No pointer needs alignment.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "common/base/signal.h"
+
+namespace utralab {
+
+/// Unless a kernel says "any size", its output size is a multiple of this.
+inline constexpr int kVectorFloats = 16;
+
+/// Two real FIR filters on the same inputs: first[i] = sum over s, k of inputs[s][i + k] *
+/// taps[s][k][0], and `second` likewise with taps[s][k][1]. `size` is a multiple of 64.
+void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
+                 float* second, int size);
+
+/// out[2i] = even[i], out[2i + 1] = odd[i], for i below `pairs`. Any size.
+void interleave(const float* even, const float* odd, float* out, int pairs);
+void deinterleave(const float* in, float* even, float* odd, int pairs);
+
+/// out[i] = in[i] * exp(j (phase_rad + i * step_rad)). Any size; `out` may be `in`.
+void rotate(ConstSignal in, double phase_rad, double step_rad, Signal out);
+
+/// out[m][i] = sum over n of weights[n * out.channels + m] * inputs[n][i], for 1 to 4 outputs.
+/// With shifted views of one signal as the inputs, this is a sparse FIR filter.
+void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, Signals out);
+
+/// out[i] = sum over n of weights[n] * rows[n * row_stride + i].
+void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
+              std::span<float> out);
+
+/// out[lag] = sum over i in `positions` of conj(reference[i]) * samples[i + lag], for 16 lags.
+void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
+                    ConstSignal samples, Signal out);
+
+/// Multiplies each run of 16 values by the matrix of the SF16 channelisation codes, and by `scale`.
+/// The matrix is symmetric, so this both spreads and despreads. `out` may not be `in`.
+void ovsf16_transform(ConstSignal in, float scale, Signal out);
+
+/// Element-wise products. `out` may be an input.
+void multiply(ConstSignal a, ConstSignal b, Signal out);
+void multiply_conjugate(ConstSignal a, ConstSignal b, Signal out);  ///< a * conj(b)
+void add_product(ConstSignal a, ConstSignal b, float scale, Signal out);
+void add_conjugate_product(ConstSignal a, ConstSignal b, float scale, Signal out);
+
+/// Sum of a[i] * conj(b[i]).
+Complex inner_product(ConstSignal a, ConstSignal b);
+inline float energy(ConstSignal signal) { return inner_product(signal, signal).real(); }
+
+/// sums[i] += |in[i]|².
+void add_power(ConstSignal in, float* sums);
+
+}  // namespace utralab

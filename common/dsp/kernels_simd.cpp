@@ -1,0 +1,333 @@
+#include "common/dsp/kernels.h"
+
+#include <array>
+#include <bit>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/dsp/kernels_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace utralab::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<float, kVectorFloats>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag kTag;
+constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
+
+/// Arrays of these are plain, because std::array's members are not built for each instruction set.
+struct ComplexVector {
+  HWY_INLINE ComplexVector() : re(hn::Zero(kTag)), im(hn::Zero(kTag)) {}
+  HWY_INLINE ComplexVector(Vector real, Vector imaginary) : re(real), im(imaginary) {}
+
+  Vector re;
+  Vector im;
+};
+
+HWY_INLINE ComplexVector load(ConstSignal signal, int i) {
+  return {hn::LoadU(kTag, signal.re + i), hn::LoadU(kTag, signal.im + i)};
+}
+HWY_INLINE void store(ComplexVector value, Signal signal, int i) {
+  hn::StoreU(value.re, kTag, signal.re + i);
+  hn::StoreU(value.im, kTag, signal.im + i);
+}
+HWY_INLINE ComplexVector broadcast(Complex value) {
+  return {hn::Set(kTag, value.real()), hn::Set(kTag, value.imag())};
+}
+
+/// sum + a * b, or sum + a * conj(b).
+template <bool Conjugate = false>
+HWY_INLINE ComplexVector product(ComplexVector a, ComplexVector b, ComplexVector sum = {}) {
+  const Vector re = hn::MulAdd(a.re, b.re, sum.re);
+  const Vector im = hn::MulAdd(a.im, b.re, sum.im);
+  if constexpr (Conjugate) return {hn::MulAdd(a.im, b.im, re), hn::NegMulAdd(a.re, b.im, im)};
+  return {hn::NegMulAdd(a.im, b.im, re), hn::MulAdd(a.re, b.im, im)};
+}
+
+// Several independent sums are kept in each loop below, to cover the latency of a multiply-add.
+
+void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
+                 float* second, int size) {
+  constexpr int kUnroll = 4;
+  const int length = static_cast<int>(taps.size() / inputs.size() / 2);
+  for (int i = 0; i < size; i += kUnroll * kLanes) {
+    ComplexVector sums[kUnroll];  // re is the first filter's, im the second's
+    const float* tap = taps.data();
+    for (const float* input : inputs) {
+      for (int k = 0; k < length; ++k, tap += 2) {
+        const ComplexVector weights = broadcast({tap[0], tap[1]});
+        for (int u = 0; u < kUnroll; ++u) {
+          const Vector value = hn::LoadU(kTag, input + i + u * kLanes + k);
+          sums[u] = {hn::MulAdd(value, weights.re, sums[u].re),
+                     hn::MulAdd(value, weights.im, sums[u].im)};
+        }
+      }
+    }
+    for (int u = 0; u < kUnroll; ++u) store(sums[u], {first, second, size}, i + u * kLanes);
+  }
+}
+
+void interleave(const float* even, const float* odd, float* out, int pairs) {
+  int i = 0;
+  for (; i + kLanes <= pairs; i += kLanes) {
+    hn::StoreInterleaved2(hn::LoadU(kTag, even + i), hn::LoadU(kTag, odd + i), kTag, out + 2 * i);
+  }
+  for (; i < pairs; ++i) {
+    out[2 * i] = even[i];
+    out[2 * i + 1] = odd[i];
+  }
+}
+
+void deinterleave(const float* in, float* even, float* odd, int pairs) {
+  int i = 0;
+  for (; i + kLanes <= pairs; i += kLanes) {
+    ComplexVector value;
+    hn::LoadInterleaved2(kTag, in + 2 * i, value.re, value.im);
+    store(value, {even, odd, pairs}, i);
+  }
+  for (; i < pairs; ++i) {
+    even[i] = in[2 * i];
+    odd[i] = in[2 * i + 1];
+  }
+}
+
+void rotate(ConstSignal in, double phase_rad, double step_rad, Signal out) {
+  // One phasor a vector runs in double precision, so that long signals do not drift.
+  const std::complex<double> step = std::polar(1.0, step_rad);
+  std::complex<double> vector_step = 1;
+  std::array<float, kLanes> ramp_re{};
+  std::array<float, kLanes> ramp_im{};
+  const Signal ramp{ramp_re.data(), ramp_im.data(), kLanes};
+  for (int lane = 0; lane < kLanes; ++lane, vector_step *= step) {
+    ramp.set(lane, Complex(vector_step));
+  }
+  const ComplexVector lanes = load(ramp, 0);
+  std::complex<double> phasor = std::polar(1.0, phase_rad);
+  int i = 0;
+  for (; i + kLanes <= in.size; i += kLanes, phasor *= vector_step) {
+    store(product(load(in, i), product(lanes, broadcast(Complex(phasor)))), out, i);
+  }
+  for (; i < in.size; ++i, phasor *= step) out.set(i, in[i] * Complex(phasor));
+}
+
+template <int Outputs, int Unroll>
+int mix_from(int i, std::span<const ConstSignal> inputs, const Complex* weights, Signals out) {
+  for (; i + Unroll * kLanes <= out.size; i += Unroll * kLanes) {
+    ComplexVector sums[Outputs][Unroll];
+    const Complex* weight = weights;
+    for (const ConstSignal& input : inputs) {
+      ComplexVector values[Unroll];
+      for (int u = 0; u < Unroll; ++u) values[u] = load(input, i + u * kLanes);
+      for (int m = 0; m < Outputs; ++m) {
+        const ComplexVector factor = broadcast(*weight++);
+        for (int u = 0; u < Unroll; ++u) sums[m][u] = product(values[u], factor, sums[m][u]);
+      }
+    }
+    for (int m = 0; m < Outputs; ++m) {
+      for (int u = 0; u < Unroll; ++u) store(sums[m][u], out[m], i + u * kLanes);
+    }
+  }
+  return i;
+}
+
+template <int Outputs>
+void mix_outputs(std::span<const ConstSignal> inputs, const Complex* weights, Signals out) {
+  constexpr int kUnroll = std::max(1, (kLanes == 16 ? 8 : 4) / std::max(Outputs, 2));
+  mix_from<Outputs, 1>(mix_from<Outputs, kUnroll>(0, inputs, weights, out), inputs, weights, out);
+}
+
+void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, Signals out) {
+  switch (out.channels) {
+    case 1:
+      return mix_outputs<1>(inputs, weights.data(), out);
+    case 2:
+      return mix_outputs<2>(inputs, weights.data(), out);
+    case 3:
+      return mix_outputs<3>(inputs, weights.data(), out);
+    default:
+      return mix_outputs<4>(inputs, weights.data(), out);
+  }
+}
+
+void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
+              std::span<float> out) {
+  const int count = static_cast<int>(weights.size());
+  for (std::size_t i = 0; i < out.size(); i += kLanes) {
+    const auto add_row = [&](int n, Vector sum) HWY_ATTR {
+      return hn::MulAdd(hn::LoadU(kTag, rows + n * row_stride + i), hn::Set(kTag, weights[n]), sum);
+    };
+    ComplexVector a;
+    ComplexVector b;
+    int n = 0;
+    for (; n + 4 <= count; n += 4) {
+      a = {add_row(n, a.re), add_row(n + 1, a.im)};
+      b = {add_row(n + 2, b.re), add_row(n + 3, b.im)};
+    }
+    for (; n < count; ++n) a.re = add_row(n, a.re);
+    hn::StoreU((a.re + a.im) + (b.re + b.im), kTag, out.data() + i);
+  }
+}
+
+void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
+                    ConstSignal samples, Signal out) {
+  constexpr int kUnroll = 4;
+  const int count = static_cast<int>(positions.size());
+  for (int lag = 0; lag < kVectorFloats; lag += kLanes) {
+    ComplexVector sums[kUnroll];
+    const auto add_position = [&](int n, ComplexVector sum) HWY_ATTR {
+      const int i = positions[n];
+      return product<true>(load(samples, i + lag), broadcast(reference[i]), sum);
+    };
+    int n = 0;
+    for (; n + kUnroll <= count; n += kUnroll) {
+      for (int u = 0; u < kUnroll; ++u) sums[u] = add_position(n + u, sums[u]);
+    }
+    for (; n < count; ++n) sums[0] = add_position(n, sums[0]);
+    store({(sums[0].re + sums[1].re) + (sums[2].re + sums[3].re),
+           (sums[0].im + sums[1].im) + (sums[2].im + sums[3].im)},
+          out, lag);
+  }
+}
+
+constexpr std::array<float, 256> kOvsf16 = [] {
+  std::array<float, 256> matrix{};
+  for (unsigned code = 0; code < 16; ++code) {
+    const unsigned reversed = (code & 1) << 3 | (code & 2) << 1 | (code & 4) >> 1 | code >> 3;
+    for (unsigned chip = 0; chip < 16; ++chip) {
+      matrix[16 * code + chip] = std::popcount(reversed & chip) % 2 == 0 ? 1.0F : -1.0F;
+    }
+  }
+  return matrix;
+}();
+
+void ovsf16_transform(ConstSignal in, float scale, Signal out) {
+  for (int column = 0; column < 16; column += kLanes) {
+    Vector codes[16];
+    for (int k = 0; k < 16; ++k) {
+      codes[k] = hn::LoadU(kTag, &kOvsf16[16 * k + column]) * hn::Set(kTag, scale);
+    }
+    for (int i = 0; i < in.size; i += 16) {
+      ComplexVector sums[2];
+#pragma GCC unroll 16
+      for (int k = 0; k < 16; ++k) {
+        sums[k % 2] = {hn::MulAdd(codes[k], hn::Set(kTag, in.re[i + k]), sums[k % 2].re),
+                       hn::MulAdd(codes[k], hn::Set(kTag, in.im[i + k]), sums[k % 2].im)};
+      }
+      store({sums[0].re + sums[1].re, sums[0].im + sums[1].im}, out, i + column);
+    }
+  }
+}
+
+template <bool Conjugate>
+void multiply_all(ConstSignal a, ConstSignal b, Signal out) {
+  for (int i = 0; i < out.size; i += kLanes) {
+    store(product<Conjugate>(load(a, i), load(b, i)), out, i);
+  }
+}
+void multiply(ConstSignal a, ConstSignal b, Signal out) { multiply_all<false>(a, b, out); }
+void multiply_conjugate(ConstSignal a, ConstSignal b, Signal out) { multiply_all<true>(a, b, out); }
+
+template <bool Conjugate>
+void add_all(ConstSignal a, ConstSignal b, float scale, Signal out) {
+  const Vector factor = hn::Set(kTag, scale);
+  for (int i = 0; i < out.size; i += kLanes) {
+    const ComplexVector value = load(a, i);
+    store(product<Conjugate>({value.re * factor, value.im * factor}, load(b, i), load(out, i)), out,
+          i);
+  }
+}
+void add_product(ConstSignal a, ConstSignal b, float scale, Signal out) {
+  add_all<false>(a, b, scale, out);
+}
+void add_conjugate_product(ConstSignal a, ConstSignal b, float scale, Signal out) {
+  add_all<true>(a, b, scale, out);
+}
+
+Complex inner_product(ConstSignal a, ConstSignal b) {
+  ComplexVector sum;
+  for (int i = 0; i < a.size; i += kLanes) {
+    const ComplexVector term = product<true>(load(a, i), load(b, i));
+    sum = {sum.re + term.re, sum.im + term.im};
+  }
+  return {hn::GetLane(hn::SumOfLanes(kTag, sum.re)), hn::GetLane(hn::SumOfLanes(kTag, sum.im))};
+}
+
+void add_power(ConstSignal in, float* sums) {
+  for (int i = 0; i < in.size; i += kLanes) {
+    const ComplexVector value = load(in, i);
+    const Vector sum = hn::MulAdd(value.re, value.re, hn::LoadU(kTag, sums + i));
+    hn::StoreU(hn::MulAdd(value.im, value.im, sum), kTag, sums + i);
+  }
+}
+
+}  // namespace
+}  // namespace utralab::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace utralab {
+
+HWY_EXPORT(filter_pair);
+HWY_EXPORT(interleave);
+HWY_EXPORT(deinterleave);
+HWY_EXPORT(rotate);
+HWY_EXPORT(mix);
+HWY_EXPORT(mix_rows);
+HWY_EXPORT(correlate_lags);
+HWY_EXPORT(ovsf16_transform);
+HWY_EXPORT(multiply);
+HWY_EXPORT(multiply_conjugate);
+HWY_EXPORT(add_product);
+HWY_EXPORT(add_conjugate_product);
+HWY_EXPORT(inner_product);
+HWY_EXPORT(add_power);
+
+void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
+                 float* second, int size) {
+  HWY_DYNAMIC_DISPATCH(filter_pair)(inputs, taps, first, second, size);
+}
+void interleave(const float* even, const float* odd, float* out, int pairs) {
+  HWY_DYNAMIC_DISPATCH(interleave)(even, odd, out, pairs);
+}
+void deinterleave(const float* in, float* even, float* odd, int pairs) {
+  HWY_DYNAMIC_DISPATCH(deinterleave)(in, even, odd, pairs);
+}
+void rotate(ConstSignal in, double phase_rad, double step_rad, Signal out) {
+  HWY_DYNAMIC_DISPATCH(rotate)(in, phase_rad, step_rad, out);
+}
+void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, Signals out) {
+  HWY_DYNAMIC_DISPATCH(mix)(inputs, weights, out);
+}
+void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
+              std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(mix_rows)(rows, row_stride, weights, out);
+}
+void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
+                    ConstSignal samples, Signal out) {
+  HWY_DYNAMIC_DISPATCH(correlate_lags)(reference, positions, samples, out);
+}
+void ovsf16_transform(ConstSignal in, float scale, Signal out) {
+  HWY_DYNAMIC_DISPATCH(ovsf16_transform)(in, scale, out);
+}
+void multiply(ConstSignal a, ConstSignal b, Signal out) {
+  HWY_DYNAMIC_DISPATCH(multiply)(a, b, out);
+}
+void multiply_conjugate(ConstSignal a, ConstSignal b, Signal out) {
+  HWY_DYNAMIC_DISPATCH(multiply_conjugate)(a, b, out);
+}
+void add_product(ConstSignal a, ConstSignal b, float scale, Signal out) {
+  HWY_DYNAMIC_DISPATCH(add_product)(a, b, scale, out);
+}
+void add_conjugate_product(ConstSignal a, ConstSignal b, float scale, Signal out) {
+  HWY_DYNAMIC_DISPATCH(add_conjugate_product)(a, b, scale, out);
+}
+Complex inner_product(ConstSignal a, ConstSignal b) {
+  return HWY_DYNAMIC_DISPATCH(inner_product)(a, b);
+}
+void add_power(ConstSignal in, float* sums) { HWY_DYNAMIC_DISPATCH(add_power)(in, sums); }
+
+}  // namespace utralab
+#endif
