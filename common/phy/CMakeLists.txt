@@ -1,1 +1,1 @@
-utralab_library(phy utralab::fec)
+utralab_library(phy utralab::dsp utralab::fec)

@@ -48,6 +48,11 @@ struct LinkStatus {
   std::array<Complex, kMaxAntennas> weights{};  ///< Applied (Node B) or verified (UE).
   float frequency_offset_hz = 0;
   float uplink_power_db = 0;  ///< Relative to the UE's maximum.
+
+  void note_link_up() {
+    state = LinkState::up;
+    if (link_up_sample < 0) link_up_sample = samples;
+  }
 };
 
 /// A driver alternates receive() and transmit(), a block of kBlockSamples each. Both streams count

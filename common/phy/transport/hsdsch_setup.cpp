@@ -1,0 +1,34 @@
+#include "common/phy/transport/hsdsch_setup.h"
+
+#include "common/base/units.h"
+#include "common/phy/transport/link_curve.h"
+
+namespace utralab {
+
+HsdschSetup::HsdschSetup(const LinkConfig& config)
+    : category(ue_category(config.ue.category)),
+      fixed(config.hsdsch.fixed_format.empty()
+                ? nullptr
+                : &fixed_reference_channel(config.hsdsch.fixed_format)),
+      h_rnti(config.ue.h_rnti),
+      qam64_configured(fixed == nullptr && category.max_modulation == Modulation::qam64),
+      size_table(fixed != nullptr ? SizeTable::bit_aligned : category.size_table),
+      harq_processes(fixed != nullptr ? fixed->harq_processes : kHarqProcesses),
+      soft_buffer_bits(fixed != nullptr ? fixed->soft_buffer_bits
+                                        : cqi_soft_buffer_bits(category.cqi_table)) {
+  for (int cqi = 1; cqi <= kMaxCqi; ++cqi) {
+    const CqiEntry entry = cqi_entry(category.cqi_table, cqi);
+    cqi_threshold_db[cqi] = required_es_n0_db(entry.modulation, entry.codes, entry.block_bits,
+                                              cqi_soft_buffer_bits(category.cqi_table)) +
+                            db_from_power(static_cast<float>(entry.codes)) -
+                            static_cast<float>(entry.power_offset_db);
+  }
+}
+
+int HsdschSetup::cqi_of(float sinr_db) const {
+  int cqi = 0;
+  while (cqi < kMaxCqi && sinr_db >= cqi_threshold_db[cqi + 1]) ++cqi;
+  return cqi;
+}
+
+}  // namespace utralab
