@@ -1,0 +1,1 @@
+utralab_library(feedback utralab::phy)

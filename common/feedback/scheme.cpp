@@ -1,0 +1,34 @@
+#include "common/feedback/scheme.h"
+
+#include <fmt/format.h>
+
+#include <vector>
+
+#include "common/base/error.h"
+#include "common/feedback/builtin_schemes.h"
+#include "common/phy/physical/dedicated_channels.h"
+
+namespace utralab {
+
+Complex Scheme::dedicated_pilot(int port, int slot_in_frame, int n) const {
+  return port == 1 && coding != DedicatedCoding::weighted ? dpch::diversity_pilot(slot_in_frame, n)
+                                                          : dpch::pilot(slot_in_frame, n);
+}
+
+std::span<const Scheme> schemes() {
+  static const std::vector<Scheme> all{single_scheme(), sttd_scheme(), mode1_scheme(),
+                                       mode1_4_scheme()};
+  return all;
+}
+
+const Scheme& scheme_named(std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const Scheme& scheme : schemes()) {
+    if (scheme.name == name) return scheme;
+    names.push_back(scheme.name);
+  }
+  throw InputError(fmt::format("there is no transmit diversity scheme '{}'; there are: {}", name,
+                               fmt::join(names, ", ")));
+}
+
+}  // namespace utralab
