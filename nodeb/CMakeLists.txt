@@ -1,0 +1,1 @@
+utralab_library(nodeb utralab::feedback utralab::runtime)

@@ -1,0 +1,37 @@
+// The coding worker's part of the HS-DSCH: from a grant to the HS-PDSCH's symbols.
+#pragma once
+
+#include <vector>
+
+#include "common/phy/mac/test_payload.h"
+#include "common/phy/physical/channel_code.h"
+#include "common/phy/transport/hsdsch_encoder.h"
+#include "common/phy/transport/hsdsch_setup.h"
+#include "nodeb/mac/grant.h"
+
+namespace utralab {
+
+struct EncodingJob {
+  Subframe subframe;
+  Grant grant;
+  /// The result: the symbols as a grid, at unit power each. The second is for STTD's port 1.
+  SignalBuffer grids{2, kSubframeChips};
+};
+
+class HsdschCoder {
+ public:
+  HsdschCoder(const HsdschSetup& setup, bool sttd, std::uint64_t seed);
+
+  void run(EncodingJob& job);
+
+ private:
+  int soft_buffer_bits_;
+  bool sttd_;
+  TestPayloadSource payload_;
+  std::vector<std::vector<Bit>> blocks_;  ///< One for each HARQ process.
+  HsdschEncoder encoder_;
+  std::vector<Bit> channel_bits_;
+  SignalBuffer symbols_;
+};
+
+}  // namespace utralab

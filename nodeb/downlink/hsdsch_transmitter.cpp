@@ -1,0 +1,89 @@
+#include "nodeb/downlink/hsdsch_transmitter.h"
+
+#include <cmath>
+
+#include "common/dsp/kernels.h"
+#include "common/phy/physical/link_timing.h"
+
+namespace utralab {
+namespace {
+
+constexpr int kEncodingJobs = 4;
+
+}  // namespace
+
+HsdschTransmitter::HsdschTransmitter(const LinkConfig& config, const CodePlan& codes,
+                                     CodingMode mode)
+    : setup_(config),
+      codes_(codes),
+      power_(config.cell.power),
+      hsscch_precoding_(scheme_named(config.diversity.scheme).hsscch_precoding()),
+      coder_(setup_, scheme_named(config.diversity.scheme).coding == DedicatedCoding::sttd,
+             config.seed),
+      jobs_(kEncodingJobs, mode, [this](EncodingJob& job) { coder_.run(job); }),
+      hsscch_channel_(codes.hsscch[0]) {}
+
+void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
+  EncodingJob& job = *jobs_.prepare();
+  job.subframe = subframe;
+  job.grant = grant;
+  jobs_.submit();
+
+  const int hsscch = can_signal(grant.message(), setup_.address(0)) ? 0 : 1;
+  std::array<Bit, kHsscchBits> bits{};
+  encode_hsscch(grant.message(), setup_.address(hsscch), bits);
+  for (std::size_t n = 0; n < hsscch_symbols_.size(); ++n) {
+    hsscch_symbols_[n] = qpsk_symbol(bits[2 * n], bits[2 * n + 1]);
+  }
+  hsscch_channel_ = GridChannel(codes_.hsscch[hsscch]);
+  hsscch_subframe_ = subframe;
+}
+
+void HsdschTransmitter::add(DownlinkGrid& grid, const Precoding& dpch_precoding) {
+  if (grid.chip_in_slot() == 0) precoding_ = dpch_precoding;
+  const ChipTime chip = grid.block.first_chip() - kHspdschOffsetSlots * kSlotChips;
+  const Subframe subframe = Subframe::containing(chip);
+  if (chip == subframe.first_chip()) start_hspdsch(subframe);
+  if (on_air_ != nullptr && on_air_->subframe == subframe) {
+    add_hspdsch(grid, static_cast<int>(chip - subframe.first_chip()));
+  }
+  if (hsscch_subframe_ == Subframe::containing(grid.block.first_chip())) add_hsscch(grid);
+}
+
+void HsdschTransmitter::start_hspdsch(Subframe subframe) {
+  on_air_ = nullptr;
+  while (jobs_.oldest() != nullptr && jobs_.oldest()->subframe < subframe &&
+         jobs_.oldest_is_done()) {
+    jobs_.release();
+  }
+  if (hsscch_subframe_ != subframe) return;
+  if (jobs_.oldest()->subframe == subframe && jobs_.oldest_is_done()) {
+    on_air_ = jobs_.oldest();
+  } else {
+    ++late_jobs_;  // The HS-PDSCH stays silent, and the UE will ask for the block again.
+  }
+}
+
+void HsdschTransmitter::add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const {
+  const HsdschFormat& format = on_air_->grant.format;
+  const float amplitude = std::sqrt(power_.hspdsch / static_cast<float>(format.codes));
+  const ConstSignals symbols = on_air_->grids.view().slice(chip_in_subframe, kBlockChips);
+  for (int port = 0; port < grid.ports.channels; ++port) {
+    const ConstSignal source = symbols[precoding_.sttd && port == 1 ? 1 : 0];
+    const Complex weight = amplitude * precoding_.weights[port];
+    mix({&source, 1}, {&weight, 1}, grid.ports.select(port, 1));
+  }
+  grid.used_power += power_.hspdsch;
+  grid.last_hs_code_used =
+      format.first_code + format.codes == codes_.first_hs_code + codes_.hs_codes;
+}
+
+void HsdschTransmitter::add_hsscch(DownlinkGrid& grid) const {
+  const int spreading_factor = hsscch_channel_.spreading_factor();
+  const int first = floor_mod(grid.block.first_chip(), kSubframeChips) / spreading_factor;
+  grid.add(hsscch_channel_,
+           std::span(hsscch_symbols_).subspan(first, kBlockChips / spreading_factor), power_.hsscch,
+           hsscch_precoding_);
+}
+
+}  // namespace utralab

@@ -1,0 +1,52 @@
+// A UE's HS-SCCH and HS-PDSCH. A block is coded while its HS-SCCH's first two slots are sent.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "common/feedback/scheme.h"
+#include "common/phy/physical/code_plan.h"
+#include "common/runtime/job_queue.h"
+#include "nodeb/downlink/downlink_grid.h"
+#include "nodeb/downlink/hsdsch_coder.h"
+
+namespace utralab {
+
+class HsdschTransmitter {
+ public:
+  HsdschTransmitter(const LinkConfig& config, const CodePlan& codes, CodingMode mode);
+
+  /// False while the worker is too far behind to take a block.
+  bool can_send() { return jobs_.prepare() != nullptr; }
+  /// Call it before the subframe's first block.
+  void send(Subframe subframe, const Grant& grant);
+
+  /// Call it first on a grid, whose HS-PDSCH codes it overwrites. The weights are the DPCH's, and
+  /// change at each slot border (TS 25.214 7.1).
+  void add(DownlinkGrid& grid, const Precoding& dpch_precoding);
+
+  std::int64_t late_jobs() const { return late_jobs_; }
+  JobQueue<EncodingJob>& jobs() { return jobs_; }
+
+ private:
+  void start_hspdsch(Subframe subframe);
+  void add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const;
+  void add_hsscch(DownlinkGrid& grid) const;
+
+  HsdschSetup setup_;
+  CodePlan codes_;
+  PowerPlan power_;
+  Precoding hsscch_precoding_;
+  HsdschCoder coder_;
+  JobQueue<EncodingJob> jobs_;
+
+  std::optional<Subframe> hsscch_subframe_;
+  GridChannel hsscch_channel_;
+  std::array<Complex, kHsscchBits / 2> hsscch_symbols_;
+
+  const EncodingJob* on_air_ = nullptr;
+  Precoding precoding_;
+  std::int64_t late_jobs_ = 0;
+};
+
+}  // namespace utralab

@@ -1,0 +1,77 @@
+// The Node B's searcher and rake for one UE: from samples to soft DPCCH and HS-DPCCH bits.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "common/dsp/matched_filter.h"
+#include "common/dsp/sliding_signals.h"
+#include "common/phy/estimation/channel_estimator.h"
+#include "common/phy/estimation/symbol_correlator.h"
+#include "common/phy/link_config.h"
+
+namespace utralab {
+
+/// A bit after maximal-ratio combining. Scaled so that `value` has the mean es_n0 for a 0 sent at
+/// the DPCCH's power, and the variance es_n0 / 2.
+struct CombinedBit {
+  float value = 0;
+  float es_n0 = 0;
+};
+
+class RakeListener {
+ public:
+  virtual ~RakeListener() = default;
+
+  /// At the end of each slot's pilots. `es_n0` is that of a pilot bit.
+  virtual void take_pilots(Slot slot, bool signal_present, float es_n0) = 0;
+  /// As soon as the bit ends.
+  virtual void take_fbi_bit(Slot slot, CombinedBit bit) = 0;
+  /// In order, once the pilots after the bit have improved its channel estimate.
+  virtual void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) = 0;
+};
+
+class UplinkRake {
+ public:
+  /// `frame_start_sample` is where uplink chip 0 would lie with no propagation delay.
+  UplinkRake(const LinkConfig& config, SampleTime frame_start_sample, RakeListener& listener);
+
+  /// Up to kBlockSamples.
+  void receive(ConstSignals samples);
+  void skip(SampleTime samples);
+
+ private:
+  struct StoredSymbol {
+    SignalBuffer profiles;
+    TileMask tiles = 0;
+    float noise_power = 0;  ///< Of a lag.
+  };
+  enum Code { dpcch_code, hsdpcch_code };
+
+  MatchedFilter::Window next_window() const;
+  void start_at(Slot slot);
+  float filter_chips();
+  void process(Symbol symbol, float chip_power);
+  void add_pilot(Symbol symbol);
+  void finish_pilots(Slot slot);
+  CombinedBit combine(Symbol symbol, Code code) const;
+  StoredSymbol& stored(Symbol symbol) { return symbols_[floor_mod(symbol.index, kSymbolsPerSlot)]; }
+  const StoredSymbol& stored(Symbol symbol) const {
+    return symbols_[floor_mod(symbol.index, kSymbolsPerSlot)];
+  }
+
+  int antennas_;
+  SampleTime zero_lag_sample_;
+  RakeListener& listener_;
+  SignalBuffer scrambling_;
+  SlidingSignals samples_;
+  MatchedFilter filter_;
+  SlidingSignals branches_;
+  SymbolCorrelator correlator_;
+  ChannelEstimator estimator_;
+  ChannelPaths channel_;
+  Symbol first_symbol_;
+  std::array<StoredSymbol, kSymbolsPerSlot> symbols_;
+};
+
+}  // namespace utralab
