@@ -1,0 +1,1 @@
+utralab_library(ue utralab::feedback utralab::runtime Eigen3::Eigen)

@@ -1,0 +1,223 @@
+#include "ue/cell/cell_receiver.h"
+
+#include <cmath>
+
+#include "common/dsp/kernels.h"
+#include "common/phy/physical/common_channels.h"
+#include "common/phy/physical/link_timing.h"
+
+namespace utralab {
+namespace {
+
+// Each run of the matched filter ends this far past a block, to cover all its lags.
+constexpr int kFilterAheadChips = 128;
+static_assert(kFilterAheadChips >= kLagReachChips);
+
+constexpr int kLookaheadBlocks = kEstimateLookaheadChips / kBlockChips;
+constexpr float kInputPowerGain = 1.0F / 64;
+
+// Above this Doppler shift (30 Hz), one filter for a whole slot would be off by over -32 dB.
+constexpr float kFastCyclesPerBlock = 0.004F;
+
+// The timing follows the paths' mean delay only slowly, and only beyond this.
+constexpr float kFreeDelayChips = 2;
+
+enum DownlinkTarget { whole_slot, first_half, second_half, newest_block };
+
+const WienerBank& downlink_wiener_bank() {
+  // Where the middle of the newest block lies, in blocks from the start of the slot to equalise.
+  constexpr double kNewest = kBlocksPerSlot + kLookaheadBlocks - 0.5;
+  static const WienerBank bank(std::array{0.5 * kBlocksPerSlot - kNewest,
+                                          0.25 * kBlocksPerSlot - kNewest,
+                                          0.75 * kBlocksPerSlot - kNewest, 0.0});
+  return bank;
+}
+
+ChannelEstimator::Config downlink_estimator_config(const CellReceiver::Config& config) {
+  ChannelEstimator::Config estimator{.links = config.ports * config.antennas,
+                                     .observations_per_slot = kBlocksPerSlot};
+  for (int link = 0; link < estimator.links; ++link) {
+    estimator.pilot_amplitudes[link] = pilot_amplitude(config.cell, link % config.ports);
+  }
+  return estimator;
+}
+
+}  // namespace
+
+CellReceiver::CellReceiver(const Config& config)
+    : config_(config),
+      samples_(config.antennas, 3 * kBlockSamples, kBlockSamples),
+      filter_(kBlockChips),
+      branches_(kBranchesPerAntenna * config.antennas,
+                kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips, kBlockChips),
+      correlator_(pilot_code(config.cell, 2)),
+      symbol_profiles_{SignalBuffer(2 * config.antennas, kLags),
+                       SignalBuffer(2 * config.antennas, kLags)},
+      estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
+      equaliser_(config.kind, config.ports, config.antennas),
+      streams_(config.ports, kSlotChips),
+      slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
+  for (int port = 0; port < config.ports; port += 2) {
+    pilot_channels_.emplace_back(pilot_code(config.cell, port));
+  }
+}
+
+void CellReceiver::start(const FoundCell& cell, SampleTime now) {
+  scrambling_.select(cell.scrambling_code);
+  timing_ = CellTiming(cell, config_.carrier_hz);
+  estimator_.reset();
+  noise_.reset();
+  sync_canceller_.start(cell.scrambling_code);
+  input_power_ = 0;
+  expect_beam({}, 0);
+  resume(now);
+}
+
+void CellReceiver::resume(SampleTime now) {
+  samples_.restart(now);
+  first_slot_ = Slot::containing(std::llround(timing_.chip_at(now)) - 1) + 1;
+  branches_.restart(first_slot_.first_chip() + kFilterAheadChips - kBlockChips);
+  estimator_.forget_gains();
+}
+
+void CellReceiver::renumber(std::int64_t frames) {
+  timing_.renumber(frames * kFrameChips);
+  branches_.renumber(frames * kFrameChips);
+  first_slot_ = first_slot_ + frames * kSlotsPerFrame;
+}
+
+void CellReceiver::push(ConstSignals samples) { samples_.append(samples.size).copy_from(samples); }
+
+const EqualisedSlot* CellReceiver::next_slot() {
+  while (next_window().end() <= samples_.end()) {
+    const float chip_power = filter_chips();
+    const Block block = Block::containing(branches_.end() - kFilterAheadChips) - 1;
+    if (block.first_chip() < first_slot_.first_chip()) continue;
+    observe_pilots(block, chip_power);
+    const ChipTime equalisable_end = block.end_chip() - kEstimateLookaheadChips;
+    const Slot slot = Slot::containing(equalisable_end) - 1;
+    if (slot.end_chip() == equalisable_end && slot >= first_slot_) {
+      equalise(slot);
+      track();
+      return &slot_;
+    }
+  }
+  return nullptr;
+}
+
+MatchedFilter::Window CellReceiver::next_window() const {
+  // The filter keeps one timing for the run, so take the timing of its middle.
+  constexpr int kMiddle = kBlockChips / 2;
+  return MatchedFilter::window(
+      timing_.sample_of(branches_.end() + kMiddle) - kSamplesPerChip * kMiddle, kBlockChips);
+}
+
+float CellReceiver::filter_chips() {
+  const MatchedFilter::Window window = next_window();
+  const Signals chips = branches_.append(kBlockChips);
+  filter_.filter(window, samples_.at(window.first, window.size), timing_.carrier_at(window.first),
+                 chips);
+  return usable_chip_power(chips);
+}
+
+void CellReceiver::observe_pilots(Block block, float chip_power) {
+  input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (chip_power - input_power_);
+  const TileMask tiles = estimator_.wanted_tiles();
+  for (int n = 0; n < 2; ++n) {
+    const int chip = n * kSymbolChips;
+    correlator_.correlate(branches_, block.first_chip() + chip,
+                          scrambling_.chips().slice(block.chip_in_frame() + chip, kSymbolChips),
+                          tiles, symbol_profiles_[n].view());
+  }
+  // Over a block's two symbols, the two patterns on a code are orthogonal.
+  const int patterns = std::min(config_.ports, 2);
+  std::array<Complex, 4> weights;
+  for (int n = 0; n < 2; ++n) {
+    for (int port = 0; port < patterns; ++port) {
+      weights[n * patterns + port] = pilot_sign(port, block.chip_in_frame() / kSymbolChips + n) *
+                                     std::conj(kPilotSymbol) / 2.0F;
+    }
+  }
+  for_each_tile(tiles, [&](int first) {
+    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
+      for (int port = 0; port < config_.ports; port += 2) {
+        const int code = 2 * antenna + port / 2;
+        const std::array<ConstSignal, 2> symbols{symbol_profiles_[0][code].slice(first, kTileLags),
+                                                 symbol_profiles_[1][code].slice(first, kTileLags)};
+        mix(symbols, weights,
+            estimator_.observation()
+                .select(link_index(config_.ports, antenna, port), patterns)
+                .slice(first, kTileLags));
+      }
+    }
+  });
+  estimator_.update(chip_power / kBlockChips);
+}
+
+void CellReceiver::equalise(Slot slot) {
+  slot_.slot = slot;
+  const float noise_power = noise_.noise_power(input_power_);
+  const bool fast = estimator_.doppler() > kFastCyclesPerBlock;
+  for (int half = 0; half < 2; ++half) {
+    if (fast || half == 0) {
+      estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
+      equaliser_.design(channel_, covariance_, noise_power);
+    }
+    const int chip = half * kHalfSlotChips;
+    equaliser_.apply(branches_, slot.first_chip() + chip,
+                     streams_.view().slice(chip, kHalfSlotChips));
+    slot_.gains[half] = equaliser_.gain();
+  }
+  sync_canceller_.cancel(slot.in_frame(), slot_.gains[0], streams_.view());
+  const ConstSignal scrambling = scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips);
+  for (int port = 0; port < config_.ports; ++port) {
+    multiply_conjugate(streams_[port], scrambling, streams_[port]);
+    ovsf16_transform(streams_[port], 1.0F / kGridCodes, slot_.grids[port]);
+  }
+  noise_.update(slot_, pilot_channels_);
+}
+
+void CellReceiver::track() {
+  timing_.track(branches_.end(), estimator_.take_lateness_chips(channel_),
+                estimator_.take_rotation_rad());
+  // The timing loop holds the paths where they are, which alone would let both wander together.
+  const float mean_delay = estimator_.mean_delay_chips();
+  if (slot_.slot.in_frame() == 0 && std::abs(mean_delay) > kFreeDelayChips) {
+    const int steps = mean_delay > 0 ? 1 : -1;
+    timing_.delay(static_cast<double>(steps) / PathDelay::kStepsPerChip);
+    estimator_.shift_paths(-steps);
+  }
+}
+
+void CellReceiver::expect_beam(const Precoding& precoding, float power) {
+  const Precoding common = common_precoding(config_.cell);
+  const float common_power = std::max(1 - config_.cell.power.cpich - power, 0.0F);
+  covariance_ = {};
+  for (int row = 0; row < config_.ports; ++row) {
+    for (int column = 0; column < config_.ports; ++column) {
+      if (row != column && precoding.sttd) continue;
+      covariance_[row][column] =
+          power * precoding.weights[row] * std::conj(precoding.weights[column]);
+    }
+    const float pilot = pilot_amplitude(config_.cell, row);
+    covariance_[row][row] += pilot * pilot + common_power * power_of(common.weights[row]);
+  }
+}
+
+WeightMatrix CellReceiver::newest_gram() {
+  estimator_.estimate(newest_block, newest_channel_);
+  WeightMatrix gram{};
+  for (int m = 0; m < newest_channel_.size; ++m) {
+    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
+      const Complex* gains = &newest_channel_.modes[m][link_index(config_.ports, antenna, 0)];
+      for (int row = 0; row < config_.ports; ++row) {
+        for (int column = 0; column < config_.ports; ++column) {
+          gram[row][column] += std::conj(gains[row]) * gains[column];
+        }
+      }
+    }
+  }
+  return gram;
+}
+
+}  // namespace utralab

@@ -1,0 +1,89 @@
+// Follows one cell: from the radio's samples to equalised slots.
+#pragma once
+
+#include <vector>
+
+#include "common/dsp/matched_filter.h"
+#include "common/phy/estimation/channel_estimator.h"
+#include "common/phy/estimation/symbol_correlator.h"
+#include "common/phy/physical/scrambling_code.h"
+#include "ue/cell/cell_timing.h"
+#include "ue/cell/equalised_slot.h"
+#include "ue/cell/equaliser.h"
+#include "ue/cell/noise_tracker.h"
+#include "ue/cell/sync_canceller.h"
+
+namespace utralab {
+
+/// Only the constructor allocates.
+class CellReceiver {
+ public:
+  struct Config {
+    CellConfig cell;  ///< Its pilots and powers. The scrambling code comes from the search.
+    int ports = 1;    ///< To estimate. Up to 2 need only the Release 99 pilots.
+    int antennas = 1;
+    ReceiverKind kind = ReceiverKind::mmse;
+    double carrier_hz = 0;  ///< See CellTiming.
+  };
+
+  explicit CellReceiver(const Config& config);
+
+  /// The next sample pushed is number `now`. Slots count from the cell's reported frame start.
+  void start(const FoundCell& cell, SampleTime now);
+  /// Goes on with the same cell at another time.
+  void resume(SampleTime now);
+  /// Adds this many frames to the count of slots and chips, once the BCH has told the SFN.
+  void renumber(std::int64_t frames);
+
+  /// Up to kBlockSamples. Then call next_slot() until it returns null.
+  void push(ConstSignals samples);
+  /// A slot comes kEstimateLookaheadChips after its end, and lasts until the next call.
+  const EqualisedSlot* next_slot();
+
+  /// Tells the equaliser that this share of the cell's power goes out with this precoding. The rest
+  /// is taken to go out as the common channels do.
+  void expect_beam(const Precoding& precoding, float power);
+
+  /// The Gram matrix of the ports' channels (FeedbackEncoder), from the newest pilots.
+  WeightMatrix newest_gram();
+
+  const CellTiming& timing() const { return timing_; }
+  bool signal_present() const { return estimator_.signal_present(); }
+  /// In the latest slot, with the cell's full amplitude as the unit.
+  const ChannelPaths& channel() const { return channel_; }
+  /// Io: the mean power of a chip at an antenna.
+  float input_power() const { return input_power_; }
+
+ private:
+  MatchedFilter::Window next_window() const;
+  float filter_chips();
+  void observe_pilots(Block block, float chip_power);
+  void equalise(Slot slot);
+  void track();
+
+  Config config_;
+  DownlinkScramblingCode scrambling_;
+  CellTiming timing_;
+  Slot first_slot_;
+
+  SlidingSignals samples_;
+  MatchedFilter filter_;
+  SlidingSignals branches_;
+  float input_power_ = 0;
+
+  SymbolCorrelator correlator_;
+  std::array<SignalBuffer, 2> symbol_profiles_;
+  ChannelEstimator estimator_;
+  ChannelPaths channel_;
+  ChannelPaths newest_channel_;
+
+  WeightMatrix covariance_{};
+  std::vector<GridChannel> pilot_channels_;
+  NoiseTracker noise_;
+  Equaliser equaliser_;
+  SyncCanceller sync_canceller_;
+  SignalBuffer streams_;
+  EqualisedSlot slot_;
+};
+
+}  // namespace utralab

@@ -1,0 +1,28 @@
+// The noise power that the equaliser is designed for.
+//
+// Under the cell's own echoes the noise cannot be read at the antenna. So the tracker compares the
+// noise on the despread CPICH with what the equaliser promised, and adjusts until they agree. That
+// also takes in other cells and the errors of the channel estimate.
+#pragma once
+
+#include <span>
+
+#include "ue/cell/equalised_slot.h"
+
+namespace utralab {
+
+class NoiseTracker {
+ public:
+  void reset() { *this = {}; }
+
+  /// For a chip. `input_power` is the whole received power of one.
+  float noise_power(float input_power);
+
+  void update(const EqualisedSlot& slot, std::span<const GridChannel> pilot_channels);
+
+ private:
+  float noise_power_ = 0;
+  float recent_ratio_ = 1;
+};
+
+}  // namespace utralab

@@ -1,0 +1,121 @@
+#include "ue/dedicated_link.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "common/base/units.h"
+#include "common/phy/transport/hsdpcch.h"
+
+namespace utralab {
+namespace {
+
+// Of the DPCCH and HS-DPCCH together, which have the same gain.
+constexpr float kFirstPowerDb = -20;
+constexpr float kLeastPowerDb = -60;
+
+}  // namespace
+
+DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
+                             LinkStatus& status)
+    : scheme_(scheme_named(config.diversity.scheme)),
+      config_(config),
+      setup_(config),
+      cell_(cell),
+      hsdsch_(hsdsch),
+      status_(status),
+      dpch_(CodePlan(config.cell).dpch),
+      verifier_(config, CodePlan(config.cell).dpch),
+      encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
+      requested_(scheme_.make_decoder(config.diversity)) {
+  status_.weight_count = scheme_.antennas;
+}
+
+void DedicatedLink::start() {
+  hsdsch_.start_link();
+  verifier_.reset();
+  sent_bits_.clear();
+  power_commands_.clear();
+  power_db_ = kFirstPowerDb;
+  recent_gains_ = {};
+  hsdpcch_levels_ = {};
+}
+
+void DedicatedLink::take(const EqualisedSlot& slot) {
+  // Up to this slot's pilots, the weights are those of the last slot's.
+  const Precoding applied = verifier_.precoding();
+  hsdsch_.take(slot, applied);
+  const MatchedSymbol tpc = slot.symbol(dpch_, dpch::kTpcSymbol, applied);
+  if (tpc.gain > 0) power_commands_.record(slot.slot, tpc.value.real() + tpc.value.imag() < 0);
+
+  verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots));
+  status_.weights = verifier_.weights();
+  cell_.expect_beam(verifier_.precoding(), config_.cell.power.hspdsch);
+
+  // TS 25.214 6A.2.1: the CQI assumes weights free of feedback errors.
+  recent_gains_[floor_mod(slot.slot.index, kSlotsPerSubframe)] =
+      scheme_.precoding(requested_->weights()).gain(slot.gains[1]);
+}
+
+UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
+  const Slot slot = Slot::containing(symbol.first_chip());
+  if (symbol.first_chip() == slot.first_chip()) apply_power_command(slot);
+  const float amplitude = kHalfPowerAmplitude * amplitude_from_db(power_db_);
+  return {amplitude * bit_level(dpcch_bit(symbol)), amplitude * hsdpcch_level(symbol)};
+}
+
+void DedicatedLink::apply_power_command(Slot slot) {
+  if (const auto raise =
+          power_commands_.find(slot - uplink_power_delay_slots(config_.tx_lead_samples))) {
+    power_db_ =
+        std::clamp(power_db_ + (*raise ? kPowerStepDb : -kPowerStepDb), kLeastPowerDb, 0.0F);
+  }
+  status_.uplink_power_db = power_db_;
+}
+
+Bit DedicatedLink::dpcch_bit(Symbol symbol) {
+  const Slot slot = Slot::containing(symbol.first_chip());
+  const int bit = floor_mod(symbol.index, kSymbolsPerSlot);
+  if (bit < dpcch::kPilots) return dpcch::pilot(slot.in_frame(), bit);
+  if (bit == dpcch::kFbiBit) return feedback_bit(slot);
+  // TFCI 0 is all zeros. The DPCH's power is fixed, so the TPC bits go up and down in turn.
+  return bit >= dpcch::kFirstTpcBit && slot.index % 2 != 0 ? 1 : 0;
+}
+
+Bit DedicatedLink::feedback_bit(Slot slot) {
+  if (encoder_ == nullptr) return 0;
+  const WeightMatrix gram = cell_.newest_gram();
+  const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
+  requested_->receive(slot, bit);
+  sent_bits_.record(slot, bit);
+  return bit;
+}
+
+float DedicatedLink::hsdpcch_level(Symbol symbol) {
+  const HsdpcchPosition position = hsdpcch_position(symbol);
+  if (position.bit == 0) {
+    const HarqFeedback feedback = hsdsch_.feedback(position.subframe);
+    const auto& word = feedback == HarqFeedback::ack ? kAckWord : kNackWord;
+    for (int i = 0; i < hsdpcch::kAckBits; ++i) {
+      hsdpcch_levels_[i] = feedback == HarqFeedback::dtx ? 0 : bit_level(word[i]);
+    }
+  } else if (position.bit == hsdpcch::kAckBits) {
+    const int cqi = measure_cqi();
+    std::array<Bit, hsdpcch::kCqiBits> word{};
+    encode_cqi(cqi, word);
+    std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
+    if (status_.state == LinkState::up) {
+      status_.cqi_sum += cqi;
+      ++status_.cqi_reports;
+    }
+  }
+  // Each level is sent once, so a field whose start the radio lost stays silent.
+  return std::exchange(hsdpcch_levels_[position.bit], 0.0F);
+}
+
+int DedicatedLink::measure_cqi() const {
+  const float gain = std::reduce(recent_gains_.begin(), recent_gains_.end()) / kSlotsPerSubframe;
+  return setup_.cqi_of(db_from_power(kGridCodes * config_.cell.power.hspdsch * gain));
+}
+
+}  // namespace utralab

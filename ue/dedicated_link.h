@@ -1,0 +1,53 @@
+// The UE's side of the four feedback loops: weights, uplink power, CQI and HARQ.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "common/base/period_log.h"
+#include "ue/cell/cell_receiver.h"
+#include "ue/downlink/hsdsch_receiver.h"
+#include "ue/downlink/weight_verifier.h"
+#include "ue/uplink/uplink_transmitter.h"
+
+namespace utralab {
+
+/// Its slots and symbols count from SFN 0.
+class DedicatedLink final : public UplinkSource {
+ public:
+  /// It keeps its counts in `status`.
+  DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
+                LinkStatus& status);
+
+  void start();
+  void take(const EqualisedSlot& slot);
+  UplinkSymbol uplink_symbol(Symbol symbol) override;
+
+ private:
+  void apply_power_command(Slot slot);
+  Bit dpcch_bit(Symbol symbol);
+  Bit feedback_bit(Slot slot);
+  float hsdpcch_level(Symbol symbol);
+  int measure_cqi() const;
+
+  const Scheme& scheme_;
+  LinkConfig config_;
+  HsdschSetup setup_;
+  CellReceiver& cell_;
+  HsdschReceiver& hsdsch_;
+  LinkStatus& status_;
+
+  GridChannel dpch_;
+  WeightVerifier verifier_;
+  std::unique_ptr<FeedbackEncoder> encoder_;
+  std::unique_ptr<WeightDecoder> requested_;  ///< The Node B's decoder, if it misreads nothing.
+  PeriodLog<Slot, Bit> sent_bits_;
+
+  PeriodLog<Slot, bool> power_commands_;
+  float power_db_ = 0;
+
+  std::array<float, kSlotsPerSubframe> recent_gains_{};
+  std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
+};
+
+}  // namespace utralab

@@ -1,0 +1,84 @@
+#include "ue/downlink/hsdsch_receiver.h"
+
+#include <utility>
+
+namespace utralab {
+
+HsdschReceiver::HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
+                               LinkStatus& status)
+    : setup_(config), worker_(worker), status_(status) {
+  for (const ChannelCode code : codes.hsscch) {
+    hsscch_.emplace_back(code, scheme_named(config.diversity.scheme).hsscch_precoding(),
+                         config.cell.power.hsscch);
+  }
+}
+
+void HsdschReceiver::start_link() {
+  messages_.clear();
+  verdicts_.clear();
+  next_hspdsch_slot_.reset();
+  starts_link_ = true;
+}
+
+void HsdschReceiver::take(const EqualisedSlot& slot, const Precoding& precoding) {
+  watch_hsscch(slot);
+  gather_hspdsch(slot, precoding);
+}
+
+void HsdschReceiver::watch_hsscch(const EqualisedSlot& slot) {
+  const Subframe subframe = Subframe::containing(slot.slot.first_chip());
+  for (int i = 0; i < kHsscchCount; ++i) {
+    if (!hsscch_[i].take(slot) || messages_.find(subframe)) continue;
+    const auto message = hsscch_decoder_.decode(hsscch_[i].soft_bits(), setup_.address(i));
+    if (!message) continue;
+    messages_.record(subframe, *message);
+    status_.note_link_up();
+    status_.bits_per_symbol = bits_per_symbol(message->modulation);
+    status_.codes = message->codes;
+  }
+}
+
+void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding) {
+  const HspdschPosition position(slot.slot);
+  // The worker may be too far behind to have room, or the radio may have lost a slot.
+  UeJob* job = worker_.prepare();
+  if (job == nullptr || (position.slot > 0 && next_hspdsch_slot_ != slot.slot)) return;
+  next_hspdsch_slot_ = slot.slot + 1;
+  job->decoding.symbols.take(slot, precoding);
+  if (position.slot < kSlotsPerSubframe - 1) return;
+  job->is_search = false;
+  job->decoding.subframe = position.subframe;
+  job->decoding.message = messages_.find(position.subframe);
+  job->decoding.starts_link = std::exchange(starts_link_, false);
+  worker_.submit();
+}
+
+void HsdschReceiver::collect_results(Subframe last) {
+  while (const UeJob* job = worker_.oldest()) {
+    if (job->is_search || job->decoding.subframe > last || !worker_.oldest_is_done()) return;
+    const DecodingJob::Result& result = job->decoding.result;
+    if (job->decoding.message) {
+      verdicts_.record(job->decoding.subframe, result.acknowledge);
+      status_.block_bits = result.block_bits;
+    }
+    if (result.first_transmission) {
+      ++status_.first_transmissions;
+      status_.first_transmission_errors += result.acknowledge ? 0 : 1;
+    }
+    status_.delivered_bits += result.delivered_bits;
+    status_.payload_errors = result.payload_errors;
+    worker_.release();
+  }
+}
+
+HarqFeedback HsdschReceiver::feedback(Subframe subframe) {
+  collect_results(subframe);
+  if (!messages_.find(subframe)) return HarqFeedback::dtx;
+  const std::optional<bool> verdict = verdicts_.find(subframe);
+  if (!verdict) ++status_.late_coding_jobs;
+  const bool acknowledge = verdict.value_or(false);
+  ++(acknowledge ? status_.acks : status_.nacks);
+  return acknowledge ? HarqFeedback::ack : HarqFeedback::nack;
+}
+
+}  // namespace utralab

@@ -1,0 +1,47 @@
+// The UE's HS-DSCH: it watches the HS-SCCH, hands each subframe to the coding worker, and knows
+// what to answer.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "common/base/period_log.h"
+#include "common/feedback/scheme.h"
+#include "common/phy/physical/code_plan.h"
+#include "ue/downlink/hsscch_demodulator.h"
+#include "ue/ue_worker.h"
+
+namespace utralab {
+
+class HsdschReceiver {
+ public:
+  /// It keeps its counts in `status`.
+  HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
+                 LinkStatus& status);
+
+  void start_link();
+  /// `precoding` is what the Node B applied to this slot's HS-PDSCH.
+  void take(const EqualisedSlot& slot, const Precoding& precoding);
+
+  /// The answer that is due now. A block that is not yet decoded gets a NACK.
+  HarqFeedback feedback(Subframe subframe);
+
+  /// Counts and frees the finished jobs, up to this subframe's.
+  void collect_results(Subframe last);
+
+ private:
+  void watch_hsscch(const EqualisedSlot& slot);
+  void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding);
+
+  HsdschSetup setup_;
+  UeWorker& worker_;
+  LinkStatus& status_;
+  std::vector<HsscchDemodulator> hsscch_;
+  HsscchDecoder hsscch_decoder_;
+  PeriodLog<Subframe, HsscchMessage> messages_;
+  PeriodLog<Subframe, bool> verdicts_;
+  std::optional<Slot> next_hspdsch_slot_;
+  bool starts_link_ = true;
+};
+
+}  // namespace utralab

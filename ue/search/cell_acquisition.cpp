@@ -1,0 +1,48 @@
+#include "ue/search/cell_acquisition.h"
+
+namespace utralab {
+namespace {
+
+// The result is not looked at before this, so that the core need not wait for it in any mode.
+constexpr int kSearchTimeSamples = kFrameSamples;
+
+}  // namespace
+
+CellAcquisition::CellAcquisition(int antennas, UeWorker& worker)
+    : worker_(worker), search_({.antennas = antennas}), capture_(antennas, search_.samples()) {}
+
+std::optional<FoundCell> CellAcquisition::take(SampleTime first, ConstSignals samples) {
+  if (captured_ < capture_.size()) {
+    capture(first, samples);
+    return std::nullopt;
+  }
+  if (first < capture_start_ + capture_.size() + kSearchTimeSamples || !worker_.oldest_is_done()) {
+    return std::nullopt;
+  }
+  std::optional<FoundCell> cell = worker_.oldest()->found;
+  worker_.release();
+  captured_ = 0;
+  if (cell) cell->frame_start_sample += static_cast<double>(capture_start_);
+  return cell;
+}
+
+void CellAcquisition::capture(SampleTime first, ConstSignals samples) {
+  if (first != capture_start_ + captured_) {
+    capture_start_ = first;
+    captured_ = 0;
+  }
+  const int count = std::min(samples.size, capture_.size() - captured_);
+  capture_.view().slice(captured_, count).copy_from(samples.slice(0, count));
+  captured_ += count;
+  if (captured_ == capture_.size()) {
+    worker_.prepare()->is_search = true;
+    worker_.submit();
+  }
+}
+
+std::optional<FoundCell> CellAcquisition::search() {
+  const std::span<const FoundCell> cells = search_.search(capture_.view());
+  return cells.empty() ? std::nullopt : std::optional(cells.front());
+}
+
+}  // namespace utralab

@@ -1,0 +1,53 @@
+// The UE: it finds a cell, reads its SFN from the BCH, and then runs the dedicated link.
+#pragma once
+
+#include "common/phy/estimation/sync_monitor.h"
+#include "common/phy/link_config.h"
+#include "common/runtime/core.h"
+#include "ue/dedicated_link.h"
+#include "ue/downlink/bch_receiver.h"
+#include "ue/search/cell_acquisition.h"
+
+namespace utralab {
+
+class UeCore final : public Core {
+ public:
+  UeCore(const LinkConfig& config, CodingMode mode);
+
+  int rx_antennas() const override { return config_.ue.antennas; }
+  int tx_antennas() const override { return 1; }
+  void receive(ConstSignals samples) override;
+  void transmit(Signals samples) override;
+  void skip(std::int64_t blocks) override;
+  void serve_coding() override { worker_.serve(); }
+  void stop_coding() override { worker_.stop(); }
+  LinkStatus status() const override { return status_; }
+
+ private:
+  enum class Stage { searching, reading_bch, linked };
+
+  void run_job(UeJob& job);
+  void search(SampleTime first, ConstSignals samples);
+  void take(const EqualisedSlot& slot);
+  void read_bch(const EqualisedSlot& slot);
+
+  LinkConfig config_;
+  LinkStatus status_;
+  Stage stage_ = Stage::searching;
+  SampleTime next_tx_sample_ = 0;
+
+  HarqReceiver harq_;
+  UeWorker worker_;
+  CellAcquisition acquisition_;
+
+  CellReceiver cell_;
+  SyncMonitor sync_;
+  BchReceiver bch_;
+  int slots_without_bch_ = 0;
+
+  HsdschReceiver hsdsch_;
+  DedicatedLink link_;
+  UplinkTransmitter uplink_;
+};
+
+}  // namespace utralab
