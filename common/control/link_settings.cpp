@@ -1,0 +1,184 @@
+#include "common/control/link_settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/base/error.h"
+#include "common/base/units.h"
+#include "common/feedback/scheme.h"
+#include "common/phy/physical/code_plan.h"
+#include "common/phy/physical/link_timing.h"
+#include "common/phy/physical/scrambling_code.h"
+#include "common/phy/transport/hsdsch_setup.h"
+
+namespace utralab {
+namespace {
+
+constexpr int kLongestFeedbackDelaySlots = 30;
+constexpr double kShortestLeadUs = 100;
+constexpr double kSamplesPerMicrosecond = kSampleRateHz / 1e6;
+
+template <class Range>
+Choices names_in(const Range& range, std::vector<std::string> names = {}) {
+  for (const auto& item : range) names.emplace_back(item.name);
+  return {names};
+}
+
+float power_share(const Settings& settings, std::string_view key, float unset) {
+  return settings.is_set(key) ? static_cast<float>(power_from_db(settings.real(key))) : unset;
+}
+
+PowerPlan make_power_plan(const Settings& settings) {
+  PowerPlan plan;
+  plan.hspdsch = static_cast<float>(power_from_db(settings.real("hsdsch.ec_ior_db")));
+  const float hsscch = power_share(settings, "hsscch.ec_ior_db", 0);
+  const float dpch = power_share(settings, "dpch.ec_ior_db", 0);
+  const float unset = (hsscch > 0 ? 0 : plan.hsscch) + (dpch > 0 ? 0 : plan.dpch);
+  const float left = 1 - plan.cpich - plan.pccpch - plan.hspdsch - hsscch - dpch;
+  // The two control channels give way to the HS-PDSCH, but not to less than a tenth.
+  constexpr float kLeastScale = 0.1F;
+  constexpr float kRounding = 0.005F;
+  if (left < kLeastScale * unset - kRounding) {
+    throw InputError(fmt::format(
+        "the channels need {:.0f} % of the cell's power, with the CPICH and the P-CCPCH; lower "
+        "hsdsch.ec_ior_db, hsscch.ec_ior_db or dpch.ec_ior_db",
+        100 * (1 - left + kLeastScale * unset)));
+  }
+  const float scale = unset > 0 ? std::clamp(left / unset, kLeastScale, 1.0F) : 1;
+  plan.hsscch = hsscch > 0 ? hsscch : scale * plan.hsscch;
+  plan.dpch = dpch > 0 ? dpch : scale * plan.dpch;
+  return plan;
+}
+
+CellConfig make_cell_config(const Settings& settings) {
+  const int antennas = settings.integer("cell.antennas");
+  return {.antennas = antennas,
+          .rx_antennas = settings.is_set("cell.rx_antennas") ? settings.integer("cell.rx_antennas")
+                                                             : std::min(antennas, 2),
+          .scrambling_code = settings.integer("cell.scrambling_code"),
+          .pilot_gain = static_cast<float>(settings.real("cell.pilot_gain")),
+          .pilot_code = settings.integer("cell.pilot_code"),
+          .power = make_power_plan(settings)};
+}
+
+std::string choose_scheme(const Settings& settings, int antennas) {
+  if (!settings.is_set("txdiv.scheme")) {
+    return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
+  }
+  const Scheme& scheme = scheme_named(settings.text("txdiv.scheme"));
+  if (scheme.antennas > antennas) {
+    throw InputError(fmt::format("txdiv.scheme={} needs {} antennas, but cell.antennas is {}",
+                                 scheme.name, scheme.antennas, antennas));
+  }
+  return std::string(scheme.name);
+}
+
+void choose_lead_and_delay(const Settings& settings, LinkConfig& config) {
+  const bool delay_is_set = settings.is_set("txdiv.delay_slots");
+  int& delay = config.diversity.delay_slots;
+  int& lead = config.tx_lead_samples;
+  if (delay_is_set) delay = settings.integer("txdiv.delay_slots");
+  if (settings.is_set("radio.tx_lead_us")) {
+    lead =
+        static_cast<int>(std::lround(settings.real("radio.tx_lead_us") * kSamplesPerMicrosecond));
+  } else if (delay_is_set) {
+    lead = std::min(lead, longest_lead_samples(delay));
+  }
+  if (!delay_is_set) delay = least_delay_slots(lead);
+  if (lead > longest_lead_samples(delay)) {
+    throw InputError(fmt::format(
+        "txdiv.delay_slots={} allows a radio.tx_lead_us of at most {:.0f}; this lead needs a delay "
+        "of at least {}",
+        delay, std::floor(longest_lead_samples(delay) / kSamplesPerMicrosecond),
+        least_delay_slots(lead)));
+  }
+}
+
+void check_fixed_format(const LinkConfig& config) {
+  const HsdschSetup setup(config);
+  if (setup.fixed == nullptr) return;
+  const HsdschFormat& format = setup.fixed->format;
+  if (format.codes > setup.category.max_codes ||
+      format.block_bits > setup.category.max_block_bits ||
+      format.modulation > setup.category.max_modulation ||
+      setup.fixed->inter_tti < setup.category.min_inter_tti) {
+    throw InputError(
+        fmt::format("hsdsch.fixed={} is beyond ue.category={}; category 14 has them all",
+                    setup.fixed->name, config.ue.category));
+  }
+  if (const int codes = CodePlan(config.cell).hs_codes; format.codes > codes) {
+    throw InputError(fmt::format("hsdsch.fixed={} needs {} codes, but cell.pilot_code={} leaves {}",
+                                 setup.fixed->name, format.codes, config.cell.pilot_code, codes));
+  }
+}
+
+}  // namespace
+
+Options link_options() {
+  const IntegerChoices antennas{{1, 2, 4}};
+  const RealRange share_db{-40, 0};
+  return {
+      {"cell.antennas", antennas, "4",
+       "The Node B's transmit antennas. A scheme that needs fewer uses them in Release 99 pairs."},
+      {"cell.rx_antennas", antennas, std::nullopt,
+       "The Node B's receive antennas. Unset, it is 2, or 1 in a one-antenna cell."},
+      {"cell.scrambling_code", IntegerRange{0, kPrimaryScramblingCodes - 1}, "0",
+       "Primary scrambling code. The UE finds it by search."},
+      {"cell.pilot_gain", RealRange{0.1, 10}, "1",
+       "g of the four-antenna CPICH: the Release 99 code's amplitude over the second code's."},
+      {"cell.pilot_code", IntegerRange{2, 255}, "2",
+       "Second SF256 code of the four-antenna CPICH. From 16 on it takes HS-PDSCH codes away."},
+      {"txdiv.scheme", names_in(schemes()), std::nullopt,
+       "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas."},
+      {"txdiv.delay_slots", IntegerRange{1, kLongestFeedbackDelaySlots}, std::nullopt,
+       "Slots from a feedback bit to the pilots that follow it. The standard allows 1 or 2. Unset, "
+       "it is the least that radio.tx_lead_us permits."},
+      {"txdiv.feedback_error_rate", RealRange{0, 1}, "0",
+       "Share of the FBI bits that the Node B inverts, on top of the uplink's own errors."},
+      {"service", Choices{{"hsdsch"}}, "hsdsch", "What the link carries."},
+      {"hsdsch.ec_ior_db", share_db, "-2",
+       "Power of all HS-PDSCH codes, as a share of the cell's."},
+      {"hsdsch.fixed", names_in(fixed_reference_channels(), {"off"}), "off",
+       "A fixed reference channel of TS 25.101, in place of adaptive modulation and coding."},
+      {"hsdsch.target_bler", RealRange{0.01, 0.5}, "0.1",
+       "Share of first transmissions that the outer loop lets fail."},
+      {"hsscch.ec_ior_db", share_db, std::nullopt,
+       "Power of the HS-SCCH. Unset, it is -10, or less where the HS-PDSCH needs the room."},
+      {"dpch.ec_ior_db", share_db, std::nullopt,
+       "Power of the DPCH. Unset, it is -12, or less where the HS-PDSCH needs the room."},
+      {"ue.antennas", antennas, "1", "The UE's receive antennas."},
+      {"ue.category", IntegerRange{1, kUeCategories}, "14", "HS-DSCH category of TS 25.306."},
+      {"ue.receiver", Choices{{"rake", "mmse"}}, "mmse", "A rake, or the MMSE chip equaliser."},
+      {"uplink.target_sir_db", RealRange{-10, 30}, "10",
+       "Es/N0 of a DPCCH bit that the uplink's power control aims at."},
+      {"radio.tx_lead_us", RealRange{kShortestLeadUs, kLongestLeadSamples / kSamplesPerMicrosecond},
+       std::nullopt,
+       "How far ahead samples are handed to the radio. Unset, it is 1000, or 333 with "
+       "txdiv.delay_slots=1."},
+  };
+}
+
+LinkConfig make_link_config(const Settings& settings) {
+  LinkConfig config;
+  config.seed = settings.long_integer("seed");
+  config.cell = make_cell_config(settings);
+  config.diversity.scheme = choose_scheme(settings, config.cell.antennas);
+  config.diversity.feedback_error_rate = settings.real("txdiv.feedback_error_rate");
+  choose_lead_and_delay(settings, config);
+  if (settings.text("hsdsch.fixed") != "off")
+    config.hsdsch.fixed_format = settings.text("hsdsch.fixed");
+  config.hsdsch.target_bler = static_cast<float>(settings.real("hsdsch.target_bler"));
+  config.ue.antennas = settings.integer("ue.antennas");
+  config.ue.category = settings.integer("ue.category");
+  config.ue.receiver =
+      settings.text("ue.receiver") == "rake" ? ReceiverKind::rake : ReceiverKind::mmse;
+  config.uplink.target_sir_db = static_cast<float>(settings.real("uplink.target_sir_db"));
+  config.downlink_hz = settings.real("radio.downlink_hz");
+  config.uplink_hz = settings.real("radio.uplink_hz");
+  check_fixed_format(config);
+  return config;
+}
+
+}  // namespace utralab

@@ -1,0 +1,14 @@
+// The settings that both ends of the link share.
+#pragma once
+
+#include "common/control/settings.h"
+#include "common/phy/link_config.h"
+
+namespace utralab {
+
+Options link_options();
+
+/// Fills in the defaults that depend on other settings. Throws InputError where settings conflict.
+LinkConfig make_link_config(const Settings& settings);
+
+}  // namespace utralab

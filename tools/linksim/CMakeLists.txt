@@ -1,0 +1,1 @@
+utralab_library(linksim utralab::nodeb utralab::ue utralab::channel utralab::control)

@@ -1,0 +1,63 @@
+#include "tools/linksim/offline_link.h"
+
+#include <algorithm>
+
+#include "common/control/link_settings.h"
+
+namespace utralab {
+
+ChannelSettings make_channel_settings(const Settings& settings) {
+  ChannelSettings channel;
+  for (const Settings::Entry& entry : settings.entries()) {
+    if (std::ranges::find(ChannelSettings::kKeys, entry.key) != ChannelSettings::kKeys.end()) {
+      channel.set(entry.key, setting_text(entry.value));
+    }
+  }
+  return channel;
+}
+
+OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing)
+    : core(its_core),
+      incoming(its_incoming),
+      outgoing(its_outgoing),
+      received(core.rx_antennas(), kBlockSamples),
+      transmitted(core.tx_antennas(), kBlockSamples) {}
+
+OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channel)
+    : lead_samples_(config.tx_lead_samples),
+      nodeb_(config, CodingMode::in_line),
+      ue_(config, CodingMode::in_line),
+      downlink_(channel, Direction::downlink, nodeb_.tx_antennas(), ue_.rx_antennas(),
+                config.downlink_hz),
+      uplink_(channel, Direction::uplink, ue_.tx_antennas(), nodeb_.rx_antennas(),
+              config.uplink_hz),
+      nodeb_end_(nodeb_, uplink_, downlink_),
+      ue_end_(ue_, downlink_, uplink_) {}
+
+OfflineLink::OfflineLink(const Settings& settings)
+    : OfflineLink(make_link_config(settings), make_channel_settings(settings)) {}
+
+void OfflineLink::run(SampleTime samples) {
+  const SampleTime end = ue_end_.received_end + samples;
+  while (ue_end_.received_end < end) {
+    step(nodeb_end_);
+    step(ue_end_);
+  }
+}
+
+void OfflineLink::step(End& end) const {
+  if (const SampleTime due = end.transmitted_end - lead_samples_ - end.received_end; due > 0) {
+    if (end.incoming.available() < due) return;
+    const Signals samples = end.received.view().slice(0, static_cast<int>(due));
+    end.incoming.pull(samples);
+    end.core.receive(samples);
+    end.received_end += due;
+  }
+  end.core.transmit(end.transmitted.view());
+  if (end.tap) end.tap(end.transmitted_end, end.transmitted.view());
+  end.outgoing.push(end.transmitted.view());
+  end.transmitted_end += kBlockSamples;
+  end.meter.observe(end.core.status());
+}
+
+}  // namespace utralab

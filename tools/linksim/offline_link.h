@@ -1,0 +1,61 @@
+// Both cores and the channel between them, in one thread.
+#pragma once
+
+#include <functional>
+
+#include "common/control/settings.h"
+#include "common/runtime/link_figures.h"
+#include "nodeb/nodeb_core.h"
+#include "tools/channel/propagation.h"
+#include "ue/ue_core.h"
+
+namespace utralab {
+
+/// The channel.* and sim.* settings, and the seed.
+ChannelSettings make_channel_settings(const Settings& settings);
+
+class OfflineLink {
+ public:
+  /// Sees each transmitted block, and may change it.
+  using Tap = std::function<void(SampleTime first, Signals samples)>;
+
+  OfflineLink(const LinkConfig& config, const ChannelSettings& channel);
+  explicit OfflineLink(const Settings& settings);
+
+  void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }
+  void tap_uplink(Tap tap) { ue_end_.tap = std::move(tap); }
+
+  /// Goes on for at least this many of the UE's samples, and less than a block more.
+  void run(SampleTime samples);
+
+  const LinkMeter& nodeb() const { return nodeb_end_.meter; }
+  const LinkMeter& ue() const { return ue_end_.meter; }
+
+ private:
+  struct End {
+    End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing);
+
+    Core& core;
+    Propagation& incoming;
+    Propagation& outgoing;
+    SignalBuffer received;
+    SignalBuffer transmitted;
+    SampleTime received_end = 0;
+    SampleTime transmitted_end = 0;
+    Tap tap;
+    LinkMeter meter;
+  };
+
+  /// One block each way, if the other end has sent enough.
+  void step(End& end) const;
+
+  int lead_samples_;
+  NodeBCore nodeb_;
+  UeCore ue_;
+  Propagation downlink_;
+  Propagation uplink_;
+  End nodeb_end_;
+  End ue_end_;
+};
+
+}  // namespace utralab
