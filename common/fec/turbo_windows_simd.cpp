@@ -40,12 +40,25 @@ struct Pairs {
 };
 
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+using WordTag = hn::Repartition<std::int32_t, Tag>;
+
+HWY_INLINE hn::Vec<WordTag> gather_words(const SoftBit* base, hn::Vec<WordTag> byte_offsets) {
+#if HWY_TARGET <= HWY_AVX3
+  // A gather waits for whatever its destination held. If GCC sees that the mask is full, it picks
+  // any register, and so chains the gathers to the path metrics.
+  __mmask16 every_lane = 0xffff;
+  asm("" : "+k"(every_lane));
+  return {_mm512_mask_i32gather_epi32(byte_offsets.raw, every_lane, byte_offsets.raw, base, 1)};
+#else
+  return hn::GatherOffset(WordTag(), reinterpret_cast<const std::int32_t*>(base), byte_offsets);
+#endif
+}
+
 HWY_INLINE Pairs gather_pairs(const SoftBit* base, const std::uint16_t* byte_offsets) {
-  const hn::Repartition<std::int32_t, Tag> words;
+  const WordTag words;
   const auto offsets = hn::BitCast(words, hn::Load(hn::RebindToUnsigned<Tag>(), byte_offsets));
-  const auto* source = reinterpret_cast<const std::int32_t*>(base);
-  const auto even = hn::GatherOffset(words, source, hn::And(offsets, hn::Set(words, 0xffff)));
-  const auto odd = hn::GatherOffset(words, source, hn::ShiftRight<16>(offsets));
+  const auto even = gather_words(base, hn::And(offsets, hn::Set(words, 0xffff)));
+  const auto odd = gather_words(base, hn::ShiftRight<16>(offsets));
   return {hn::OddEven(hn::BitCast(kTag, hn::ShiftLeft<16>(odd)), hn::BitCast(kTag, even)),
           hn::OddEven(hn::BitCast(kTag, odd), hn::BitCast(kTag, hn::ShiftRight<16>(even)))};
 }

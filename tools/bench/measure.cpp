@@ -1,0 +1,71 @@
+#include "tools/bench/measure.h"
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <map>
+
+#include "common/base/instruction_set.h"
+
+namespace utralab {
+namespace {
+
+constexpr double kTurnSeconds = 0.02;
+
+class CallTimes : public benchmark::BenchmarkReporter {
+ public:
+  bool ReportContext(const Context& /*context*/) override { return true; }
+
+  void ReportRuns(const std::vector<Run>& runs) override {
+    for (const Run& run : runs) {
+      seconds_[run.run_name.function_name].push_back(run.cpu_accumulated_time /
+                                                     static_cast<double>(run.iterations));
+    }
+  }
+
+  double median_s(const std::string& name) const {
+    std::vector<double> sorted = seconds_.at(name);
+    std::ranges::sort(sorted);
+    return (sorted[(sorted.size() - 1) / 2] + sorted[sorted.size() / 2]) / 2;
+  }
+
+ private:
+  std::map<std::string, std::vector<double>> seconds_;
+};
+
+void register_job(const std::string& name, const std::string& instruction_set,
+                  const BenchSetup& setup) {
+  use_instruction_set(instruction_set);
+  const auto time_job = [instruction_set, job = setup()](benchmark::State& state) {
+    use_instruction_set(instruction_set);
+    while (state.KeepRunning()) job();
+  };
+  benchmark::RegisterBenchmark(name.c_str(), time_job)->MinTime(kTurnSeconds);
+}
+
+}  // namespace
+
+BenchResult measure_kernel(const BenchKernel& kernel, int rounds) {
+  BenchResult result{.kernel = kernel, .forms = {}, .peers = {}};
+  for (const std::string& form :
+       kernel.vectorised ? instruction_sets() : std::vector<std::string>{"plain"}) {
+    register_job(form, kernel.vectorised ? form : "auto", kernel.setup);
+    result.forms.push_back({form});
+  }
+  for (const BenchPeer& peer : kernel.peers) {
+    register_job(peer.name, "auto", peer.setup);
+    result.peers.push_back({peer.name});
+  }
+
+  CallTimes times;
+  for (int round = 0; round < rounds; ++round) benchmark::RunSpecifiedBenchmarks(&times, "all");
+  benchmark::ClearRegisteredBenchmarks();
+
+  for (auto* speeds : {&result.forms, &result.peers}) {
+    for (BenchSpeed& speed : *speeds)
+      speed.items_per_s = kernel.items_per_call / times.median_s(speed.name);
+  }
+  return result;
+}
+
+}  // namespace utralab
