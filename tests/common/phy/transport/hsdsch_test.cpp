@@ -164,8 +164,8 @@ TEST(Hsdsch, SumsSaturateAndDoNotWrap) {
   link.start_block(format.block_bits);
   std::vector<Bit> coded(format.channel_bits());
   link.encoder.encode(format, 9600, link.block, coded);
-  std::vector<SoftBit> soft;
-  for (const Bit bit : coded) soft.push_back(bit != 0 ? -32768 : 32767);
+  std::vector<SoftBit> soft(coded.size());
+  for (std::size_t n = 0; n < coded.size(); ++n) soft[n] = coded[n] != 0 ? -32768 : 32767;
   std::vector<Bit> decoded(format.block_bits);
   for (int transmission = 0; transmission < 4; ++transmission) {
     EXPECT_TRUE(link.decoder.decode(format, 9600, soft, link.buffer, decoded));
