@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace utralab {
+namespace {
+
+/// How long a live sample stays after its time. The margin covers the latest path, and a receiver
+/// that is just within its buffer.
+constexpr int kKeptSamples = TransmitRing::kReceiveBufferSamples + (1 << 14);
+
+}  // namespace
 
 RingWriter::RingWriter(Air& air, const StreamTuning& transmission)
     : air_(air), seat_(air.own_seat()), transmission_(transmission) {
@@ -24,8 +31,6 @@ void RingWriter::settle_until(SampleTime sample) {
 }
 
 bool RingWriter::wait_until_read(SampleTime end, Deadline deadline) {
-  // The margin covers the latest path, and a live receiver that is just within its buffer.
-  constexpr int kKeptSamples = TransmitRing::kReceiveBufferSamples + (1 << 14);
   const RadioEnd& own = transmission_.end;
   return air_.wait_for_receivers(own.air_s_of(end), kKeptSamples / own.rate_hz, deadline);
 }
@@ -42,7 +47,10 @@ bool RingWriter::make_room(SampleRange samples, Deadline deadline) {
     }
   }
   const SampleTime overwritten_end = std::min(samples.end - TransmitRing::kSamples, held.end);
-  if (overwritten_end > held.first && !wait_until_read(overwritten_end, deadline)) return false;
+  // A live burst may not run on into the receivers' share, even while that is empty: it would then
+  // stall for as long as that share lasts.
+  const SampleTime free_end = held.first - (air_.is_live() ? kKeptSamples : 0);
+  if (overwritten_end > free_end && !wait_until_read(overwritten_end, deadline)) return false;
   if (overwritten_end == held.end) {
     ring.restart(samples.first);
   } else if (!continues) {

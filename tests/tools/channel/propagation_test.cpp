@@ -138,8 +138,8 @@ PathFit fit_paths(ConstSignal response, const std::vector<double>& delays) {
   const std::size_t paths = delays.size();
   std::vector<std::vector<double>> basis(paths, std::vector<double>(response.size));
   std::vector<std::vector<double>> overlap(paths, std::vector<double>(paths));
-  std::vector<Wide> rest;
-  for (int n = 0; n < response.size; ++n) rest.emplace_back(response[n]);
+  std::vector<Wide> rest(response.size);
+  for (int n = 0; n < response.size; ++n) rest[n] = response[n];
   PathFit fit{std::vector<Wide>(paths)};
   for (std::size_t p = 0; p < paths; ++p) {
     for (int n = 0; n < response.size; ++n) basis[p][n] = sounding_pulse(n - delays[p]);

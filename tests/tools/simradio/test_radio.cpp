@@ -88,7 +88,8 @@ uhd::time_spec_t duration_of(std::int64_t samples) {
 }
 
 int count_loud(const Samples& samples, float magnitude) {
-  return static_cast<int>(std::ranges::count_if(samples, [&](Complex x) { return std::abs(x) > magnitude / 2; }));
+  return static_cast<int>(
+      std::ranges::count_if(samples, [&](Complex x) { return std::abs(x) > magnitude / 2; }));
 }
 
 StockProgram::StockProgram(const std::string& name, const std::string& device_arguments,
