@@ -27,8 +27,18 @@ struct ComplexVector {
   Vector im;
 };
 
+/// Left to itself, GCC loads a value again for each product. Most of these loads span two cache
+/// lines, so that halves the speed.
+HWY_INLINE Vector load_once(const float* from) {
+  Vector value = hn::LoadU(kTag, from);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
+  asm("" : "+v"(value.raw));
+#endif
+  return value;
+}
+
 HWY_INLINE ComplexVector load(ConstSignal signal, int i) {
-  return {hn::LoadU(kTag, signal.re + i), hn::LoadU(kTag, signal.im + i)};
+  return {load_once(signal.re + i), load_once(signal.im + i)};
 }
 HWY_INLINE void store(ComplexVector value, Signal signal, int i) {
   hn::StoreU(value.re, kTag, signal.re + i);
@@ -60,7 +70,7 @@ void filter_pair(std::span<const float* const> inputs, std::span<const float> ta
       for (int k = 0; k < length; ++k, tap += 2) {
         const ComplexVector weights = broadcast({tap[0], tap[1]});
         for (int u = 0; u < kUnroll; ++u) {
-          const Vector value = hn::LoadU(kTag, input + i + u * kLanes + k);
+          const Vector value = load_once(input + i + u * kLanes + k);
           sums[u] = {hn::MulAdd(value, weights.re, sums[u].re),
                      hn::MulAdd(value, weights.im, sums[u].im)};
         }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "common/base/units.h"
 
@@ -26,8 +27,7 @@ void solve_toeplitz(const std::vector<double>& row, std::vector<std::vector<doub
   std::vector<double> grown;
   for (std::vector<double>& side : sides) side[0] /= row[0];
   for (int n = 1; n < size; ++n) {
-    double error = 0;
-    for (int i = 0; i < n; ++i) error += row[i + 1] * backward[i];
+    const double error = std::transform_reduce(backward.begin(), backward.end(), &row[1], 0.0);
     grown.assign(n + 1, 0);
     const double scale = 1 / (1 - error * error);
     for (int i = 0; i < n; ++i) {
@@ -36,8 +36,8 @@ void solve_toeplitz(const std::vector<double>& row, std::vector<std::vector<doub
     }
     backward.swap(grown);
     for (std::vector<double>& side : sides) {
-      double missing = side[n];
-      for (int i = 0; i < n; ++i) missing -= row[n - i] * side[i];
+      const double missing = side[n] - std::transform_reduce(side.begin(), side.begin() + n,
+                                                             row.rend() - 1 - n, 0.0);
       side[n] = 0;
       for (int i = 0; i <= n; ++i) side[i] += missing * backward[i];
     }
