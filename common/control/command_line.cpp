@@ -40,6 +40,8 @@ int run_parsed(const CLI::App& app, const Command& command) {
   Arguments arguments;
   for (const Flag& flag : command.flags) {
     for (const std::string& value : app.get_option(flag.name)->results()) {
+      // CLI11 takes the next flag for a missing value.
+      if (value.starts_with("--")) throw InputError(flag.name + " needs a value, not " + value);
       arguments.add(flag.name, value);
     }
   }

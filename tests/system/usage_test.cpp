@@ -40,6 +40,7 @@ TEST(Usage, BadInputGivesStatusTwoAndNamesTheCause) {
       {{"--config", "absent.toml"}, "absent.toml"},
       {{"--seconds", "-1"}, "--seconds"},
       {{"--seed", "x"}, "seed"},
+      {{"--record", "--force"}, "--record needs a value"},
       {{"--fast"}, "--fast"},
   };
   for (Words command : radio_commands()) {

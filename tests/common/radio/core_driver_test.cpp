@@ -192,10 +192,8 @@ TEST_P(CoreDriverTest, RecordsExactlyTheRun) {
   rx.finish();
   tx.finish();
   for (const auto& [name, antennas] : {std::pair{"rx.sigmf-data", 2}, {"tx.sigmf-data", 4}}) {
-    std::vector<Complex> expected;
-    for (int i = 0; i < config.run_samples * antennas; ++i) {
-      expected.push_back(marker(i / antennas, i % antennas));
-    }
+    std::vector<Complex> expected(config.run_samples * antennas);
+    for (int i = 0; i < std::ssize(expected); ++i) expected[i] = marker(i / antennas, i % antennas);
     const std::string_view bytes(reinterpret_cast<const char*>(expected.data()),
                                  expected.size() * sizeof(Complex));
     EXPECT_TRUE(file_contents(folder.path() / name) == bytes) << name;
