@@ -1,1 +1,4 @@
 utralab_library(nodeb utralab::feedback utralab::runtime)
+
+add_executable(utralab-nodeb main.cpp)
+target_link_libraries(utralab-nodeb PRIVATE utralab::nodeb utralab::control)
