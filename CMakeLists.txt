@@ -21,6 +21,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     -Wnon-virtual-dtor -Woverloaded-virtual -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-fcx-limited-range) # Otherwise each complex product checks for NaN.
+  add_compile_options(-Wno-restrict) # GCC 12 gives it for "text" + std::string (its bug 105329).
 endif()
 if(UTRALAB_WERROR)
   add_compile_options(-Werror)

@@ -31,7 +31,9 @@ LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int first_code, int cod
     for (int used = 1; used <= std::min(codes, setup.category.max_codes); ++used) {
       for (int index = 0; index < kSizeIndices; ++index) {
         const std::optional<int> bits = block_bits_of(setup.size_table, modulation, used, index);
-        if (!bits || *bits > setup.category.max_block_bits) continue;
+        if (!bits || *bits > setup.category.max_block_bits ||
+            has_weak_puncturing(modulation, used, *bits))
+          continue;
         const float sinr_db = required_es_n0_db(modulation, used, *bits, setup.soft_buffer_bits) +
                               db_from_power(static_cast<float>(used));
         if (std::isfinite(sinr_db)) all.push_back({sinr_db, {modulation, first_code, used, *bits}});

@@ -1,0 +1,1 @@
+utralab_tests(dsp utralab::dsp ${LIQUID_LIBRARY})

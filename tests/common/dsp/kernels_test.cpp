@@ -1,0 +1,151 @@
+// Each kernel against the plain sum that defines it.
+#include "common/dsp/kernels.h"
+
+#include <array>
+#include <vector>
+
+#include "tests/support/each_instruction_set.h"
+#include "tests/support/random_signals.h"
+
+namespace utralab {
+namespace {
+
+template <class Reference>
+void expect_signal(ConstSignal signal, Reference reference) {
+  for (int i = 0; i < signal.size; ++i) {
+    ASSERT_LT(std::abs(signal[i] - Complex(reference(i))), 1e-4F) << "element " << i;
+  }
+}
+
+class Kernels : public testing::Test {
+ protected:
+  Random random{1};
+  const SignalBuffer in = random_signals(random, 6, 400);
+  SignalBuffer out{4, 400};
+};
+
+TEST_F(Kernels, FilterPair) {
+  constexpr int kLength = 7;
+  const std::array<const float*, 2> inputs{in[0].re + 1, in[0].im + 3};
+  const std::span<const float> taps(in[1].re, 2 * kLength * 2);
+  for_each_instruction_set([&] {
+    filter_pair(inputs, taps, out[0].re, out[0].im, 128);
+    expect_signal(out[0].slice(0, 128), [&](int i) {
+      Complex sum;
+      for (int n = 0; n < 2 * kLength; ++n) {
+        sum += inputs[n / kLength][i + n % kLength] * Complex(taps[2 * n], taps[2 * n + 1]);
+      }
+      return sum;
+    });
+  });
+}
+
+TEST_F(Kernels, InterleaveAndBack) {
+  for_each_instruction_set([&] {
+    interleave(in[0].re, in[0].im, out[0].re, 37);
+    expect_signal(in[0].slice(0, 37),
+                  [&](int i) { return Complex(out[0].re[2 * i], out[0].re[2 * i + 1]); });
+    deinterleave(in[1].re, out[1].re, out[1].im, 37);
+    expect_signal(out[1].slice(0, 37),
+                  [&](int i) { return Complex(in[1].re[2 * i], in[1].re[2 * i + 1]); });
+  });
+}
+
+TEST_F(Kernels, RotateKeepsItsPhaseOverALongSignal) {
+  const SignalBuffer signal = random_signals(random, 1, 100003);
+  SignalBuffer rotated(1, signal.size());
+  for_each_instruction_set([&] {
+    rotate(signal[0], 2.5, -0.017, rotated[0]);
+    expect_signal(rotated[0],
+                  [&](int i) { return signal[0][i] * Complex(std::polar(1.0, 2.5 - 0.017 * i)); });
+  });
+}
+
+TEST_F(Kernels, Mix) {
+  std::vector<ConstSignal> inputs;
+  std::vector<Complex> weights;
+  for (int n = 0; n < 5; ++n) inputs.push_back(in[n].slice(n, 176));
+  for (int n = 0; n < 20; ++n) weights.push_back(in[5][n]);
+  for_each_instruction_set([&] {
+    for (int outputs = 1; outputs <= 4; ++outputs) {
+      mix(inputs, weights, out.view().select(0, outputs).slice(1, 176));
+      for (int m = 0; m < outputs; ++m) {
+        expect_signal(out[m].slice(1, 176), [&](int i) {
+          Complex sum;
+          for (int n = 0; n < 5; ++n) sum += weights[n * outputs + m] * inputs[n][i];
+          return sum;
+        });
+      }
+    }
+  });
+}
+
+TEST_F(Kernels, MixRows) {
+  for_each_instruction_set([&] {
+    mix_rows(in[0].re, 33, {in[1].re, 11}, {out[0].re, 32});
+    expect_signal(out[0].slice(0, 32), [&](int i) {
+      float sum = 0;
+      for (int n = 0; n < 11; ++n) sum += in[1].re[n] * in[0].re[33 * n + i];
+      return sum;
+    });
+  });
+}
+
+TEST_F(Kernels, CorrelateLags) {
+  const std::vector<std::uint16_t> positions{0, 1, 2, 5, 8, 13, 21, 34, 55, 89, 255};
+  for_each_instruction_set([&] {
+    correlate_lags(in[0], positions, in[1], out[0]);
+    expect_signal(out[0].slice(0, 16), [&](int lag) {
+      Complex sum;
+      for (const int i : positions) sum += std::conj(in[0][i]) * in[1][i + lag];
+      return sum;
+    });
+  });
+}
+
+TEST_F(Kernels, Ovsf16TransformFollowsTheCodeTree) {
+  std::vector<std::vector<float>> codes{{1}};
+  while (codes.size() < 16) {
+    std::vector<std::vector<float>> children;
+    for (const std::vector<float>& parent : codes) {
+      for (const float sign : {1.0F, -1.0F}) {
+        std::vector<float>& child = children.emplace_back(parent);
+        for (const float chip : parent) child.push_back(sign * chip);
+      }
+    }
+    codes = children;
+  }
+  for_each_instruction_set([&] {
+    ovsf16_transform(in[0].slice(0, 48), 0.5F, out[0]);
+    expect_signal(out[0].slice(0, 48), [&](int i) {
+      Complex sum;
+      for (int k = 0; k < 16; ++k) sum += 0.5F * codes[k][i % 16] * in[0][i - i % 16 + k];
+      return sum;
+    });
+  });
+}
+
+TEST_F(Kernels, Products) {
+  const ConstSignal a = in[0];
+  const ConstSignal b = in[1];
+  for_each_instruction_set([&] {
+    multiply(a, b, out[0]);
+    add_conjugate_product(a, b, -2, out[0]);
+    expect_signal(out[0], [&](int i) { return a[i] * b[i] - 2.0F * a[i] * std::conj(b[i]); });
+    multiply_conjugate(a, b, out[1]);
+    add_product(a, b, 3, out[1]);
+    expect_signal(out[1], [&](int i) { return a[i] * std::conj(b[i]) + 3.0F * a[i] * b[i]; });
+
+    Complex sum;
+    for (int i = 0; i < a.size; ++i) sum += a[i] * std::conj(b[i]);
+    EXPECT_LT(std::abs(inner_product(a, b) - sum), 1e-3F);
+
+    out[2].clear();
+    add_power(a, out[2].re);
+    add_power(b, out[2].re);
+    expect_signal(out[2], [&](int i) { return power_of(a[i]) + power_of(b[i]); });
+  });
+}
+
+}  // namespace
+}  // namespace utralab

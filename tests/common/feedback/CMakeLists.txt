@@ -1,0 +1,1 @@
+utralab_tests(feedback utralab::feedback)
