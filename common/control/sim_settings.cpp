@@ -14,6 +14,8 @@ Options channel_options() {
        "Îor/Ioc at each UE antenna, with Îor the mean for a unit-gain channel."},
       {"channel.correlation", Choices{{"none", "micro", "macro", "subarray"}}, "none",
        "Correlation between the Node B's antennas."},
+      {"channel.chip_spaced", BooleanType{}, "false",
+       "Splits each path's power between the two nearest whole chips, as TR 25.869 does."},
       {"channel.uplink", BooleanType{}, "true", "false cuts the uplink."},
       {"channel.uplink_snr_db", RealRange{-40, 60}, "10",
        "Chip SNR at each Node B antenna when the UE sends at its maximum power."},

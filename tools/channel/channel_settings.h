@@ -21,14 +21,16 @@ inline constexpr double kDefaultDownlinkHz = 2140e6;
 inline constexpr double kDefaultUplinkHz = 1950e6;
 
 struct ChannelSettings {
-  static constexpr std::array<std::string_view, 8> kKeys{
-      "channel.model",  "channel.speed_kmh",     "channel.geometry_db", "channel.correlation",
-      "channel.uplink", "channel.uplink_snr_db", "sim.ue_ppm",          "seed"};
+  static constexpr std::array<std::string_view, 9> kKeys{
+      "channel.model",       "channel.speed_kmh", "channel.geometry_db",
+      "channel.correlation", "channel.uplink",    "channel.uplink_snr_db",
+      "channel.chip_spaced", "sim.ue_ppm",        "seed"};
 
   std::string model = "ped-a";      ///< One of channel_model_names().
   std::optional<double> speed_kmh;  ///< If unset, a TS 25.101 case's own speed, or else 3.
   double geometry_db = 15;          ///< Îor/Ioc at each UE antenna, for a Node B at full power.
   AntennaCorrelation correlation = AntennaCorrelation::none;
+  bool chip_spaced = false;   ///< Splits each path between the two nearest whole chips.
   bool uplink = true;         ///< If false, the Node B hears only noise.
   double uplink_snr_db = 10;  ///< Ec/N0 at each Node B antenna, for a UE at full power.
   double ue_ppm = 0;          ///< Positive if the UE's carrier and sample clock run fast.

@@ -1,5 +1,10 @@
 #include "tools/channel/delay_profile.h"
 
+#include <cmath>
+#include <map>
+
+#include "common/base/air_time.h"
+#include "common/base/units.h"
 #include "tools/channel/setting_text.h"
 
 namespace utralab {
@@ -25,6 +30,26 @@ constexpr DelayProfile kProfiles[] = {
     {"case4", kCase4, 3},           {"case5", kCases1And5, 50}, {"case6", kCases3And6, 250}};
 
 }  // namespace
+
+std::vector<ProfilePath> split_to_chips(std::span<const ProfilePath> paths) {
+  constexpr double kChipNs = 1e9 / kChipRateHz;
+  constexpr double kToleranceNs = 1;  // Tables round whole chips to nanoseconds.
+  std::map<int, double> power_at_chip;
+  for (const ProfilePath& path : paths) {
+    const double power = power_from_db(path.power_db);
+    const auto chip = static_cast<int>((path.delay_ns + kToleranceNs) / kChipNs);
+    const double excess_ns = path.delay_ns - chip * kChipNs;
+    const double late_share = excess_ns < kToleranceNs ? 0 : excess_ns / kChipNs;
+    power_at_chip[chip] += power * (1 - late_share);
+    if (late_share > 0) power_at_chip[chip + 1] += power * late_share;
+  }
+  std::vector<ProfilePath> taps;
+  taps.reserve(power_at_chip.size());
+  for (const auto& [chip, power] : power_at_chip) {
+    taps.push_back({chip * kChipNs, db_from_power(power)});
+  }
+  return taps;
+}
 
 std::vector<std::string_view> channel_model_names() {
   std::vector<std::string_view> names;

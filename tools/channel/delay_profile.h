@@ -19,6 +19,10 @@ struct DelayProfile {
   bool fades = true;
 };
 
+/// Ray splitting (TR 25.869 clause 6.1.1, note 5): each path shares its power between the whole
+/// chips on either side, in proportion to nearness. The taps are in order of delay.
+std::vector<ProfilePath> split_to_chips(std::span<const ProfilePath> paths);
+
 /// The values of channel.model.
 std::vector<std::string_view> channel_model_names();
 

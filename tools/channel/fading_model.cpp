@@ -52,9 +52,12 @@ class RayleighChannel final : public FadingModel {
     ue_ = downlink ? Array{config.rx_antennas, config.tx_antennas} : Array{config.tx_antennas, 1};
     root_ = correlation_root(settings.correlation, nodeb_.antennas);
 
+    const std::vector<ProfilePath> paths =
+        settings.chip_spaced ? split_to_chips(profile.paths)
+                             : std::vector(profile.paths.begin(), profile.paths.end());
     double total_power = 0;
-    for (const ProfilePath& path : profile.paths) total_power += power_from_db(path.power_db);
-    for (const ProfilePath& path : profile.paths) {
+    for (const ProfilePath& path : paths) total_power += power_from_db(path.power_db);
+    for (const ProfilePath& path : paths) {
       delays_s_.push_back(path.delay_ns * 1e-9);
       amplitudes_.push_back(
           static_cast<float>(std::sqrt(power_from_db(path.power_db) / total_power)));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/random.h"
 #include "common/base/units.h"
+#include "tools/channel/transmit_chains.h"
 
 namespace utralab {
 namespace {
@@ -45,15 +45,12 @@ RadioLink::RadioLink(const ChannelSettings& settings, Direction direction,
                                  kMaxDopplerRadiansPerKnot)),
       segment_samples_(longest_span(std::min(kMaxSegmentSamples, knot_samples_), drift_,
                                     kMaxDriftSamplesPerSegment)),
+      chain_phases_(transmit_chain_phases(settings, direction, transmitter.id)),
       gains_before_(fading_->delays_s().size() * transmitter.antennas * receiver.antennas),
       gains_after_(gains_before_.size()),
       ramps_(gains_before_.size()),
       one_path_(transmitter.antennas, segment_samples_ + kDelayTaps),
       before_rotation_(receiver.antennas, segment_samples_) {
-  Random random(settings.seed,
-                direction == Direction::downlink ? "downlink chains" : "uplink chains",
-                transmitter.id);
-  for (Complex& phase : chain_phases_) phase = Complex(std::polar(1.0, kTwoPi * random.uniform()));
   fractional_delay_taps(0);  // Designs the filters now, off the sample path.
 }
 

@@ -1,0 +1,24 @@
+// The fixed random phase that each transmit chain adds: the radios are not calibrated.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "common/base/random.h"
+#include "common/base/signal.h"
+#include "tools/channel/channel_settings.h"
+
+namespace utralab {
+
+inline std::array<Complex, kMaxAntennas> transmit_chain_phases(const ChannelSettings& settings,
+                                                               Direction direction,
+                                                               std::uint32_t transmitter_id) {
+  Random random(settings.seed,
+                direction == Direction::downlink ? "downlink chains" : "uplink chains",
+                transmitter_id);
+  std::array<Complex, kMaxAntennas> phases;
+  for (Complex& phase : phases) phase = Complex(std::polar(1.0, kTwoPi * random.uniform()));
+  return phases;
+}
+
+}  // namespace utralab
