@@ -48,6 +48,7 @@ class CellReceiver {
   WeightMatrix newest_gram();
 
   const CellTiming& timing() const { return timing_; }
+  const SyncCanceller& sync_canceller() const { return sync_canceller_; }
   bool signal_present() const { return estimator_.signal_present(); }
   /// In the latest slot, with the cell's full amplitude as the unit.
   const ChannelPaths& channel() const { return channel_; }

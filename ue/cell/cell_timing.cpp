@@ -20,7 +20,11 @@ constexpr double kMostDrift = 50e-6;
 CellTiming::CellTiming(const FoundCell& cell, double carrier_hz)
     : sample_(cell.frame_start_sample),
       rad_per_sample_(kTwoPi * cell.frequency_offset_hz / kSampleRateHz),
-      carrier_hz_(carrier_hz) {}
+      carrier_hz_(carrier_hz) {
+  if (!cell.clock_error) return;
+  drift_ = *cell.clock_error - (samples_per_chip() / kSamplesPerChip - 1);
+  slots_tracked_ = kStartSlotsWithKnownDrift;
+}
 
 double CellTiming::frequency_offset_hz() const { return rad_per_sample_ * kSampleRateHz / kTwoPi; }
 

@@ -19,6 +19,7 @@ class SyncCanceller {
 
   /// Of the primary code, signed, as a share of the cell's full amplitude.
   float amplitude() const { return weight_ > 0 ? correlations_[0] / weight_ : 0; }
+  float secondary_amplitude() const { return weight_ > 0 ? correlations_[1] / weight_ : 0; }
 
  private:
   SyncCodes codes_;
