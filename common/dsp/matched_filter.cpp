@@ -11,24 +11,21 @@ namespace {
 
 constexpr int kFilterTimings = 128;  // Steps a sample: the timing error stays under -48 dB.
 constexpr int kFilterChips = 2 * kPulseReachChips + 1;
-constexpr int kFilterTaps = 2 * kFilterChips * 2;  // Two inputs, two outputs.
 
-const std::vector<float>& matched_taps() {
-  static const std::vector<float> table = [] {
-    std::vector<float> taps;
-    for (int timing = 0; timing < kFilterTimings; ++timing) {
-      const double centre = 2 * kPulseReachChips - 1 + static_cast<double>(timing) / kFilterTimings;
-      for (int parity = 0; parity < 2; ++parity) {
-        for (int k = 0; k < kFilterChips; ++k) {
-          const double t = (2 * k + parity - centre) / 2;
-          taps.push_back(static_cast<float>(root_raised_cosine(t) / 2));
-          taps.push_back(static_cast<float>(root_raised_cosine(t - 0.5) / 2));
-        }
+/// [timing][parity of the input sample][chip][output branch]
+std::vector<float> matched_taps(int skipped_chips) {
+  std::vector<float> taps;
+  for (int timing = 0; timing < kFilterTimings; ++timing) {
+    const double centre = 2 * kPulseReachChips - 1 + static_cast<double>(timing) / kFilterTimings;
+    for (int parity = 0; parity < 2; ++parity) {
+      for (int k = skipped_chips; k < kFilterChips - skipped_chips; ++k) {
+        const double t = (2 * k + parity - centre) / 2;
+        taps.push_back(static_cast<float>(root_raised_cosine(t) / 2));
+        taps.push_back(static_cast<float>(root_raised_cosine(t - 0.5) / 2));
       }
     }
-    return taps;
-  }();
-  return table;
+  }
+  return taps;
 }
 
 }  // namespace
@@ -47,8 +44,9 @@ float usable_chip_power(Signals branches) {
   return kLeastPower;
 }
 
-MatchedFilter::MatchedFilter(int most_chips)
-    : taps_by_timing_(matched_taps()),
+MatchedFilter::MatchedFilter(int most_chips, int reach_chips)
+    : skipped_chips_(kPulseReachChips - reach_chips),
+      taps_by_timing_(matched_taps(skipped_chips_)),
       derotated_(1, 2 * (most_chips + kFilterChips)),
       split_(1, most_chips + kFilterChips) {}
 
@@ -60,10 +58,12 @@ MatchedFilter::Window MatchedFilter::window(double first_chip_sample, int chips)
 
 void MatchedFilter::filter(const Window& window, ConstSignals samples, CarrierPhase carrier,
                            Signals branches) {
-  const auto taps = taps_by_timing_.subspan(window.timing * kFilterTaps, kFilterTaps);
+  const std::size_t tap_count = taps_by_timing_.size() / kFilterTimings;
+  const auto taps = std::span(taps_by_timing_).subspan(window.timing * tap_count, tap_count);
   const auto filter_plane = [&](const float* plane, float* on_chip, float* between_chips) {
     deinterleave(plane, split_[0].re, split_[0].im, window.size / 2);
-    const std::array<const float*, 2> inputs{split_[0].re, split_[0].im};
+    const std::array<const float*, 2> inputs{split_[0].re + skipped_chips_,
+                                             split_[0].im + skipped_chips_};
     filter_pair(inputs, taps, on_chip, between_chips, branches.size);
   };
   for (int antenna = 0; antenna < samples.channels; ++antenna) {

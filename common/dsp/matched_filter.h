@@ -1,7 +1,7 @@
 // The receive filter, with carrier correction and any fractional timing.
 #pragma once
 
-#include <span>
+#include <vector>
 
 #include "common/base/air_time.h"
 #include "common/base/signal.h"
@@ -34,8 +34,9 @@ class MatchedFilter {
     SampleTime end() const { return first + size; }
   };
 
-  /// For up to `most_chips` a call.
-  explicit MatchedFilter(int most_chips);
+  /// For up to `most_chips` a call. A shorter pulse is cheaper and leaves more interference between
+  /// chips, which the full reach keeps under -44 dB.
+  explicit MatchedFilter(int most_chips, int reach_chips = kPulseReachChips);
 
   /// For `chips` chips, a multiple of 64, the first of them centred on `first_chip_sample`.
   static Window window(double first_chip_sample, int chips);
@@ -45,7 +46,8 @@ class MatchedFilter {
   void filter(const Window& window, ConstSignals samples, CarrierPhase carrier, Signals branches);
 
  private:
-  std::span<const float> taps_by_timing_;
+  int skipped_chips_;  ///< At each end of the pulse.
+  std::vector<float> taps_by_timing_;
   SignalBuffer derotated_;
   SignalBuffer split_;
 };

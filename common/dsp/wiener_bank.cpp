@@ -36,8 +36,8 @@ void solve_toeplitz(const std::vector<double>& row, std::vector<std::vector<doub
     }
     backward.swap(grown);
     for (std::vector<double>& side : sides) {
-      const double missing = side[n] - std::transform_reduce(side.begin(), side.begin() + n,
-                                                             row.rend() - 1 - n, 0.0);
+      const double missing =
+          side[n] - std::transform_reduce(side.begin(), side.begin() + n, row.rend() - 1 - n, 0.0);
       side[n] = 0;
       for (int i = 0; i <= n; ++i) side[i] += missing * backward[i];
     }

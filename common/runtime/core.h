@@ -58,7 +58,8 @@ struct LinkStatus {
 /// A driver alternates receive() and transmit(), a block of kBlockSamples each. Both streams count
 /// from the same sample 0. Sample n of the transmit stream is asked for once the receive stream
 /// has reached n - lead, so the driver first asks for every block that starts within the lead, and
-/// shortens its first receive() to keep that distance exact. None of these calls allocates.
+/// shortens its first receive() to keep that distance exact. A block may also arrive in two
+/// parts. None of these calls allocates.
 class Core {
  public:
   virtual ~Core() = default;

@@ -17,6 +17,9 @@ constexpr int kFilterAheadChips = 128;
 static_assert(kFilterAheadChips >= kLagReachChips);
 static_assert(kWindowCentreChips + kFilterAheadChips + 2 * kPulseReachChips < kReceiveMarginChips);
 
+// The uplink's chips lie far under the noise, so a short filter loses nothing.
+constexpr int kUplinkPulseReachChips = 3;
+
 // The pilots fill the first half of a slot, and are one observation.
 enum UplinkTarget { previous_second_half, first_half, second_half };
 
@@ -40,7 +43,7 @@ UplinkRake::UplinkRake(const LinkConfig& config, SampleTime frame_start_sample,
       listener_(listener),
       scrambling_(uplink_scrambling_code(config.uplink.scrambling_code)),
       samples_(antennas_, kBlockSamples, kBlockSamples),
-      filter_(kSymbolChips),
+      filter_(kSymbolChips, kUplinkPulseReachChips),
       branches_(kBranchesPerAntenna * antennas_, kSymbolChips, kSymbolChips),
       correlator_(hsdpcch::kCode),
       estimator_(uplink_estimator_config(antennas_), uplink_wiener_bank()) {
