@@ -1,4 +1,4 @@
-utralab_library(cli utralab::control)
+utralab_library(cli utralab::control utralab::sweep)
 target_link_libraries(utralab_cli PRIVATE Boost::boost)
 
 add_executable(utralab main.cpp)

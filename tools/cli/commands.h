@@ -6,6 +6,8 @@
 namespace utralab {
 
 Command demo_command();
+Command link_command();
+Command sweep_command();
 Command settings_command();
 
 }  // namespace utralab

@@ -8,6 +8,8 @@ int main(int argc, char** argv) {
                         .example = "utralab demo --seconds 10",
                         .subcommands = {
                             demo_command(),
+                            link_command(),
+                            sweep_command(),
                             settings_command(),
                         }};
   return run_program(program, argc, argv);

@@ -88,6 +88,15 @@ AxisScale fit_y(const Plot& plot) {
                     {point.y, point.y_low.value_or(point.y), point.y_high.value_or(point.y)});
     }
   }
+  if (!plot.y.log && !bars_rise_from_zero(plot) &&
+      std::ranges::any_of(plot.series, rises_from_base)) {
+    // The lowest bar needs some height too.
+    std::erase_if(values, [](double value) { return !std::isfinite(value); });
+    if (!values.empty()) {
+      const auto [least, most] = std::ranges::minmax(values);
+      values.push_back(least - (most - least) / 20);
+    }
+  }
   return {plot.y, values, 7};
 }
 

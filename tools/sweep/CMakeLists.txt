@@ -1,0 +1,11 @@
+utralab_library(sweep utralab::linksim utralab::report)
+target_link_libraries(utralab_sweep PRIVATE Boost::boost tomlplusplus::tomlplusplus)
+
+option(UTRALAB_MPI "Let campaigns run under mpirun, if Open MPI is installed" ON)
+if(UTRALAB_MPI)
+  pkg_check_modules(ompi IMPORTED_TARGET ompi-c)
+  if(ompi_FOUND)
+    target_link_libraries(utralab_sweep PRIVATE PkgConfig::ompi)
+    target_compile_definitions(utralab_sweep PUBLIC UTRALAB_HAS_MPI PRIVATE OMPI_SKIP_MPICXX)
+  endif()
+endif()

@@ -1,0 +1,93 @@
+// A campaign: groups of points, when each stops, and what each is compared with.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tools/sweep/point_kind.h"
+
+namespace utralab {
+
+/// A point is a series of independent runs. It stops at the first limit that it reaches.
+struct StopRule {
+  double seconds = 10;  ///< Measured air time.
+  std::optional<std::int64_t> errors{};
+  std::optional<std::int64_t> blocks{};
+  std::string count{};  ///< The share whose errors and blocks are counted.
+  int min_runs = 4;
+  double run_seconds = 2;
+  double settle_seconds = 0.2;
+
+  /// Shorter than run_seconds where `seconds` would not hold min_runs.
+  double measured_run_seconds() const;
+  int max_runs() const;
+};
+
+enum class PassRule { none, at_least, at_most, within };
+inline constexpr std::array<std::string_view, 4> kPassRuleNames{"none", "at-least", "at-most",
+                                                                "within"};
+
+/// What a group's reference values are.
+struct Reference {
+  std::string figure;
+  PassRule rule = PassRule::none;
+  double tolerance = 0;  ///< In the figure's unit.
+  std::string source;
+  bool verified = false;  ///< The values were checked against the source.
+};
+
+struct PlotPlan {
+  std::string title{};
+  std::string x{};                    ///< A numeric setting.
+  std::string y{};                    ///< A figure.
+  std::vector<std::string> series{};  ///< Settings whose values tell curves apart.
+  std::vector<std::string> panels{};  ///< Settings whose values each get a plot.
+  bool log_x = false;
+  bool log_y = false;
+};
+
+struct CampaignPoint {
+  int number = 0;  ///< Its place in the whole file, from 0, whatever is selected.
+  GivenSettings settings{};
+  std::optional<double> reference{};
+};
+
+struct PointGroup {
+  std::string name{};
+  std::string title{};
+  std::string description{};
+  StopRule stop{};
+  std::optional<Reference> reference{};
+  std::vector<std::string> varied{};  ///< The settings that its rows, points and axes give.
+  std::vector<PlotPlan> plots{};
+  std::vector<CampaignPoint> points{};
+};
+
+struct Campaign {
+  std::string title;
+  std::string description;
+  std::string kind;
+  std::int64_t seed = 1;
+  std::string instruction_set;
+  std::vector<PointGroup> groups;
+};
+
+/// Run n of every point has the same seed, so that points are compared on the same fading.
+RunOrder order_for(const Campaign& campaign, const PointGroup& group, const CampaignPoint& point,
+                   int run);
+
+/// Each filter is a group's name or KEY=VALUE. A point stays if it has one of the names, and one of
+/// the values of each key. Throws InputError for a bad filter, or if no point is left.
+Campaign select_points(Campaign campaign, std::span<const std::string> filters);
+
+/// The value of `key`, given or by default.
+std::optional<SettingValue> value_in(const Settings& settings, std::string_view key);
+
+/// A key in its usual spelling, and its value as setting_text() writes it. Throws InputError.
+std::pair<std::string, std::string> checked_setting(std::string_view key, std::string_view text);
+
+}  // namespace utralab

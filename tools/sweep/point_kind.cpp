@@ -1,0 +1,57 @@
+#include "tools/sweep/point_kind.h"
+
+#include <array>
+#include <cmath>
+#include <stdexcept>
+
+#include "common/control/all_options.h"
+
+namespace utralab {
+namespace {
+
+constexpr double kLongestWaitForLinkSeconds = 2;
+
+SampleTime samples_in(double seconds) { return std::llround(seconds * kSampleRateHz); }
+
+std::vector<Figure> link_run_figures(const Settings& settings) {
+  std::vector<Figure> figures = link_point_figures(settings);
+  figures.push_back(kRunsWithoutLink);
+  return figures;
+}
+
+void check_link_run(const Settings& settings) { const LinkPoint link(settings); }
+
+Tally simulate_link_run(const RunOrder& order) {
+  LinkPoint link(settings_of(order.settings));
+  const auto after = [&](double seconds) {
+    return link.ue().latest().samples + samples_in(seconds);
+  };
+  const bool came_up = link.wait_for_link(after(kLongestWaitForLinkSeconds));
+  // A link comes up more readily on a peak of the fading, which would flatter short runs.
+  link.measure_until(after(order.settle_seconds));
+  Tally tally = link.measure_until(after(order.seconds));
+  tally.emplace(kRunsWithoutLink.name, Ratio{came_up ? 0.0 : 1.0});
+  return tally;
+}
+
+constexpr std::array kPointKinds{
+    PointKind{"link", link_run_figures, check_link_run, simulate_link_run}};
+
+}  // namespace
+
+Settings settings_of(const GivenSettings& given) {
+  Settings settings(all_options());
+  for (const auto& [key, text] : given) settings.set(key, text);
+  return settings;
+}
+
+std::span<const PointKind> point_kinds() { return kPointKinds; }
+
+const PointKind& point_kind(std::string_view name) {
+  for (const PointKind& kind : kPointKinds) {
+    if (kind.name == name) return kind;
+  }
+  throw std::logic_error("no kind of point is named " + std::string(name));
+}
+
+}  // namespace utralab

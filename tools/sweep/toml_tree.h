@@ -1,0 +1,28 @@
+// A TOML file with its lists and tables, in the order written and with line numbers.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace utralab {
+
+struct TomlNode {
+  enum class Shape { value, list, table };
+
+  /// A table's child, or null.
+  const TomlNode* find(std::string_view child_key) const;
+
+  std::string key;  ///< Lower case. The items of a list have the list's.
+  int line = 0;
+  Shape shape = Shape::value;
+  std::string text{};  ///< A value, as it would be written after --set KEY=.
+  std::vector<TomlNode> children{};
+};
+
+/// Takes what read_text_file() does. Throws InputError, with the line, for bad syntax, a repeated
+/// key or a date.
+TomlNode read_toml_tree(const std::filesystem::path& path);
+
+}  // namespace utralab
