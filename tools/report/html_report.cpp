@@ -30,10 +30,10 @@ figure > svg { max-width: 100%; height: auto; }
 .table { margin: 12px 0; overflow-x: auto; }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: 4px 10px; text-align: left; }
-th { border-bottom: 1.5px solid #7b828c; vertical-align: bottom; }
+th { border-bottom: 1.5px solid #7b828c; vertical-align: bottom; white-space: pre-line; }
 tbody tr:nth-child(even) { background: #f5f6f8; }
 .number { text-align: right; }
-td.number { white-space: nowrap; }
+td.number, td.good, td.bad { white-space: nowrap; }
 .good { color: #0a7445; font-weight: 600; }
 .bad { color: #bf2c1f; font-weight: 600; }
 .muted, footer { color: #69707a; }

@@ -23,7 +23,7 @@ struct ReportCell {
 
 /// Columns of numbers are set to the right.
 struct ReportTable {
-  std::vector<std::string> columns{};  ///< Empty for a table with no head.
+  std::vector<std::string> columns{};  ///< Empty for no head. "\n" breaks a line.
   std::vector<std::vector<ReportCell>> rows{};
 };
 

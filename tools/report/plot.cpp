@@ -21,6 +21,7 @@ constexpr double kAreaTop = 38;
 constexpr double kAreaHeight = 270;
 constexpr double kAreaBottom = kAreaTop + kAreaHeight;
 constexpr double kRightMargin = 22;
+constexpr double kInset = 12;  ///< Keeps the first and last markers clear of the edges.
 constexpr double kLegendTop = kAreaBottom + 62;
 constexpr double kLegendRowHeight = 19;
 constexpr double kLetterWidth = 6.6;
@@ -152,7 +153,9 @@ class PlotDrawing {
   }
 
  private:
-  double pixel_x(double x) const { return kAreaLeft + x_.fraction(x) * area_width_; }
+  double pixel_x(double x) const {
+    return kAreaLeft + kInset + x_.fraction(x) * (area_width_ - 2 * kInset);
+  }
   double pixel_y(double y) const { return kAreaBottom - y_.fraction(y) * kAreaHeight; }
   double held_x(double x) const {
     return std::clamp(pixel_x(x), kAreaLeft, kAreaLeft + area_width_);

@@ -93,6 +93,7 @@ void add_plots(HtmlReport& report, const PlotPlan& plan, const ResultList& resul
     if (group.reference && std::ranges::any_of(plot.series, &PlotSeries::reference)) {
       plot.series.push_back(
           {.label = group.reference->verified ? "reference" : "reference, unverified",
+           .style = SeriesStyle::line,
            .reference = true,
            .colour = kGrey});
     }
@@ -156,6 +157,15 @@ ReportTable group_table(const PointGroup& group, const ResultList& results) {
       row.emplace_back((margin > 0 ? "+" : "") + rounded(margin));
     }
     row.push_back(verdict_cell(*result));
+  }
+  return table;
+}
+
+/// Puts each setting's section on a line of its own.
+ReportTable with_narrow_head(ReportTable table) {
+  for (std::string& column : table.columns) {
+    if (const std::size_t dot = column.find('.'); dot != std::string::npos)
+      column.insert(dot + 1, "\n");
   }
   return table;
 }
@@ -252,7 +262,7 @@ HtmlReport results_report(const Campaign& campaign, const CampaignResults& resul
     if (!group.description.empty()) report.paragraph(group.description);
     if (group.reference) report.paragraph(reference_sentence(*group.reference));
     for (const PlotPlan& plan : group.plots) add_plots(report, plan, group_results);
-    report.table(group_table(group, group_results));
+    report.table(with_narrow_head(group_table(group, group_results)));
     report.paragraph(shared_settings_sentence(group, *group_results.front()), Tone::muted);
   }
   return report;

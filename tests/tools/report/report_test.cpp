@@ -58,8 +58,8 @@ TEST(Plot, APointLandsWhereItsTicksAre) {
   const std::string svg = plot_svg({.x = {.min = 0, .max = 4},
                                     .y = {.min = 0, .max = 10},
                                     .series = {{"", {{0, 0}, {1, 4}}, SeriesStyle::line}}});
-  EXPECT_THAT(svg, HasSubstr("L179.0 200.0"));
-  EXPECT_THAT(svg, HasSubstr(R"(<text x="179.0" y="326.0" text-anchor="middle">1.0<)"));
+  EXPECT_THAT(svg, HasSubstr("L185.0 200.0"));
+  EXPECT_THAT(svg, HasSubstr(R"(<text x="185.0" y="326.0" text-anchor="middle">1.0<)"));
   EXPECT_THAT(svg, HasSubstr(R"(y="204.0" text-anchor="end">4<)"));
 }
 
