@@ -12,8 +12,9 @@ NodeBCore::NodeBCore(const LinkConfig& config, CodingMode mode)
       mac_(HsdschSetup(config), codes_.first_hs_code, codes_.hs_codes, config.hsdsch.target_bler,
            status_),
       cell_(config.cell, codes_, config.seed),
-      dpch_(config, codes_.dpch),
-      hsdsch_(config, codes_, mode) {
+      dpch_(config, codes_.dpch, trace()),
+      hsdsch_(config, codes_, mode, trace()),
+      flip_(config) {
   status_.weight_count = scheme_named(config.diversity.scheme).antennas;
 }
 
@@ -29,6 +30,10 @@ void NodeBCore::transmit(Signals samples) {
   hsdsch_.add(grid, dpch_.precoding());
   dpch_.add(grid, grid.chip_in_slot() == 0 && power_control_.should_raise(grid.slot()));
   cell_.finish(grid, samples);
+  flip_.apply(next_block_, samples, trace());
+  if (next_block_.in_frame() == 0) {
+    trace().mark(TraceStage::downlink_origin, kSamplesPerChip * CellTransmitter::kDelayChips);
+  }
   ++next_block_;
 }
 
@@ -47,7 +52,9 @@ LinkStatus NodeBCore::status() const {
 
 void NodeBCore::schedule(Subframe subframe) {
   if (status_.state == LinkState::searching || !hsdsch_.can_send()) return;
-  if (const std::optional<Grant> grant = mac_.schedule(subframe)) hsdsch_.send(subframe, *grant);
+  const std::optional<Grant> grant = mac_.schedule(subframe);
+  trace().mark(TraceStage::subframe_scheduled, subframe.index, grant ? grant->harq_process : -1);
+  if (grant) hsdsch_.send(subframe, *grant);
 }
 
 void NodeBCore::take_pilots(Slot slot, bool signal_present, float es_n0) {
@@ -60,6 +67,7 @@ void NodeBCore::take_pilots(Slot slot, bool signal_present, float es_n0) {
     lose_uplink();
   } else {
     power_control_.take_measurement(slot, es_n0);
+    trace().mark(TraceStage::sir_measured, slot.index);
   }
 }
 
@@ -81,7 +89,12 @@ void NodeBCore::take_hsdpcch_bit(Symbol symbol, CombinedBit bit) {
   if (status_.state == LinkState::searching) return;
   const HsdpcchReceiver::Decision decision = hsdpcch_.take(symbol, bit);
   if (decision.cqi) mac_.take_cqi(decision.subframe, *decision.cqi);
+  if (hsdpcch_position(symbol).bit == hsdpcch::kBits - 1) {
+    trace().mark(TraceStage::cqi_received, decision.subframe.index, decision.cqi.value_or(-1));
+  }
   if (!decision.feedback) return;
+  trace().mark(TraceStage::answer_received, decision.subframe.index,
+               static_cast<int>(*decision.feedback));
   const std::int64_t answers = status_.acks + status_.nacks;
   mac_.take_feedback(decision.subframe, *decision.feedback);
   if (status_.acks + status_.nacks > answers) status_.note_link_up();

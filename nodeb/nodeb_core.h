@@ -7,6 +7,7 @@
 #include "nodeb/downlink/cell_transmitter.h"
 #include "nodeb/downlink/dpch_transmitter.h"
 #include "nodeb/downlink/hsdsch_transmitter.h"
+#include "nodeb/downlink/phase_flip.h"
 #include "nodeb/mac/hsdsch_mac.h"
 #include "nodeb/uplink/hsdpcch_receiver.h"
 #include "nodeb/uplink/uplink_power_control.h"
@@ -49,6 +50,7 @@ class NodeBCore final : public Core, private RakeListener {
   CellTransmitter cell_;
   DpchTransmitter dpch_;
   HsdschTransmitter hsdsch_;
+  PhaseFlip flip_;
 };
 
 }  // namespace utralab

@@ -1,6 +1,7 @@
 #include "ue/dedicated_link.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -17,13 +18,15 @@ constexpr float kLeastPowerDb = -60;
 }  // namespace
 
 DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
-                             LinkStatus& status)
+                             LinkStatus& status, const TracePort& trace)
     : scheme_(scheme_named(config.diversity.scheme)),
       config_(config),
       setup_(config),
       cell_(cell),
       hsdsch_(hsdsch),
       status_(status),
+      trace_(trace),
+      beam_meter_(config, CodePlan(config.cell).dpch),
       dpch_(CodePlan(config.cell).dpch),
       verifier_(config, CodePlan(config.cell).dpch),
       encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
@@ -32,6 +35,7 @@ DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, Hsdsc
 }
 
 void DedicatedLink::start() {
+  trace_.mark(TraceStage::link_started);
   hsdsch_.start_link();
   verifier_.reset();
   sent_bits_.clear();
@@ -47,6 +51,7 @@ void DedicatedLink::take(const EqualisedSlot& slot) {
   hsdsch_.take(slot, applied);
   const MatchedSymbol tpc = slot.symbol(dpch_, dpch::kTpcSymbol, applied);
   if (tpc.gain > 0) power_commands_.record(slot.slot, tpc.value.real() + tpc.value.imag() < 0);
+  if (trace_.is_connected()) trace_slot(slot);
 
   verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots));
   status_.weights = verifier_.weights();
@@ -57,6 +62,18 @@ void DedicatedLink::take(const EqualisedSlot& slot) {
       scheme_.precoding(requested_->weights()).gain(slot.gains[1]);
 }
 
+void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
+  constexpr float kLargestGain = 16;
+  const ChipTime chip = slot.slot.first_chip();
+  trace_.mark(TraceStage::downlink_origin,
+              std::llround(cell_.timing().sample_of(chip)) - kSamplesPerChip * chip);
+  trace_.mark(TraceStage::slot_equalised, slot.slot.index,
+              static_cast<int>(kBeamGainUnits * std::fmin(beam_meter_.gain(slot), kLargestGain)));
+  if (const std::optional<bool> raise = power_commands_.find(slot.slot)) {
+    trace_.mark(TraceStage::command_received, slot.slot.index, *raise ? 1 : 0);
+  }
+}
+
 UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
   const Slot slot = Slot::containing(symbol.first_chip());
   if (symbol.first_chip() == slot.first_chip()) apply_power_command(slot);
@@ -65,8 +82,9 @@ UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
 }
 
 void DedicatedLink::apply_power_command(Slot slot) {
-  if (const auto raise =
-          power_commands_.find(slot - uplink_power_delay_slots(config_.tx_lead_samples))) {
+  const int delay_slots = uplink_power_delay_slots(config_.tx_lead_samples);
+  if (const auto raise = power_commands_.find(slot - delay_slots)) {
+    trace_.mark(TraceStage::power_stepped, slot.index - delay_slots, delay_slots);
     power_db_ =
         std::clamp(power_db_ + (*raise ? kPowerStepDb : -kPowerStepDb), kLeastPowerDb, 0.0F);
   }
@@ -88,6 +106,8 @@ Bit DedicatedLink::feedback_bit(Slot slot) {
   const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
   requested_->receive(slot, bit);
   sent_bits_.record(slot, bit);
+  trace_.mark(TraceStage::feedback_sent, slot.index,
+              static_cast<int>(Block::containing(slot.end_chip()) - cell_.newest_pilots() - 1));
   return bit;
 }
 
@@ -95,12 +115,14 @@ float DedicatedLink::hsdpcch_level(Symbol symbol) {
   const HsdpcchPosition position = hsdpcch_position(symbol);
   if (position.bit == 0) {
     const HarqFeedback feedback = hsdsch_.feedback(position.subframe);
+    trace_.mark(TraceStage::answer_sent, position.subframe.index, static_cast<int>(feedback));
     const auto& word = feedback == HarqFeedback::ack ? kAckWord : kNackWord;
     for (int i = 0; i < hsdpcch::kAckBits; ++i) {
       hsdpcch_levels_[i] = feedback == HarqFeedback::dtx ? 0 : bit_level(word[i]);
     }
   } else if (position.bit == hsdpcch::kAckBits) {
     const int cqi = measure_cqi();
+    trace_.mark(TraceStage::cqi_sent, position.subframe.index, cqi);
     std::array<Bit, hsdpcch::kCqiBits> word{};
     encode_cqi(cqi, word);
     std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);

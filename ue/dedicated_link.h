@@ -6,6 +6,7 @@
 
 #include "common/base/period_log.h"
 #include "ue/cell/cell_receiver.h"
+#include "ue/downlink/beam_meter.h"
 #include "ue/downlink/hsdsch_receiver.h"
 #include "ue/downlink/weight_verifier.h"
 #include "ue/uplink/uplink_transmitter.h"
@@ -17,13 +18,14 @@ class DedicatedLink final : public UplinkSource {
  public:
   /// It keeps its counts in `status`.
   DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
-                LinkStatus& status);
+                LinkStatus& status, const TracePort& trace);
 
   void start();
   void take(const EqualisedSlot& slot);
   UplinkSymbol uplink_symbol(Symbol symbol) override;
 
  private:
+  void trace_slot(const EqualisedSlot& slot) const;
   void apply_power_command(Slot slot);
   Bit dpcch_bit(Symbol symbol);
   Bit feedback_bit(Slot slot);
@@ -36,6 +38,8 @@ class DedicatedLink final : public UplinkSource {
   CellReceiver& cell_;
   HsdschReceiver& hsdsch_;
   LinkStatus& status_;
+  const TracePort& trace_;
+  BeamMeter beam_meter_;
 
   GridChannel dpch_;
   WeightVerifier verifier_;

@@ -25,15 +25,17 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode)
       acquisition_(config.ue.antennas, worker_),
       cell_(cell_receiver_config(config)),
       bch_(config.cell),
-      hsdsch_(config, CodePlan(config.cell), worker_, status_),
-      link_(config, cell_, hsdsch_, status_),
+      hsdsch_(config, CodePlan(config.cell), worker_, status_, trace()),
+      link_(config, cell_, hsdsch_, status_, trace()),
       uplink_(config) {}
 
 void UeCore::run_job(UeJob& job) {
   if (job.is_search) {
     job.found = acquisition_.search();
   } else {
+    trace().mark(TraceStage::job_started, job.decoding.subframe.index);
     harq_.run(job.decoding);
+    trace().mark(TraceStage::job_finished, job.decoding.subframe.index);
   }
 }
 

@@ -137,6 +137,10 @@ Options link_options() {
        "it is the least that radio.tx_lead_us permits."},
       {"txdiv.feedback_error_rate", RealRange{0, 1}, "0",
        "Share of the FBI bits that the Node B inverts, on top of the uplink's own errors."},
+      {"txdiv.flip_frames", IntegerChoices{{0, 4, 8, 16, 32, 64}}, "0",
+       "For the step test: the Node B inverts one antenna's phase whenever the SFN is a multiple "
+       "of "
+       "this. 0 never does."},
       {"service", Choices{{"hsdsch"}}, "hsdsch", "What the link carries."},
       {"hsdsch.ec_ior_db", share_db, "-2",
        "Power of all HS-PDSCH codes, as a share of the cell's."},
@@ -167,6 +171,7 @@ LinkConfig make_link_config(const Settings& settings) {
   config.diversity.scheme = choose_scheme(settings, config.cell.antennas);
   config.diversity.feedback_error_rate = settings.real("txdiv.feedback_error_rate");
   choose_lead_and_delay(settings, config);
+  config.diversity.flip_frames = settings.integer("txdiv.flip_frames");
   if (settings.text("hsdsch.fixed") != "off")
     config.hsdsch.fixed_format = settings.text("hsdsch.fixed");
   config.hsdsch.target_bler = static_cast<float>(settings.real("hsdsch.target_bler"));

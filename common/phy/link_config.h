@@ -30,6 +30,8 @@ struct DiversityConfig {
   std::string scheme = "mode1-4";
   int delay_slots = 2;
   double feedback_error_rate = 0;  ///< Extra errors that the Node B puts on the FBI bits.
+
+  int flip_frames = 0;  ///< Between the step test's flips of one antenna; 0 for none.
 };
 
 struct HsdschConfig {

@@ -41,6 +41,7 @@ bool BlockReceiver::deliver() {
   if (delivery == nullptr) return false;
   delivery->has_samples = fill_block();
   if (delivery->has_samples) {
+    radio_.trace().mark(TraceStage::block_arrived, block_first_ + kBlockSamples);
     delivery->block.first = std::exchange(block_first_, block_first_ + kBlockSamples);
     filled_ -= kBlockSamples;
     for (int antenna = 0; AlignedVector<Complex> & staged : staging_) {

@@ -45,6 +45,7 @@ void BlockSender::send_block(const SampleBlock& block) {
     to_interleaved(block.samples[antenna++], staged.data());
   }
   send_staged(block.first);
+  radio_.trace().mark(TraceStage::block_sent, block.first);
   if (block.first % kSlotSamples == 0) collect_faults();  // Asking can cost a system call.
 }
 
@@ -65,6 +66,8 @@ void BlockSender::collect_faults() {
     if (!fault) return;
     *slot = *fault;
     faults_.push();
+    const bool ran_dry = fault->kind == TxFault::Kind::underflow;
+    radio_.trace().mark(ran_dry ? TraceStage::underflow : TraceStage::late_packet, fault->time);
   }
 }
 

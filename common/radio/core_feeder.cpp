@@ -55,6 +55,7 @@ void CoreFeeder::pass_gap(SampleTime end) {
 
 void CoreFeeder::receive(ConstSignals samples) {
   const SampleTime first = position_;
+  core_.trace().mark(TraceStage::receive_started, first + samples.size);
   core_.receive(samples);
   position_ += samples.size;
   if (samples_to_next_transmit() == 0) transmit();
@@ -63,9 +64,11 @@ void CoreFeeder::receive(ConstSignals samples) {
 }
 
 void CoreFeeder::transmit() {
+  core_.trace().mark(TraceStage::transmit_started, transmitted_);
   if (SampleBlock* block = sender_.prepare()) {
     block->first = transmitted_;
     core_.transmit(block->samples.view());
+    core_.trace().mark(TraceStage::transmit_finished, transmitted_);
     record(recorders_.tx, transmitted_, block->samples.view());
     sender_.submit();
   }

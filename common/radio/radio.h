@@ -6,6 +6,7 @@
 
 #include "common/base/air_time.h"
 #include "common/base/signal.h"
+#include "common/runtime/trace.h"
 
 namespace utralab {
 
@@ -32,6 +33,8 @@ class Radio {
 
   virtual ~Radio() = default;
 
+  TracePort& trace() { return trace_; }
+
   /// Places sample 0 a little ahead, and starts the receiver there.
   virtual void start() = 0;
   virtual Received receive(const AntennaBuffers& buffers, int max_count) = 0;
@@ -42,6 +45,9 @@ class Radio {
   virtual std::optional<TxFault> next_fault() = 0;
   /// Ends the burst and stops the receiver, once no thread uses either.
   virtual void stop() = 0;
+
+ private:
+  TracePort trace_;
 };
 
 /// kBlockSamples samples of each antenna, as they cross a ring.

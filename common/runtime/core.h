@@ -6,6 +6,7 @@
 
 #include "common/base/air_time.h"
 #include "common/base/signal.h"
+#include "common/runtime/trace.h"
 
 namespace utralab {
 
@@ -82,6 +83,11 @@ class Core {
 
   /// For the thread that calls receive().
   virtual LinkStatus status() const = 0;
+
+  TracePort& trace() { return trace_; }
+
+ private:
+  TracePort trace_;
 };
 
 }  // namespace utralab

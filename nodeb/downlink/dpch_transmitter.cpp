@@ -8,8 +8,9 @@ namespace utralab {
 
 static_assert(dpch::kPilots * dpch::kSpreadingFactor == kBlockChips);
 
-DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code)
-    : scheme_(scheme_named(config.diversity.scheme)),
+DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code, const TracePort& trace)
+    : trace_(trace),
+      scheme_(scheme_named(config.diversity.scheme)),
       diversity_(config.diversity),
       power_(config.cell.power.dpch),
       channel_(code),
@@ -20,6 +21,7 @@ DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code)
 }
 
 void DpchTransmitter::take_feedback(Slot uplink_slot, Bit bit) {
+  trace_.mark(TraceStage::feedback_received, uplink_slot.index);
   feedback_.record(uplink_slot,
                    feedback_errors_.chance(diversity_.feedback_error_rate) ? bit ^ 1 : bit);
 }
@@ -37,11 +39,13 @@ void DpchTransmitter::add(DownlinkGrid& grid, bool raise_power) {
     const Bit tpc = raise_power ? 1 : 0;
     symbols[dpch::kTpcSymbol] = qpsk_symbol(tpc, tpc);
     grid.add(channel_, symbols, power_, precoding_);
+    trace_.mark(TraceStage::command_sent, grid.slot().index, tpc);
   } else if (first_symbol == dpch::kFirstPilot) {
     const Slot commanded = grid.slot() - diversity_.delay_slots;
     if (const std::optional<Bit> bit = feedback_.find(commanded)) {
       decoder_->receive(commanded, *bit);
       precoding_ = scheme_.precoding(decoder_->weights());
+      trace_.mark(TraceStage::weights_applied, commanded.index, diversity_.delay_slots);
     }
     add_pilots(grid);
   }

@@ -6,13 +6,14 @@
 #include "common/base/period_log.h"
 #include "common/base/random.h"
 #include "common/feedback/scheme.h"
+#include "common/runtime/trace.h"
 #include "nodeb/downlink/downlink_grid.h"
 
 namespace utralab {
 
 class DpchTransmitter {
  public:
-  DpchTransmitter(const LinkConfig& config, ChannelCode code);
+  DpchTransmitter(const LinkConfig& config, ChannelCode code, const TracePort& trace);
 
   /// Takes the FBI bit of an uplink slot. Without one, the weights stay.
   void take_feedback(Slot uplink_slot, Bit bit);
@@ -29,6 +30,7 @@ class DpchTransmitter {
  private:
   void add_pilots(DownlinkGrid& grid) const;
 
+  const TracePort& trace_;
   const Scheme& scheme_;
   DiversityConfig diversity_;
   float power_;

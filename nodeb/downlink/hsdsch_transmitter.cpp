@@ -13,20 +13,28 @@ constexpr int kEncodingJobs = 4;
 }  // namespace
 
 HsdschTransmitter::HsdschTransmitter(const LinkConfig& config, const CodePlan& codes,
-                                     CodingMode mode)
-    : setup_(config),
+                                     CodingMode mode, const TracePort& trace)
+    : trace_(trace),
+      setup_(config),
       codes_(codes),
       power_(config.cell.power),
       hsscch_precoding_(scheme_named(config.diversity.scheme).hsscch_precoding()),
       coder_(setup_, scheme_named(config.diversity.scheme).coding == DedicatedCoding::sttd,
              config.seed),
-      jobs_(kEncodingJobs, mode, [this](EncodingJob& job) { coder_.run(job); }),
+      jobs_(kEncodingJobs, mode, [this](EncodingJob& job) { run_job(job); }),
       hsscch_channel_(codes.hsscch[0]) {}
+
+void HsdschTransmitter::run_job(EncodingJob& job) {
+  trace_.mark(TraceStage::job_started, job.subframe.index);
+  coder_.run(job);
+  trace_.mark(TraceStage::job_finished, job.subframe.index);
+}
 
 void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   EncodingJob& job = *jobs_.prepare();
   job.subframe = subframe;
   job.grant = grant;
+  trace_.mark(TraceStage::job_submitted, subframe.index);
   jobs_.submit();
 
   const int hsscch = can_signal(grant.message(), setup_.address(0)) ? 0 : 1;
@@ -61,6 +69,7 @@ void HsdschTransmitter::start_hspdsch(Subframe subframe) {
     on_air_ = jobs_.oldest();
   } else {
     ++late_jobs_;  // The HS-PDSCH stays silent, and the UE will ask for the block again.
+    trace_.mark(TraceStage::job_late, subframe.index);
   }
 }
 

@@ -14,7 +14,8 @@ namespace utralab {
 
 class HsdschTransmitter {
  public:
-  HsdschTransmitter(const LinkConfig& config, const CodePlan& codes, CodingMode mode);
+  HsdschTransmitter(const LinkConfig& config, const CodePlan& codes, CodingMode mode,
+                    const TracePort& trace);
 
   /// False while the worker is too far behind to take a block.
   bool can_send() { return jobs_.prepare() != nullptr; }
@@ -29,10 +30,12 @@ class HsdschTransmitter {
   JobQueue<EncodingJob>& jobs() { return jobs_; }
 
  private:
+  void run_job(EncodingJob& job);
   void start_hspdsch(Subframe subframe);
   void add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const;
   void add_hsscch(DownlinkGrid& grid) const;
 
+  const TracePort& trace_;
   HsdschSetup setup_;
   CodePlan codes_;
   PowerPlan power_;

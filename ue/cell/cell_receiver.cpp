@@ -91,7 +91,7 @@ void CellReceiver::push(ConstSignals samples) { samples_.append(samples.size).co
 const EqualisedSlot* CellReceiver::next_slot() {
   while (next_window().end() <= samples_.end()) {
     const float chip_power = filter_chips();
-    const Block block = Block::containing(branches_.end() - kFilterAheadChips) - 1;
+    const Block block = newest_pilots();
     if (block.first_chip() < first_slot_.first_chip()) continue;
     observe_pilots(block, chip_power);
     const ChipTime equalisable_end = block.end_chip() - kEstimateLookaheadChips;
@@ -103,6 +103,10 @@ const EqualisedSlot* CellReceiver::next_slot() {
     }
   }
   return nullptr;
+}
+
+Block CellReceiver::newest_pilots() const {
+  return Block::containing(branches_.end() - kFilterAheadChips) - 1;
 }
 
 MatchedFilter::Window CellReceiver::next_window() const {

@@ -46,6 +46,8 @@ class CellReceiver {
 
   /// The Gram matrix of the ports' channels (FeedbackEncoder), from the newest pilots.
   WeightMatrix newest_gram();
+  /// The block of those pilots.
+  Block newest_pilots() const;
 
   const CellTiming& timing() const { return timing_; }
   const SyncCanceller& sync_canceller() const { return sync_canceller_; }

@@ -5,8 +5,8 @@
 namespace utralab {
 
 HsdschReceiver::HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                               LinkStatus& status)
-    : setup_(config), worker_(worker), status_(status) {
+                               LinkStatus& status, const TracePort& trace)
+    : setup_(config), worker_(worker), status_(status), trace_(trace) {
   for (const ChannelCode code : codes.hsscch) {
     hsscch_.emplace_back(code, scheme_named(config.diversity.scheme).hsscch_precoding(),
                          config.cell.power.hsscch);
@@ -50,6 +50,7 @@ void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& 
   job->decoding.subframe = position.subframe;
   job->decoding.message = messages_.find(position.subframe);
   job->decoding.starts_link = std::exchange(starts_link_, false);
+  trace_.mark(TraceStage::job_submitted, position.subframe.index);
   worker_.submit();
 }
 
@@ -75,7 +76,10 @@ HarqFeedback HsdschReceiver::feedback(Subframe subframe) {
   collect_results(subframe);
   if (!messages_.find(subframe)) return HarqFeedback::dtx;
   const std::optional<bool> verdict = verdicts_.find(subframe);
-  if (!verdict) ++status_.late_coding_jobs;
+  if (!verdict) {
+    ++status_.late_coding_jobs;
+    trace_.mark(TraceStage::job_late, subframe.index);
+  }
   const bool acknowledge = verdict.value_or(false);
   ++(acknowledge ? status_.acks : status_.nacks);
   return acknowledge ? HarqFeedback::ack : HarqFeedback::nack;

@@ -17,7 +17,7 @@ class HsdschReceiver {
  public:
   /// It keeps its counts in `status`.
   HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                 LinkStatus& status);
+                 LinkStatus& status, const TracePort& trace);
 
   void start_link();
   /// `precoding` is what the Node B applied to this slot's HS-PDSCH.
@@ -36,6 +36,7 @@ class HsdschReceiver {
   HsdschSetup setup_;
   UeWorker& worker_;
   LinkStatus& status_;
+  const TracePort& trace_;
   std::vector<HsscchDemodulator> hsscch_;
   HsscchDecoder hsscch_decoder_;
   PeriodLog<Subframe, HsscchMessage> messages_;
