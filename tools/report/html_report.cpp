@@ -28,8 +28,8 @@ pre { padding: 10px 14px; background: #f5f6f8; font-size: 13px; overflow-x: auto
 figure { display: inline-block; max-width: 100%; margin: 8px 6px 8px 0; vertical-align: top; }
 figure > svg { max-width: 100%; height: auto; }
 .table { margin: 12px 0; overflow-x: auto; }
-table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
-th, td { padding: 4px 10px; text-align: left; }
+table { border-collapse: collapse; font-size: 12.5px; font-variant-numeric: tabular-nums; }
+th, td { padding: 4px 7px; text-align: left; }
 th { border-bottom: 1.5px solid #7b828c; vertical-align: bottom; white-space: pre-line; }
 tbody tr:nth-child(even) { background: #f5f6f8; }
 .number { text-align: right; }
