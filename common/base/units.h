@@ -13,6 +13,9 @@ inline constexpr double kSpeedOfLightMps = 299792458.0;
 /// RMS sample value, of full scale 1, at full power: a Node B's Ior summed over its antennas, or
 /// a UE's maximum. It leaves 14 dB for peaks.
 inline constexpr float kFullPowerRms = 0.2F;
+/// RMS sample value at a receiver's converter that gain control aims for. It leaves 20 dB for peaks
+/// and fading.
+inline constexpr float kConverterRms = 0.1F;
 
 template <class Real>
 Real power_from_db(Real db) {

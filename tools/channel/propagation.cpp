@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "common/base/random.h"
+#include "common/base/units.h"
 
 namespace utralab {
 namespace {
@@ -21,18 +22,26 @@ RadioEnd end_of_link(const ChannelSettings& settings, bool is_ue, int antennas, 
 }  // namespace
 
 Propagation::Propagation(const ChannelSettings& settings, Direction direction, int tx_antennas,
-                         int rx_antennas, double carrier_hz, std::optional<double> ue_start_samples)
+                         int rx_antennas, double carrier_hz, std::optional<double> ue_start_samples,
+                         const Impairments& impairments)
     : Propagation(settings, direction,
                   end_of_link(settings, direction == Direction::uplink, tx_antennas, carrier_hz,
                               ue_start_samples),
                   end_of_link(settings, direction == Direction::downlink, rx_antennas, carrier_hz,
-                              ue_start_samples)) {}
+                              ue_start_samples),
+                  impairments) {}
 
 Propagation::Propagation(const ChannelSettings& settings, Direction direction,
-                         const RadioEnd& transmitter, const RadioEnd& receiver)
+                         const RadioEnd& transmitter, const RadioEnd& receiver,
+                         const Impairments& impairments)
     : connected_(direction == Direction::downlink || settings.uplink),
       link_(settings, direction, transmitter, receiver),
-      noise_(settings, direction, receiver) {
+      noise_(settings, direction, receiver),
+      transmitter_(impairments, transmitter,
+                   Random(settings.seed, "transmitter", static_cast<int>(direction))),
+      receiver_(impairments, receiver,
+                Random(settings.seed, "receiver", static_cast<int>(direction))),
+      receive_gain_(kConverterRms / std::hypot(kFullPowerRms, noise_.rms())) {
   const SampleRange start = link_.needed_for(0, 1);
   held_ = {std::min<SampleTime>(start.first, 0), 0};
   history_ = SignalBuffer(transmitter.antennas, held_.size() + start.size() + 1 + kCapacitySamples);
@@ -55,7 +64,9 @@ void Propagation::push(ConstSignals transmitted) {
       held_.size() + transmitted.size > history_.size()) {
     throw std::length_error("the channel was given more samples, or other antennas, than it holds");
   }
-  history_.view().slice(held_.size(), transmitted.size).copy_from(transmitted);
+  const Signals added = history_.view().slice(held_.size(), transmitted.size);
+  added.copy_from(transmitted);
+  transmitter_.apply(held_.end, added);
   held_.end += transmitted.size;
 }
 
@@ -75,7 +86,18 @@ void Propagation::pull(Signals received) {
     link_.add_to(history_.view().slice(static_cast<int>(needed.first - held_.first), needed.size()),
                  next_received_, received);
   }
+  if (!receiver_.is_ideal()) pass_receiver(received);
   next_received_ += received.size;
+}
+
+void Propagation::pass_receiver(Signals received) {
+  std::array<float, kMaxAntennas> gains{};
+  gains.fill(receive_gain_);
+  receiver_.apply(next_received_, gains, received);
+  const float undo = 1 / receive_gain_;
+  for (int antenna = 0; antenna < received.channels; ++antenna) {
+    apply_iq_map({.from_i = {undo, 0}, .from_q = {0, undo}, .offset = {}}, received[antenna]);
+  }
 }
 
 }  // namespace utralab

@@ -5,6 +5,7 @@
 
 #include "common/base/signal.h"
 #include "tools/channel/channel_settings.h"
+#include "tools/channel/front_end.h"
 #include "tools/channel/radio_link.h"
 #include "tools/channel/receiver_noise.h"
 
@@ -19,9 +20,11 @@ class Propagation {
   static constexpr int kCapacitySamples = 2 * kFrameSamples;
 
   /// The UE takes its sample 0 `ue_start_samples` after the Node B does: by default, a fraction of
-  /// one sample that the seed picks.
+  /// one sample that the seed picks. Both radios have the `impairments`. The receiver's gain is
+  /// fixed where gain control would put it for the mean level, and is undone after the converter.
   Propagation(const ChannelSettings& settings, Direction direction, int tx_antennas,
-              int rx_antennas, double carrier_hz, std::optional<double> ue_start_samples = {});
+              int rx_antennas, double carrier_hz, std::optional<double> ue_start_samples = {},
+              const Impairments& impairments = {});
 
   /// Takes the transmitter's next samples. Throws std::length_error if they do not fit.
   void push(ConstSignals transmitted);
@@ -32,13 +35,17 @@ class Propagation {
 
  private:
   Propagation(const ChannelSettings& settings, Direction direction, const RadioEnd& transmitter,
-              const RadioEnd& receiver);
+              const RadioEnd& receiver, const Impairments& impairments);
 
   void discard_spent_samples(int wanted_room);
+  void pass_receiver(Signals received);
 
   bool connected_;
   RadioLink link_;
   ReceiverNoise noise_;
+  TransmitFrontEnd transmitter_;
+  ReceiveFrontEnd receiver_;
+  float receive_gain_;
   SampleTime next_received_ = 0;
   SampleRange held_;  ///< The transmitter's samples, at the start of history_.
   SignalBuffer history_;

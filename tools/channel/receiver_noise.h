@@ -17,6 +17,7 @@ class ReceiverNoise {
   /// Overwrites `samples`. Each value depends only on the seed, the receiver, the antenna and the
   /// sample's time.
   void fill(SampleTime first, Signals samples) const;
+  float rms() const { return rms_; }
 
  private:
   std::uint64_t seed_;

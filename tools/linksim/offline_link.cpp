@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/error.h"
 #include "common/control/link_settings.h"
 
 namespace utralab {
@@ -16,6 +17,15 @@ ChannelSettings make_channel_settings(const Settings& settings) {
   return channel;
 }
 
+Impairments make_impairments(const Settings& settings) {
+  if (settings.is_set("sim.faults") || settings.is_set("sim.fault_rate_hz")) {
+    throw InputError("sim.faults and sim.fault_rate_hz need a simulated radio; use utralab demo");
+  }
+  std::map<std::string, std::string> entries;
+  for (const auto& [key, value] : settings.entries()) entries[key] = setting_text(value);
+  return Impairments::parse(entries);
+}
+
 OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing)
     : core(its_core),
       incoming(its_incoming),
@@ -23,19 +33,21 @@ OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& it
       received(core.rx_antennas(), kBlockSamples),
       transmitted(core.tx_antennas(), kBlockSamples) {}
 
-OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channel)
+OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channel,
+                         const Impairments& impairments)
     : lead_samples_(config.tx_lead_samples),
       nodeb_(config, CodingMode::in_line),
       ue_(config, CodingMode::in_line),
       downlink_(channel, Direction::downlink, nodeb_.tx_antennas(), ue_.rx_antennas(),
-                config.downlink_hz),
-      uplink_(channel, Direction::uplink, ue_.tx_antennas(), nodeb_.rx_antennas(),
-              config.uplink_hz),
+                config.downlink_hz, {}, impairments),
+      uplink_(channel, Direction::uplink, ue_.tx_antennas(), nodeb_.rx_antennas(), config.uplink_hz,
+              {}, impairments),
       nodeb_end_(nodeb_, uplink_, downlink_),
       ue_end_(ue_, downlink_, uplink_) {}
 
 OfflineLink::OfflineLink(const Settings& settings)
-    : OfflineLink(make_link_config(settings), make_channel_settings(settings)) {}
+    : OfflineLink(make_link_config(settings), make_channel_settings(settings),
+                  make_impairments(settings)) {}
 
 void OfflineLink::run(SampleTime samples) {
   const SampleTime end = ue_end_.received_end + samples;

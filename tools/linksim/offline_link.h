@@ -13,13 +13,16 @@ namespace utralab {
 
 /// The channel.* and sim.* settings, and the seed.
 ChannelSettings make_channel_settings(const Settings& settings);
+/// Throws InputError if the settings ask for faults, which only the simulated radio has.
+Impairments make_impairments(const Settings& settings);
 
 class OfflineLink {
  public:
   /// Sees each transmitted block, and may change it.
   using Tap = std::function<void(SampleTime first, Signals samples)>;
 
-  OfflineLink(const LinkConfig& config, const ChannelSettings& channel);
+  OfflineLink(const LinkConfig& config, const ChannelSettings& channel,
+              const Impairments& impairments = {});
   explicit OfflineLink(const Settings& settings);
 
   void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }
