@@ -23,6 +23,9 @@ Options channel_options() {
 }
 
 Options sim_options() {
+  constexpr RealRange kIqGainDb{-3, 3};
+  constexpr RealRange kIqPhaseDeg{-20, 20};
+  constexpr RealRange kDcDbfs{-200, -10};
   return {
       {"sim.clock", Choices{{"live", "lockstep"}}, "live",
        "live is the wall clock. In lockstep, time waits for the slowest node: nothing is late, "
@@ -35,6 +38,30 @@ Options sim_options() {
       {"sim.nodes", IntegerRange{1, 8}, std::nullopt,
        "Radios that lockstep time waits for before it starts. Unset, it is 2 in the demo and 1 "
        "otherwise."},
+      {"sim.impairments", Choices{{"none", "b210"}}, "none",
+       "Flaws of both radios. b210 is an estimate of that USRP's, not a measurement. Each of the "
+       "next eleven settings, if set, replaces the preset's value."},
+      {"sim.tx_iq_gain_db", kIqGainDb, std::nullopt, "Gain of I over Q in the transmitter."},
+      {"sim.tx_iq_phase_deg", kIqPhaseDeg, std::nullopt, "Quadrature error of the transmitter."},
+      {"sim.tx_dc_dbfs", kDcDbfs, std::nullopt, "Carrier leak of each transmit chain."},
+      {"sim.rx_iq_gain_db", kIqGainDb, std::nullopt, "Gain of I over Q in the receiver."},
+      {"sim.rx_iq_phase_deg", kIqPhaseDeg, std::nullopt, "Quadrature error of the receiver."},
+      {"sim.rx_dc_dbfs", kDcDbfs, std::nullopt, "DC offset at each receive converter."},
+      {"sim.phase_noise_deg", RealRange{0, 30}, std::nullopt,
+       "RMS phase noise of each local oscillator."},
+      {"sim.phase_noise_khz", RealRange{0.1, 150}, std::nullopt,
+       "Offset at which the phase noise is 3 dB down; 40 in both presets."},
+      {"sim.converter_bits", IntegerRange{0, 16}, std::nullopt,
+       "Width of the converters, which round and clip. 0 is an ideal one."},
+      {"sim.chain_delay_ns", RealRange{0, 500}, std::nullopt,
+       "Delay of each transmit chain behind the one before it."},
+      {"sim.chain_drift_deg_s", RealRange{-360, 360}, std::nullopt,
+       "Phase drift of each transmit chain against the one before it, in degrees a second."},
+      {"sim.faults", TextType{}, std::nullopt,
+       "Faults to inject, each as KIND@[END:]START[+DURATION] in seconds of air time, such as "
+       "overflow@ue:1.0,fade@2.0+0.3. The kinds are late, underflow, overflow, stall and fade."},
+      {"sim.fault_rate_hz", RealRange{0, 100}, std::nullopt,
+       "Random faults in each second of air time, from 1 s on. The seed fixes them."},
   };
 }
 

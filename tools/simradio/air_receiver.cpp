@@ -25,7 +25,8 @@ AirReceiver::AirReceiver(const Air& air, const DeviceSettings& settings, int ant
   }
 }
 
-ConstSignals AirReceiver::receive(const RadioEnd& receiver, SampleTime first, int count) {
+Signals AirReceiver::receive(const RadioEnd& receiver, SampleTime first, int count,
+                             float path_amplitude) {
   const Signals received = received_.view().slice(0, count);
   ReceiverNoise(channel_, direction_, receiver).fill(first, received);
 
@@ -40,7 +41,9 @@ ConstSignals AirReceiver::receive(const RadioEnd& receiver, SampleTime first, in
                 end + 1);
     ++end;
   }
-  for (Source* source : std::span(audible.begin(), end)) add(*source, receiver, first, received);
+  for (Source* source : std::span(audible.begin(), end)) {
+    add(*source, receiver, first, path_amplitude, received);
+  }
   return received;
 }
 
@@ -55,7 +58,7 @@ bool AirReceiver::is_audible(Source& source, const RadioEnd& receiver) const {
 }
 
 void AirReceiver::add(Source& source, const RadioEnd& receiver, SampleTime first,
-                      Signals received) {
+                      float path_amplitude, Signals received) {
   const RadioEnd& transmitter = source.transmission.end;
   if (!source.link || source.link->transmitter() != transmitter ||
       source.link->receiver() != receiver) {
@@ -65,7 +68,9 @@ void AirReceiver::add(Source& source, const RadioEnd& receiver, SampleTime first
   const Signals transmitted =
       transmitted_.view().select(0, transmitter.antennas).slice(0, needed.size());
   if (!source.seat->ring.read(needed.first, transmitted)) return;
-  source.link->set_transmit_amplitudes(source.transmission.amplitudes);
+  std::array<float, kMaxAntennas> amplitudes = source.transmission.amplitudes;
+  for (float& amplitude : amplitudes) amplitude *= path_amplitude;
+  source.link->set_transmit_amplitudes(amplitudes);
   source.link->add_to(transmitted, first, received);
 }
 

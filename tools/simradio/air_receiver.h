@@ -18,7 +18,8 @@ class AirReceiver {
 
   /// Makes `count` samples, at most a packet, from time `first`. They last until the next call. It
   /// allocates only on first hearing a transmitter, and after either end has retuned.
-  ConstSignals receive(const RadioEnd& receiver, SampleTime first, int count);
+  /// `path_amplitude` scales every transmitter, and not the noise.
+  Signals receive(const RadioEnd& receiver, SampleTime first, int count, float path_amplitude);
 
  private:
   struct Source {
@@ -28,7 +29,8 @@ class AirReceiver {
   };
 
   bool is_audible(Source& source, const RadioEnd& receiver) const;
-  void add(Source& source, const RadioEnd& receiver, SampleTime first, Signals received);
+  void add(Source& source, const RadioEnd& receiver, SampleTime first, float path_amplitude,
+           Signals received);
 
   ChannelSettings channel_;
   Direction direction_;

@@ -12,7 +12,6 @@ namespace utralab {
 namespace {
 
 constexpr std::array<std::string_view, 2> kClockNames{"live", "lockstep"};
-constexpr std::array<std::string_view, 2> kRoleNames{"nodeb", "ue"};
 
 std::string checked_air_name(const std::string& name) {
   constexpr std::size_t kMaxLength = 64;
@@ -37,8 +36,12 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
       settings.clock = AirClock{choice_from_text(key, text, kClockNames)};
     } else if (key == "sim.nodes") {
       settings.nodes = static_cast<int>(whole_from_text(key, text, 1, kMaxNodes));
+    } else if (key == "sim.faults") {
+      settings.faults.listed = FaultPlan::parse_list(text);
+    } else if (key == "sim.fault_rate_hz") {
+      settings.faults.random_rate_hz = real_from_text(key, text, 0, 100);
     } else if (key == "role") {
-      settings.role = NodeRole{choice_from_text(key, text, kRoleNames)};
+      settings.role = NodeRole{choice_from_text(key, text, kNodeRoleNames)};
     } else if (key == "tx_channels") {
       settings.tx_channels = static_cast<int>(whole_from_text(key, text, 1, kMaxAntennas));
     } else if (key == "rx_channels") {
@@ -48,13 +51,15 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
     } else if (key.starts_with("channel.") ||
                std::ranges::count(ChannelSettings::kKeys, key) != 0) {
       settings.channel.set(key, text);
-    } else if (key.starts_with("sim.")) {
+    } else if (key.starts_with("sim.") && std::ranges::count(Impairments::kKeys, key) == 0) {
       throw InputError(
           fmt::format("unknown setting '{}'; the simulated radio has: sim.air, sim.clock, "
-                      "sim.nodes, sim.ue_ppm",
-                      key));
+                      "sim.nodes, sim.ue_ppm, sim.faults, sim.fault_rate_hz, {}",
+                      key, fmt::join(Impairments::kKeys, ", ")));
     }
   }
+  settings.impairments = Impairments::parse(arguments);
+  settings.faults.seed = settings.channel.seed;
   return settings;
 }
 

@@ -7,13 +7,15 @@
 
 #include "common/base/signal.h"
 #include "tools/channel/channel_settings.h"
+#include "tools/channel/impairments.h"
+#include "tools/simradio/faults.h"
+#include "tools/simradio/node_role.h"
 
 namespace utralab {
 
 inline constexpr int kMaxNodes = 8;
 
 enum class AirClock { live, lockstep };
-enum class NodeRole { nodeb, ue };
 
 struct DeviceSettings {
   std::string air = "default";
@@ -24,6 +26,8 @@ struct DeviceSettings {
   int rx_channels = kMaxAntennas;
   std::optional<double> master_clock_hz;
   ChannelSettings channel;
+  Impairments impairments;
+  FaultPlan faults;
 
   /// Throws InputError for a bad value, or an unknown key under `channel.` or `sim.`. Other keys
   /// are UHD's, and are passed over.

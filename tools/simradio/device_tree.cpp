@@ -147,9 +147,7 @@ class TreeBuilder {
     tree_.create<double>(path / "gains/PGA/value")
         .set_coercer([gains_db](double db) { return gains_db.clip(checked(db), true); })
         .add_coerced_subscriber([node = node_, side, index](double db) {
-          node->retune(side, [&](Tuning& tuning) {
-            tuning.amplitudes[index] = static_cast<float>(amplitude_from_db(db));
-          });
+          node->set_gain(side, index, static_cast<float>(amplitude_from_db(db)));
         })
         .set(0);
   }

@@ -14,7 +14,8 @@ constexpr std::array<std::string_view, 3> kHostFormatNames{"fc32", "sc16", "fc64
 
 HostFormat::HostFormat(std::string_view cpu_format)
     : kind_{choice_from_text("cpu_format", cpu_format, kHostFormatNames)},
-      scratch_(kMaxPacketSamples) {}
+      scratch_(kMaxPacketSamples),
+      wire_(kMaxPacketSamples) {}
 
 void HostFormat::read(const void* buffer, std::size_t first, std::span<WireSample> out) {
   switch (kind_) {
@@ -30,6 +31,18 @@ void HostFormat::read(const void* buffer, std::size_t first, std::span<WireSampl
       pack_samples({scratch_.data(), out.size()}, out);
       break;
   }
+}
+
+void HostFormat::read(const void* buffer, std::size_t first, Signal out) {
+  const std::span<WireSample> wire = std::span(wire_).first(out.size);
+  read(buffer, first, wire);
+  unpack_samples(wire, out);
+}
+
+void HostFormat::pack(ConstSignal in, std::span<WireSample> out) {
+  const std::span<Complex> scratch = std::span(scratch_).first(in.size);
+  interleave_samples(in, 1, scratch);
+  pack_samples(scratch, out);
 }
 
 void HostFormat::write(ConstSignal in, float gain, void* buffer, std::size_t first) {

@@ -19,13 +19,16 @@ class HostFormat {
 
   /// `first` counts samples from the start of `buffer`.
   void read(const void* buffer, std::size_t first, std::span<WireSample> out);
+  void read(const void* buffer, std::size_t first, Signal out);
   void write(ConstSignal in, float gain, void* buffer, std::size_t first);
+  void pack(ConstSignal in, std::span<WireSample> out);
 
  private:
   enum class Kind { fc32, sc16, fc64 };
 
   Kind kind_;
   std::vector<Complex> scratch_;
+  std::vector<WireSample> wire_;
 };
 
 }  // namespace utralab

@@ -41,6 +41,31 @@ StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) 
   return result;
 }
 
+void Node::set_gain(Side side, int front_end, float amplitude) {
+  const std::lock_guard lock(mutex_);
+  if (side == Side::rx && (command_time_ != uhd::time_spec_t() || !timed_gains_.empty())) {
+    timed_gains_.push_back({command_time_, front_end, amplitude});
+  } else {
+    tunings_[static_cast<int>(side)].amplitudes[front_end] = amplitude;
+  }
+}
+
+std::optional<SampleTime> Node::apply_due_gains(SampleTime sample, double rate_hz) {
+  const SampleTime sample_of_time_zero = sample_at(uhd::time_spec_t(), rate_hz);
+  const std::lock_guard lock(mutex_);
+  for (; !timed_gains_.empty(); timed_gains_.pop_front()) {
+    const TimedGain& gain = timed_gains_.front();
+    const SampleTime due = sample_of_time_zero + gain.time.to_ticks(rate_hz);
+    if (due > sample) return due;
+    tunings_[static_cast<int>(Side::rx)].amplitudes[gain.front_end] = gain.amplitude;
+  }
+  return std::nullopt;
+}
+
+Random Node::front_end_random(Side side) const {
+  return Random(settings_.channel.seed, side == Side::rx ? "receiver" : "transmitter", id_);
+}
+
 void Node::open_streamer(Side side) {
   present_s();
   if (has_streamer_[static_cast<int>(side)].exchange(true)) {

@@ -3,10 +3,12 @@
 
 #include <array>
 #include <atomic>
+#include <deque>
 #include <mutex>
 #include <uhd/types/time_spec.hpp>
 #include <vector>
 
+#include "common/base/random.h"
 #include "tools/simradio/air.h"
 #include "tools/simradio/device_settings.h"
 
@@ -37,6 +39,15 @@ class Node {
     change(tunings_[static_cast<int>(side)]);
   }
   StreamTuning stream_tuning(Side side, const std::vector<int>& front_ends) const;
+  /// Under a command time, a receive gain waits for that time, and later ones queue behind it.
+  void set_gain(Side side, int front_end, float amplitude);
+  /// Puts into effect the receive gains that are due at `sample`. Returns when the next one is.
+  std::optional<SampleTime> apply_due_gains(SampleTime sample, double rate_hz);
+
+  Random front_end_random(Side side) const;
+  FaultTrack faults(std::initializer_list<FaultKind> kinds) const {
+    return {settings_.faults, settings_.role, kinds};
+  }
 
   /// Each side has at most one streamer. Throws InputError for a second.
   void open_streamer(Side side);
@@ -56,6 +67,12 @@ class Node {
   SampleTime sample_at(const uhd::time_spec_t& time, double rate_hz) const;
 
  private:
+  struct TimedGain {
+    uhd::time_spec_t time;
+    int front_end;
+    float amplitude;
+  };
+
   double present_s();
   void skip_past_pulse(double pulse_air_s);
   uhd::time_spec_t offset_at(double air_s) const;
@@ -74,6 +91,7 @@ class Node {
   uhd::time_spec_t next_offset_;
   double next_offset_air_s_ = kForever;
   uhd::time_spec_t command_time_;
+  std::deque<TimedGain> timed_gains_;
 };
 
 /// Holds one side of a node for the life of a streamer.

@@ -24,9 +24,10 @@ class RingWriter {
   }
   /// Lets lockstep receivers run on without this writer, until it next makes room.
   void fall_silent() { seat_.sent.set(kForever); }
+  /// Lets them run on up to `sample`. Nothing more may be written before it.
+  void settle_until(SampleTime sample);
 
  private:
-  void settle_until(SampleTime sample);
   bool wait_until_read(SampleTime end, Deadline deadline);
 
   Air& air_;

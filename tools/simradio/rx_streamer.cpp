@@ -8,8 +8,10 @@
 #include <uhd/types/metadata.hpp>
 #include <uhd/version.hpp>
 
+#include "tools/channel/front_end.h"
 #include "tools/simradio/air_receiver.h"
 #include "tools/simradio/host_format.h"
+#include "tools/simradio/receive_faults.h"
 
 namespace utralab {
 namespace {
@@ -21,7 +23,9 @@ class RxStreamer final : public uhd::rx_streamer {
         request_(request),
         format_(request.cpu_format),
         receiver_(node_->air(), node_->settings(), static_cast<int>(request.front_ends.size())),
-        end_(tuning().end) {
+        end_(tuning().end),
+        front_end_(make_front_end()),
+        faults_(node_->settings(), end_) {
     position_ = present_sample();
     hold_air_from(position_);
   }
@@ -53,7 +57,7 @@ class RxStreamer final : public uhd::rx_streamer {
     std::size_t done = 0;
     while (done < wanted && !metadata.end_of_burst && !(one_packet && done > 0)) {
       const int count = wait_for_packet(lock, wanted - done, deadline_after(timeout_s));
-      const bool failed = count == 0 || runs_.front().late || has_overflowed();
+      const bool failed = count == 0 || runs_.front().late || overflow_end();
       if (done > 0 && (failed || runs_.front().starts_burst)) break;  // For the next call.
       if (failed) {
         report_failure(count, metadata);
@@ -94,6 +98,10 @@ class RxStreamer final : public uhd::rx_streamer {
   StreamTuning tuning() const { return node_->stream_tuning(Side::rx, request_.front_ends); }
   SampleTime present_sample() const { return std::llround(end_.sample_at(node_->air().now_s())); }
 
+  ReceiveFrontEnd make_front_end() const {
+    return {node_->settings().impairments, end_, node_->front_end_random(Side::rx)};
+  }
+
   void hold_air_from(SampleTime sample) {
     if (node_->air().is_live()) return;
     node_->air().own_seat().still_needed.set(end_.air_s_of(sample - kDelayTaps) - kMaxPathDelayS);
@@ -116,6 +124,7 @@ class RxStreamer final : public uhd::rx_streamer {
     if (!runs_.empty() && runs_.back().end == kEndless) return;
     if (runs_.empty() && !more_promised_) {
       end_ = tuning().end;  // A stream keeps the rate that it starts with.
+      front_end_ = make_front_end();
       position_ = present_sample();
     }
     const bool continuous = command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
@@ -152,10 +161,17 @@ class RxStreamer final : public uhd::rx_streamer {
     while (commanded_.wait_until(lock, deadline, [&] { return !runs_.empty(); })) {
       const Run run = runs_.front();
       const auto most = static_cast<SampleTime>(std::min(wanted, get_max_num_samps()));
-      const auto count = static_cast<int>(std::min(run.next + most, run.end) - run.next);
+      const SampleTime gain_change =
+          node_->apply_due_gains(run.next, end_.rate_hz).value_or(kEndless);
+      const auto count = static_cast<int>(
+          std::min({run.next + most, run.end, gain_change, faults_.next_edge(run.next)}) -
+          run.next);
+      if (faults_.loss_end(run.next)) return count;  // The air need not be ready.
+      const std::optional<double> stall_end_s = faults_.stall_end_s(run.next);
       const double needed_air_s = end_.air_s_of(run.next + count + kLinkLookAheadSamples);
       const std::uint64_t commands = command_count_;
       lock.unlock();
+      if (stall_end_s) sleep_until_deadline(node_->air().wall_time(*stall_end_s));
       const bool ready = run.late || node_->air().wait_for_transmitters(needed_air_s, deadline);
       lock.lock();
       if (!ready) break;
@@ -164,9 +180,13 @@ class RxStreamer final : public uhd::rx_streamer {
     return 0;
   }
 
-  bool has_overflowed() const {
-    return node_->air().is_live() &&
-           present_sample() - runs_.front().next > TransmitRing::kReceiveBufferSamples;
+  /// Where the stream resumes, if its next sample is lost.
+  std::optional<SampleTime> overflow_end() {
+    const SampleTime next = runs_.front().next;
+    if (node_->air().is_live() && present_sample() - next > TransmitRing::kReceiveBufferSamples) {
+      return present_sample();
+    }
+    return faults_.loss_end(next);
   }
 
   void report_failure(int count, uhd::rx_metadata_t& metadata) {
@@ -178,9 +198,11 @@ class RxStreamer final : public uhd::rx_streamer {
     metadata.error_code = run.late ? uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND
                                    : uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
     stamp(metadata, run.next);
-    position_ = present_sample();
+    position_ = run.late ? present_sample() : *overflow_end();
     run.next = position_;
     if (run.late || run.end != kEndless) runs_.pop_front();  // Only a continuous stream restarts.
+    node_->air().advance_to(end_.air_s_of(position_));
+    hold_air_for_next_run();
   }
 
   void stamp(uhd::rx_metadata_t& metadata, SampleTime sample) const {
@@ -193,9 +215,13 @@ class RxStreamer final : public uhd::rx_streamer {
     Run& run = runs_.front();
     const StreamTuning now = tuning();
     end_.carrier_hz = now.end.carrier_hz;
-    const ConstSignals samples = receiver_.receive(end_, run.next, count);
+    const Signals samples =
+        receiver_.receive(end_, run.next, count, faults_.path_amplitude(run.next));
+    const bool ideal = front_end_.is_ideal();  // Then the gain costs no pass of its own.
+    if (!ideal) front_end_.apply(run.next, now.amplitudes, samples);
     for (int channel = 0; channel < samples.channels; ++channel) {
-      format_.write(samples[channel], now.amplitudes[channel], buffers[channel], offset);
+      format_.write(samples[channel], ideal ? now.amplitudes[channel] : 1, buffers[channel],
+                    offset);
     }
     run.next += count;
     run.starts_burst = false;
@@ -216,6 +242,8 @@ class RxStreamer final : public uhd::rx_streamer {
   std::condition_variable commanded_;
   std::uint64_t command_count_ = 0;
   RadioEnd end_;
+  ReceiveFrontEnd front_end_;
+  ReceiveFaults faults_;
   std::deque<Run> runs_;
   SampleTime position_ = 0;     ///< Where a command without a time starts.
   bool more_promised_ = false;  ///< The last command was NUM_SAMPS_AND_MORE.

@@ -8,6 +8,7 @@
 #include <uhd/types/metadata.hpp>
 #include <uhd/version.hpp>
 
+#include "tools/channel/front_end.h"
 #include "tools/simradio/host_format.h"
 #include "tools/simradio/ring_writer.h"
 
@@ -21,7 +22,11 @@ class TxStreamer final : public uhd::tx_streamer {
         request_(request),
         format_(request.cpu_format),
         writer_(node_->air(), transmission()),
-        end_(transmission().end) {}
+        end_(transmission().end),
+        front_end_(make_front_end()),
+        planar_(end_.antennas, kMaxPacketSamples),
+        outages_(node_->faults(
+            {FaultKind::late, FaultKind::underflow, FaultKind::overflow, FaultKind::stall})) {}
 
   std::size_t get_num_channels() const override { return request_.front_ends.size(); }
   std::size_t get_max_num_samps() const override { return request_.packet_samples; }
@@ -41,8 +46,8 @@ class TxStreamer final : public uhd::tx_streamer {
     for (std::size_t done = 0; done < count;) {
       const auto size = static_cast<int>(std::min(count - done, get_max_num_samps()));
       const std::optional<SampleTime> first = place_packet(time);
-      dropped = !first;
-      if (first && !write_packet(buffers, done, {*first, *first + size}, timeout_s)) return done;
+      dropped = !first || lose_to_fault({*first, *first + size});
+      if (!dropped && !write_packet(buffers, done, {*first, *first + size}, timeout_s)) return done;
       done += size;
       if (time) *time += size;
     }
@@ -87,6 +92,9 @@ class TxStreamer final : public uhd::tx_streamer {
   static constexpr double kUntimedLatencyS = 1e-3;
   /// Spares a thread in recv_async_msg a wake-up for each packet of a short lead.
   static constexpr std::chrono::milliseconds kUnderflowPollInterval{5};
+  /// A program whose receiver has stopped needs two packets before it sends again. In lockstep its
+  /// peers must be free to run that far, or two such programs would wait for each other.
+  static constexpr int kResumeSamples = 2 * kMaxPacketSamples + 256;
 
   struct Event {
     uhd::async_metadata_t message;
@@ -102,12 +110,17 @@ class TxStreamer final : public uhd::tx_streamer {
     return node_->air().wall_time(end_.air_s_of(sample));
   }
 
+  TransmitFrontEnd make_front_end() const {
+    return {node_->settings().impairments, end_, node_->front_end_random(Side::tx)};
+  }
+
   void follow_tuning() {
     const StreamTuning now = transmission();
     writer_.describe(now);
     if (now.end.rate_hz == end_.rate_hz) return;
     const std::lock_guard lock(mutex_);
     end_ = now.end;
+    front_end_ = make_front_end();
     in_burst_ = false;
     next_ = kNothingSent;
   }
@@ -128,12 +141,48 @@ class TxStreamer final : public uhd::tx_streamer {
     return std::nullopt;
   }
 
+  /// Drops a packet that an injected fault touches, with the messages that a USRP would give.
+  bool lose_to_fault(SampleRange packet) {
+    const double resume_s = kResumeSamples / end_.rate_hz;
+    const Fault fault = outages_.next(end_.air_s_of(packet.first) - resume_s);
+    if (end_.air_s_of(packet.end) <= fault.start_s) return false;
+    Fault last = fault;
+    for (Fault next = fault; next.start_s <= last.end_s + resume_s;
+         next = outages_.find(last.end_s)) {
+      last = next;
+    }
+    writer_.settle_until(sample_from(last.end_s + resume_s));
+
+    const std::lock_guard lock(mutex_);
+    if (std::exchange(in_burst_, false)) post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, next_);
+    if (fault.kind != FaultKind::underflow) {
+      post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, packet.first);
+    }
+    next_ = packet.end;
+    return true;
+  }
+
+  void write_impaired(const buffs_type& buffers, std::size_t offset, SampleRange samples) {
+    const Signals planar = planar_.view().slice(0, samples.size());
+    for (int antenna = 0; antenna < planar.channels; ++antenna) {
+      format_.read(buffers[antenna], offset, planar[antenna]);
+    }
+    front_end_.apply(samples.first, planar);
+    writer_.write(samples.size(), [&](int antenna, int first, std::span<WireSample> part) {
+      format_.pack(planar[antenna].slice(first, static_cast<int>(part.size())), part);
+    });
+  }
+
   bool write_packet(const buffs_type& buffers, std::size_t offset, SampleRange samples,
                     double timeout_s) {
     if (!writer_.make_room(samples, deadline_after(timeout_s))) return false;
-    writer_.write(samples.size(), [&](int antenna, int first, std::span<WireSample> part) {
-      format_.read(buffers[antenna], offset + first, part);
-    });
+    if (front_end_.is_ideal()) {
+      writer_.write(samples.size(), [&](int antenna, int first, std::span<WireSample> part) {
+        format_.read(buffers[antenna], offset + first, part);
+      });
+    } else {
+      write_impaired(buffers, offset, samples);
+    }
     if (!node_->has_streamer(Side::rx)) node_->air().advance_to(end_.air_s_of(samples.end));
 
     const std::lock_guard lock(mutex_);
@@ -183,6 +232,11 @@ class TxStreamer final : public uhd::tx_streamer {
   bool in_burst_ = false;
   SampleTime next_ = kNothingSent;  ///< The end of what has been sent.
   boost::circular_buffer<Event> events_{kEventQueueSize};
+
+  // The sending thread's own.
+  TransmitFrontEnd front_end_;
+  SignalBuffer planar_;
+  FaultTrack outages_;
 };
 
 }  // namespace
