@@ -1,11 +1,13 @@
 #include "common/control/console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "common/base/units.h"
+#include "common/control/troubles.h"
 
 namespace utralab {
 namespace {
@@ -48,10 +50,37 @@ std::string console_line(const Telemetry& earlier, const Telemetry& now) {
       weights_text(status), now.late_slots, speed);
 }
 
+std::string TroubleLog::news(Role end, const Telemetry& now) {
+  const Telemetry earlier = std::exchange(told_[static_cast<int>(end)], now);
+  const std::vector<Trouble> before = troubles_of(earlier);
+  std::vector<std::string> items;
+  std::string advice;
+  for (int kind = 0; Trouble trouble : troubles_of(now)) {
+    trouble.count -= before[kind++].count;
+    if (trouble.count == 0) continue;
+    items.push_back(trouble.counted());
+    if (!explained_.insert(trouble.key).second) continue;
+    advice += fmt::format("         {}: {} {}\n", trouble.noun, trouble.meaning, trouble.remedy);
+  }
+  if (const DataGapMeter& gaps = now.data_gaps;
+      end == Role::ue && gaps.latest_end() != earlier.data_gaps.latest_end()) {
+    items.push_back(fmt::format("data resumed at {:.3f} s after {:.0f} ms",
+                                air_seconds(gaps.latest_end()), air_seconds(1000 * gaps.latest())));
+  }
+  if (items.empty()) return {};
+  return fmt::format("       {}: {}\n{}", role_name(end), fmt::join(items, ", "), advice);
+}
+
 void Console::show(const Telemetry& now) {
-  fmt::print(stream_, "{}\n", console_line(previous_, now));
-  if (std::fflush(stream_) != 0) throw std::runtime_error("cannot write to the console");
+  print(console_line(previous_, now) + "\n");
   previous_ = now;
+}
+
+void Console::show_troubles(Role end, const Telemetry& now) { print(troubles_.news(end, now)); }
+
+void Console::print(const std::string& text) {
+  fmt::print(stream_, "{}", text);
+  if (std::fflush(stream_) != 0) throw std::runtime_error("cannot write to the console");
 }
 
 void warn_of_refused_realtime() {

@@ -31,7 +31,8 @@ RunPlan run_plan_from(const Arguments& arguments) {
 
 class ControlThread {
  public:
-  explicit ControlThread(const Arguments& arguments) : console_(arguments.has("--json")) {
+  ControlThread(Role role, const Arguments& arguments)
+      : role_(role), console_(arguments.has("--json")) {
     if (const std::optional<std::string> text = arguments.value(kSupervisorFlag)) {
       const SettingValue number = parse_value(kSupervisorFlag, IntegerRange{3, 1 << 20}, *text);
       supervisor_.assign(static_cast<int>(std::get<std::int64_t>(number)));
@@ -76,7 +77,9 @@ class ControlThread {
       warn_of_refused_realtime();
     } else if (message.kind == EndMessage::Kind::progress) {
       console_.show(message.report.run);
+      console_.show_troubles(role_, message.report.run);
     } else if (message.kind == EndMessage::Kind::report) {
+      console_.show_troubles(role_, message.report.run);
       events_.stop();
     }
   }
@@ -85,13 +88,14 @@ class ControlThread {
   asio::signal_set signals_{events_, SIGINT, SIGTERM};
   asio::steady_timer timer_{events_};
   asio::posix::stream_descriptor supervisor_{events_};
+  Role role_;
   Console console_;
   std::optional<EndReport> report_;
 };
 
 int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments) {
   const Settings settings = settings_from(arguments);
-  ControlThread control(arguments);  // First, so that Ctrl-C never kills an open radio.
+  ControlThread control(role, arguments);  // First, so that Ctrl-C never kills an open radio.
   Station station(role, make_core, settings, run_plan_from(arguments));
   const std::optional<EndReport> report = control.run(station);
   if (!report) return kExitSuccess;

@@ -5,6 +5,8 @@
 
 #include <stdexcept>
 
+#include "common/control/troubles.h"
+
 namespace utralab {
 namespace {
 
@@ -49,12 +51,24 @@ Json end_json(const EndReport& report) {
                      {"frequency_offset_hz", totals.frequency_offset_hz},
                      {"slots", (totals.samples + kSlotSamples - 1) / kSlotSamples},
                      {"late_slots", report.run.late_slots},
-                     {"late_coding_jobs", totals.late_coding_jobs},
+                     {"data_gaps", report.run.data_gaps.count()},
+                     {"longest_data_gap_ms", air_seconds(1000 * report.run.data_gaps.longest())},
+                     {"rx_gain_db", number_or_null(report.run.receiver.gain_db)},
                      {"skipped_samples", report.run.skipped_samples},
                      {"unrecorded_samples", report.unrecorded_samples},
                      {"peak_memory_mb", report.peak_memory_mb},
                      {"realtime", report.realtime},
                      {"interrupted", report.interrupted}});
+  Json advice = Json::array();
+  for (const Trouble& trouble : troubles_of(report.run)) {
+    object[std::string(trouble.key)] = trouble.count;
+    if (trouble.count == 0) continue;
+    advice.push_back({{"counter", trouble.key},
+                      {"count", trouble.count},
+                      {"meaning", trouble.meaning},
+                      {"remedy", trouble.remedy}});
+  }
+  object["troubles"] = advice;
   return object;
 }
 

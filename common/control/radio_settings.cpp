@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/base/error.h"
@@ -30,6 +31,7 @@ DeviceArgs simulator_args(const Settings& settings, Role role) {
   for (const auto& [key, value] : settings.entries()) {
     if (!is_simulator_key(key) && key != "seed") continue;
     args[key] = setting_text(value);
+    if (key == "sim.faults") std::ranges::replace(args[key], ',', ';');  // The radio takes either.
     if (args[key].find_first_of(",=") != std::string::npos) {
       throw InputError(key + " cannot contain ',' or '=', which UHD takes for separators");
     }
@@ -80,7 +82,12 @@ Options radio_options() {
        "Uplink carrier. A UE on a real radio refuses to start until it is set."},
       {"radio.tx_gain_db", kGainDb, std::nullopt,
        "Transmit gain. A real radio refuses to start until it is set."},
-      {"radio.rx_gain_db", kGainDb, std::nullopt, "Receive gain. Unset, the device keeps its own."},
+      {"radio.rx_gain_db", kGainDb, std::nullopt,
+       "Receive gain. Unset, radio.agc controls it, or else the device keeps its own."},
+      {"radio.agc", BooleanType{}, "true",
+       "Controls the receive gain while radio.rx_gain_db is unset. The core sees no step."},
+      {"radio.remove_dc", BooleanType{}, "true",
+       "Subtracts the mean of the last 17 ms from each antenna's received samples."},
   };
 }
 
@@ -131,7 +138,10 @@ DriverConfig make_driver_config(const Settings& settings) {
               std::llround(settings.real("runtime.max_backlog_ms") * 1e-3 * kSampleRateHz),
           .rx_thread = wants_thread(settings, "runtime.rx_thread"),
           .tx_thread = wants_thread(settings, "runtime.tx_thread"),
-          .realtime_priority = realtime ? settings.integer("runtime.priority") : 0};
+          .realtime_priority = realtime ? settings.integer("runtime.priority") : 0,
+          .level = {
+              .control_gain = settings.boolean("radio.agc") && !settings.is_set("radio.rx_gain_db"),
+              .remove_dc = settings.boolean("radio.remove_dc")}};
 }
 
 }  // namespace utralab

@@ -25,9 +25,13 @@ class BacklogGuard {
 
     const bool stale = delay - least_delay_ > (skipping_ ? kCaughtUpSamples : limit_samples_);
     if (!skipping_) skipping_since_ = first_sample;
+    if (stale && !skipping_) ++stalls_;
     skipping_ = stale && first_sample - skipping_since_ < kMaxSkippedSamples;
     return skipping_;
   }
+
+  /// How often it has begun to skip.
+  std::int64_t stalls() const { return stalls_; }
 
  private:
   static constexpr double kMaxClockDrift = 200e-6;
@@ -40,6 +44,7 @@ class BacklogGuard {
   SampleTime previous_sample_ = 0;
   SampleTime skipping_since_ = 0;
   bool skipping_ = false;
+  std::int64_t stalls_ = 0;
 };
 
 }  // namespace utralab

@@ -15,8 +15,10 @@ constexpr int kReceiveRingBlocks = 64;
 
 }  // namespace
 
-BlockReceiver::BlockReceiver(Radio& radio, int antennas, SampleTime first_sample, bool threaded)
+BlockReceiver::BlockReceiver(Radio& radio, ReceiveLevel& level, int antennas,
+                             SampleTime first_sample, bool threaded)
     : radio_(radio),
+      level_(level),
       threaded_(threaded),
       ring_(threaded ? kReceiveRingBlocks : 1, {SampleBlock(antennas)}),
       staging_(antennas, AlignedVector<Complex>(2 * kBlockSamples)),
@@ -28,6 +30,7 @@ const SampleBlock* BlockReceiver::next() {
   if (!threaded_) deliver();
   const Delivery* delivery = ring_.wait_front();
   front_in_use_ = delivery != nullptr;
+  if (front_in_use_) state_ = delivery->state;
   return front_in_use_ && delivery->has_samples ? &delivery->block : nullptr;
 }
 
@@ -48,7 +51,9 @@ bool BlockReceiver::deliver() {
       to_planar(staged.data(), delivery->block.samples[antenna++]);
       std::copy_n(staged.begin() + kBlockSamples, filled_, staged.begin());
     }
+    level_.process(delivery->block);
   }
+  delivery->state = {overflows_, level_.clipped_blocks(), level_.gain_db()};
   ring_.push();
   return true;
 }
@@ -68,6 +73,7 @@ bool BlockReceiver::fill_block() {
 void BlockReceiver::place_after_gap(Radio::Received received) {
   const SampleTime offset = received.first - block_first_;
   if (offset < filled_) throw std::runtime_error("the radio's receive timestamps ran backwards");
+  ++overflows_;
   const int place = floor_mod(offset, kBlockSamples);
   const int kept = offset < kBlockSamples ? filled_ : 0;
   for (AlignedVector<Complex>& staged : staging_) {

@@ -1,6 +1,7 @@
 #include "common/radio/block_sender.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/radio/planar.h"
 
@@ -64,6 +65,7 @@ void BlockSender::collect_faults() {
   while (TxFault* slot = faults_.try_prepare()) {
     const std::optional<TxFault> fault = radio_.next_fault();
     if (!fault) return;
+    if (std::exchange(last_fault_, fault) == fault) continue;  // Each antenna reports it.
     *slot = *fault;
     faults_.push();
     const bool ran_dry = fault->kind == TxFault::Kind::underflow;

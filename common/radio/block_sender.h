@@ -38,6 +38,7 @@ class BlockSender {
   SpscRing<TxFault> faults_;
   std::vector<AlignedVector<Complex>> staging_;
   SampleTime sent_until_ = 0;
+  std::optional<TxFault> last_fault_;
 };
 
 }  // namespace utralab

@@ -15,8 +15,9 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
     : core_(core),
       radio_(radio),
       config_(config),
-      receiver_(radio, core.rx_antennas(), CoreFeeder::first_block_start(config.lead_samples),
-                config.rx_thread),
+      level_(radio, config.level, config.lockstep),
+      receiver_(radio, level_, core.rx_antennas(),
+                CoreFeeder::first_block_start(config.lead_samples), config.rx_thread),
       sender_(radio, core.tx_antennas(), config.lead_samples),
       feeder_(core, sender_, recorders, config.lead_samples, config.run_samples),
       backlog_(config.lead_samples + config.max_backlog_samples),
@@ -28,6 +29,8 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
   try {
     threads_.spawn("coding", priority(-1), [this] { core_.serve_coding(); });
     radio.start();
+    if (level_.controls_gain())
+      threads_.spawn("radio-gain", priority(-1), [this] { level_.serve(); });
     feeder_.prime();  // Before the first receive: lockstep time cannot start without it.
     if (config.tx_thread) {
       sender_.use_thread();
@@ -56,6 +59,7 @@ void CoreDriver::stop() {
 
 void CoreDriver::close() {
   closed_ = true;
+  level_.close();
   receiver_.close();
   sender_.close();
   core_.stop_coding();
@@ -85,6 +89,8 @@ void CoreDriver::publish() {
   if (!second_is_over && !feeder_.run_is_over()) return;
   Telemetry now = feeder_.telemetry();
   now.wall_seconds = wall_seconds();
+  now.stalls = backlog_.stalls();
+  now.receiver = receiver_.state();
   if (second_is_over) {
     next_telemetry_sample_ =
         (feeder_.position() / kTelemetryPeriodSamples + 1) * kTelemetryPeriodSamples;

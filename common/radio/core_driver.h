@@ -35,6 +35,7 @@ struct DriverConfig {
   bool tx_thread = true;
   /// Of the core's thread under SCHED_FIFO, or 0. The radio's are one above, the worker one below.
   int realtime_priority = 0;
+  LevelConfig level{};
 };
 
 /// Every call is for the control thread.
@@ -67,6 +68,7 @@ class CoreDriver {
   Core& core_;
   Radio& radio_;
   DriverConfig config_;
+  ReceiveLevel level_;
   BlockReceiver receiver_;
   BlockSender sender_;
 

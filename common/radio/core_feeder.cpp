@@ -26,13 +26,22 @@ bool CoreFeeder::take(const SampleBlock& block) {
     receive(block.samples.view().slice(static_cast<int>(position_ - block.first),
                                        static_cast<int>(end - position_)));
   }
-  while (const std::optional<TxFault> fault = sender_.next_fault()) late_slots_.add_fault(*fault);
+  while (const std::optional<TxFault> fault = sender_.next_fault()) {
+    late_slots_.add_fault(*fault);
+    ++(fault->kind == TxFault::Kind::underflow ? underflows_ : late_packets_);
+  }
   return end == block_end;
 }
 
 Telemetry CoreFeeder::telemetry() {
   link_.observe(core_.status());
-  return {.link = link_, .late_slots = late_slots_.count(), .skipped_samples = skipped_samples_};
+  data_gaps_.observe(link_.latest());
+  return {.link = link_,
+          .late_slots = late_slots_.count(),
+          .skipped_samples = skipped_samples_,
+          .data_gaps = data_gaps_,
+          .underflows = underflows_,
+          .late_packets = late_packets_};
 }
 
 void CoreFeeder::pass_gap(SampleTime end) {
@@ -60,7 +69,9 @@ void CoreFeeder::receive(ConstSignals samples) {
   position_ += samples.size;
   if (samples_to_next_transmit() == 0) transmit();
   record(recorders_.rx, first, samples);
-  if (!link_.has_been_up()) link_.observe(core_.status());
+  const LinkStatus status = core_.status();
+  if (!link_.has_been_up()) link_.observe(status);
+  data_gaps_.observe(status);
 }
 
 void CoreFeeder::transmit() {

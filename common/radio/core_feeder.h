@@ -3,9 +3,11 @@
 
 #include <cstdint>
 
+#include "common/radio/block_receiver.h"
 #include "common/radio/block_sender.h"
 #include "common/radio/late_slots.h"
 #include "common/radio/recorder.h"
+#include "common/runtime/data_gaps.h"
 #include "common/runtime/link_figures.h"
 
 namespace utralab {
@@ -22,6 +24,11 @@ struct Telemetry {
   std::int64_t late_slots = 0;
   SampleTime skipped_samples = 0;  ///< Lost by the radio, or passed over to catch up.
   double wall_seconds = 0;
+  DataGapMeter data_gaps{};
+  std::int64_t underflows = 0;
+  std::int64_t late_packets = 0;
+  std::int64_t stalls = 0;  ///< Times that the core skipped to catch up.
+  ReceiverState receiver{};
 };
 
 /// A run is the part of the streams that is measured and recorded. The core may go on after it.
@@ -44,7 +51,7 @@ class CoreFeeder {
   bool run_is_over() const { return position_ >= run_end_; }
   /// Ends the run here.
   void end_run() { run_end_ = std::min(run_end_, position_); }
-  /// All but the wall time.
+  /// All but the wall time, the stalls and the receiver's state.
   Telemetry telemetry();
 
  private:
@@ -62,6 +69,9 @@ class CoreFeeder {
   SignalBuffer zeros_;
   LateSlotCounter late_slots_;
   LinkMeter link_;
+  DataGapMeter data_gaps_;
+  std::int64_t underflows_ = 0;
+  std::int64_t late_packets_ = 0;
   SampleTime position_ = 0;
   SampleTime transmitted_ = 0;
   SampleTime skipped_samples_ = 0;

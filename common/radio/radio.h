@@ -21,6 +21,8 @@ struct TxFault {
   };
   Kind kind = Kind::underflow;
   SampleTime time = 0;
+
+  bool operator==(const TxFault&) const = default;
 };
 
 /// One thread may receive while another sends. Neither call waits much longer than 0.1 s.
@@ -29,6 +31,12 @@ class Radio {
   struct Received {
     SampleTime first = 0;
     int count = 0;  ///< 0 after a timeout or a loss. The next `first` shows how much was lost.
+  };
+
+  struct Gain {
+    double db = 0;
+    double least_db = 0;
+    double most_db = 0;
   };
 
   virtual ~Radio() = default;
@@ -45,6 +53,14 @@ class Radio {
   virtual std::optional<TxFault> next_fault() = 0;
   /// Ends the burst and stops the receiver, once no thread uses either.
   virtual void stop() = 0;
+
+  /// Empty if the receiver has no gain to control.
+  virtual std::optional<Gain> rx_gain() { return std::nullopt; }
+  /// For a third thread, since it may block. Sets every antenna's gain from sample `time` on, and
+  /// returns the gain that the radio chose. Empty, with nothing changed, if the time is too near.
+  virtual std::optional<double> set_rx_gain_at(double /*db*/, SampleTime /*time*/) {
+    return std::nullopt;
+  }
 
  private:
   TracePort trace_;

@@ -20,6 +20,7 @@ using uhd::usrp::multi_usrp;
 
 constexpr double kStartDelaySeconds = 0.05;
 constexpr double kStreamTimeoutSeconds = 0.1;
+constexpr int kLeastCommandNoticeSamples = 3 * kSlotSamples;
 constexpr double kRateToleranceHz = 0.01;
 constexpr double kTuningToleranceHz = 100;
 
@@ -163,6 +164,19 @@ class UhdRadio final : public Radio {
     Complex unread;
     send({&unread, &unread, &unread, &unread}, 0, metadata);
     rx_->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+  }
+
+  std::optional<Gain> rx_gain() override {
+    const uhd::gain_range_t range = usrp_->get_rx_gain_range();
+    return Gain{usrp_->get_rx_gain(), range.start(), range.stop()};
+  }
+
+  std::optional<double> set_rx_gain_at(double db, SampleTime time) override {
+    if (time - sample_at(usrp_->get_time_now()) < kLeastCommandNoticeSamples) return std::nullopt;
+    usrp_->set_command_time(uhd::time_spec_t::from_ticks(origin_ticks_ + time, kSampleRateHz));
+    for (std::size_t i = 0; i < rx_->get_num_channels(); ++i) usrp_->set_rx_gain(db, i);
+    usrp_->clear_command_time();
+    return usrp_->get_rx_gain();
   }
 
  private:

@@ -65,6 +65,7 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
   figures.update(Json{{"acks_received", nodeb["acks"]},
                       {"slots", ue["slots"]},
                       {"late_slots", std::max(nodeb["late_slots"], ue["late_slots"])},
+                      {"longest_data_gap_ms", ue["longest_data_gap_ms"]},
                       {"nodeb", nodeb},
                       {"ue", ue}});
   return figures;

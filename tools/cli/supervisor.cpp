@@ -103,9 +103,11 @@ class Supervisor {
         end.late_slots = progress.late_slots;
         progress.late_slots = std::max(nodeb_.late_slots, ue_.late_slots);
         if (end.role == Role::ue) console_.show(progress);
+        console_.show_troubles(end.role, progress);
         break;
       case EndMessage::Kind::report:
         end.report = end.message.report;
+        console_.show_troubles(end.role, progress);
         if (end.message.report.interrupted) interrupt();
         break;
     }
