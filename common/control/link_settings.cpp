@@ -141,6 +141,14 @@ Options link_options() {
        "For the step test: the Node B inverts one antenna's phase whenever the SFN is a multiple "
        "of "
        "this. 0 never does."},
+      {"txdiv.subarray_format", IntegerChoices{{1, 2, 3}}, "3",
+       "Feedback of subarray: 1 is all fast bits, 2 all slow, and 3 has three slow bits a frame."},
+      {"txdiv.eigenbeams", IntegerChoices{{2, 4}}, "2",
+       "Beams that eigen-select and eigen-combine work with."},
+      {"txdiv.eigen_slow_bits", IntegerChoices{{1, 3}}, "3",
+       "FBI bits in each frame that carry eigenbeams. Two beams take 111 bits."},
+      {"txdiv.eigen_forgetting", RealRange{0.5, 0.9999}, "0.999",
+       "Share of the eigenbeams' long-term covariance that is kept from one frame to the next."},
       {"service", Choices{{"hsdsch"}}, "hsdsch", "What the link carries."},
       {"hsdsch.ec_ior_db", share_db, "-2",
        "Power of all HS-PDSCH codes, as a share of the cell's."},
@@ -170,6 +178,10 @@ LinkConfig make_link_config(const Settings& settings) {
   config.cell = make_cell_config(settings);
   config.diversity.scheme = choose_scheme(settings, config.cell.antennas);
   config.diversity.feedback_error_rate = settings.real("txdiv.feedback_error_rate");
+  config.diversity.subarray_format = settings.integer("txdiv.subarray_format");
+  config.diversity.eigenbeams = settings.integer("txdiv.eigenbeams");
+  config.diversity.eigen_slow_bits = settings.integer("txdiv.eigen_slow_bits");
+  config.diversity.eigen_forgetting = settings.real("txdiv.eigen_forgetting");
   choose_lead_and_delay(settings, config);
   config.diversity.flip_frames = settings.integer("txdiv.flip_frames");
   if (settings.text("hsdsch.fixed") != "off")

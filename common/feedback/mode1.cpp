@@ -67,5 +67,7 @@ Scheme mode1_family(std::string_view name, DedicatedCoding coding) {
 
 Scheme mode1_scheme() { return mode1_family<2>("mode1", DedicatedCoding::orthogonal_pilots); }
 Scheme mode1_4_scheme() { return mode1_family<4>("mode1-4", DedicatedCoding::weighted); }
+// The paper's "2x2" is the same feedback on another antenna set-up, which is the channel's concern.
+Scheme mode1_2x2_scheme() { return mode1_family<4>("mode1-2x2", DedicatedCoding::weighted); }
 
 }  // namespace utralab

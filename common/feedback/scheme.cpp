@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/feedback/builtin_schemes.h"
 #include "common/phy/physical/dedicated_channels.h"
 
 namespace utralab {
@@ -13,12 +12,6 @@ namespace utralab {
 Complex Scheme::dedicated_pilot(int port, int slot_in_frame, int n) const {
   return port == 1 && coding != DedicatedCoding::weighted ? dpch::diversity_pilot(slot_in_frame, n)
                                                           : dpch::pilot(slot_in_frame, n);
-}
-
-std::span<const Scheme> schemes() {
-  static const std::vector<Scheme> all{single_scheme(), sttd_scheme(), mode1_scheme(),
-                                       mode1_4_scheme()};
-  return all;
 }
 
 const Scheme& scheme_named(std::string_view name) {

@@ -29,7 +29,11 @@ struct CellConfig {
 struct DiversityConfig {
   std::string scheme = "mode1-4";
   int delay_slots = 2;
-  double feedback_error_rate = 0;  ///< Extra errors that the Node B puts on the FBI bits.
+  double feedback_error_rate = 0;   ///< Extra errors that the Node B puts on the FBI bits.
+  int subarray_format = 3;          ///< 1, 2 or 3 (TR 25.869 5.4.2).
+  int eigenbeams = 2;               ///< 2 or 4.
+  int eigen_slow_bits = 3;          ///< 1 or 3 in each frame.
+  double eigen_forgetting = 0.999;  ///< What the long-term covariance keeps over a frame.
 
   int flip_frames = 0;  ///< Between the step test's flips of one antenna; 0 for none.
 };
