@@ -29,9 +29,16 @@ class NodeBCore final : public Core, private RakeListener {
   void stop_coding() override { hsdsch_.jobs().stop(); }
   LinkStatus status() const override;
 
+  /// For OfflineConfig::ideal_uplink, in place of receive().
+  void receive_symbol(Symbol symbol, UplinkSymbol levels);
+  ChipTime transmitted_chips() const { return next_block_.first_chip(); }
+  /// Those applied from a recent slot's pilots on.
+  std::optional<Weights> weights_from(Slot slot) const { return dpch_.weights_from(slot); }
+
  private:
   void take_pilots(Slot slot, bool signal_present, float es_n0) override;
   void take_fbi_bit(Slot slot, CombinedBit bit) override;
+  void take_power_command(Slot slot, CombinedBit bits) override;
   void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) override;
   void lose_uplink();
   void schedule(Subframe subframe);

@@ -18,7 +18,7 @@ constexpr float kLeastPowerDb = -60;
 }  // namespace
 
 DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
-                             LinkStatus& status, const TracePort& trace)
+                             LinkStatus& status, const TracePort& trace, const Genie* genie)
     : scheme_(scheme_named(config.diversity.scheme)),
       config_(config),
       setup_(config),
@@ -28,9 +28,11 @@ DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, Hsdsc
       trace_(trace),
       beam_meter_(config, CodePlan(config.cell).dpch),
       dpch_(CodePlan(config.cell).dpch),
-      verifier_(config, CodePlan(config.cell).dpch),
+      verifier_(config, CodePlan(config.cell).dpch, genie),
       encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
-      requested_(scheme_.make_decoder(config.diversity)) {
+      requested_(scheme_.make_decoder(config.diversity)),
+      downlink_power_(config) {
+  if (config.service == Service::dch) dch_.emplace(config, CodePlan(config.cell).dpch, status);
   status_.weight_count = scheme_.antennas;
 }
 
@@ -38,6 +40,7 @@ void DedicatedLink::start() {
   trace_.mark(TraceStage::link_started);
   hsdsch_.start_link();
   verifier_.reset();
+  downlink_power_.restart();
   sent_bits_.clear();
   power_commands_.clear();
   power_db_ = kFirstPowerDb;
@@ -48,14 +51,23 @@ void DedicatedLink::start() {
 void DedicatedLink::take(const EqualisedSlot& slot) {
   // Up to this slot's pilots, the weights are those of the last slot's.
   const Precoding applied = verifier_.precoding();
-  hsdsch_.take(slot, applied);
+  if (!dch_) {
+    hsdsch_.take(slot, applied);
+  } else if (const std::optional<bool> intact =
+                 dch_->take(slot, applied, downlink_power_.amplitude())) {
+    downlink_power_.take_block(*intact);
+  }
   const MatchedSymbol tpc = slot.symbol(dpch_, dpch::kTpcSymbol, applied);
   if (tpc.gain > 0) power_commands_.record(slot.slot, tpc.value.real() + tpc.value.imag() < 0);
   if (trace_.is_connected()) trace_slot(slot);
 
-  verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots));
+  downlink_power_.start_pilots(slot.slot);
+  const float amplitude = downlink_power_.amplitude();
+  verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots), amplitude);
+  downlink_power_.take_pilots(verifier_.pilots());
   status_.weights = verifier_.weights();
-  cell_.expect_beam(verifier_.precoding(), config_.cell.power.hspdsch);
+  cell_.expect_beam(verifier_.precoding(),
+                    dch_ ? amplitude * amplitude : config_.cell.power.hspdsch);
 
   // TS 25.214 6A.2.1: the CQI assumes weights free of feedback errors.
   recent_gains_[floor_mod(slot.slot.index, kSlotsPerSubframe)] =
@@ -77,8 +89,8 @@ void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
 UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
   const Slot slot = Slot::containing(symbol.first_chip());
   if (symbol.first_chip() == slot.first_chip()) apply_power_command(slot);
-  const float amplitude = kHalfPowerAmplitude * amplitude_from_db(power_db_);
-  return {amplitude * bit_level(dpcch_bit(symbol)), amplitude * hsdpcch_level(symbol)};
+  const float amplitude = kHalfPowerAmplitude * uplink_amplitude_;
+  return {amplitude * bit_level(dpcch_bit(symbol)), dch_ ? 0 : amplitude * hsdpcch_level(symbol)};
 }
 
 void DedicatedLink::apply_power_command(Slot slot) {
@@ -88,6 +100,7 @@ void DedicatedLink::apply_power_command(Slot slot) {
     power_db_ =
         std::clamp(power_db_ + (*raise ? kPowerStepDb : -kPowerStepDb), kLeastPowerDb, 0.0F);
   }
+  uplink_amplitude_ = amplitude_from_db(power_db_);
   status_.uplink_power_db = power_db_;
 }
 
@@ -96,13 +109,20 @@ Bit DedicatedLink::dpcch_bit(Symbol symbol) {
   const int bit = floor_mod(symbol.index, kSymbolsPerSlot);
   if (bit < dpcch::kPilots) return dpcch::pilot(slot.in_frame(), bit);
   if (bit == dpcch::kFbiBit) return feedback_bit(slot);
-  // TFCI 0 is all zeros. The DPCH's power is fixed, so the TPC bits go up and down in turn.
-  return bit >= dpcch::kFirstTpcBit && slot.index % 2 != 0 ? 1 : 0;
+  if (bit == dpcch::kFirstTpcBit) power_command_ = power_command_bit(slot);
+  return bit >= dpcch::kFirstTpcBit ? power_command_ : 0;  // TFCI 0 is all zeros.
+}
+
+Bit DedicatedLink::power_command_bit(Slot slot) {
+  // Where the DPCH's power is fixed, the commands go up and down in turn.
+  if (!downlink_power_.is_on()) return slot.index % 2 != 0 ? 1 : 0;
+  const float channel_power = scheme_.precoding(requested_->weights()).gain(cell_.newest_gram());
+  return downlink_power_.should_raise(slot, channel_power * cell_.gain_per_channel_power()) ? 1 : 0;
 }
 
 Bit DedicatedLink::feedback_bit(Slot slot) {
   if (encoder_ == nullptr) return 0;
-  const WeightMatrix gram = cell_.newest_gram();
+  const WeightMatrix gram = cell_.predicted_gram();
   const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
   requested_->receive(slot, bit);
   sent_bits_.record(slot, bit);
@@ -121,7 +141,7 @@ float DedicatedLink::hsdpcch_level(Symbol symbol) {
       hsdpcch_levels_[i] = feedback == HarqFeedback::dtx ? 0 : bit_level(word[i]);
     }
   } else if (position.bit == hsdpcch::kAckBits) {
-    const int cqi = measure_cqi();
+    const int cqi = hsdsch_.affordable_cqi(measure_cqi());
     trace_.mark(TraceStage::cqi_sent, position.subframe.index, cqi);
     std::array<Bit, hsdpcch::kCqiBits> word{};
     encode_cqi(cqi, word);

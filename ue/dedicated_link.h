@@ -1,12 +1,15 @@
-// The UE's side of the four feedback loops: weights, uplink power, CQI and HARQ.
+// The UE's side of the feedback loops: weights, power both ways, CQI and HARQ.
 #pragma once
 
 #include <array>
 #include <memory>
+#include <optional>
 
 #include "common/base/period_log.h"
 #include "ue/cell/cell_receiver.h"
 #include "ue/downlink/beam_meter.h"
+#include "ue/downlink/dch_receiver.h"
+#include "ue/downlink/downlink_power_control.h"
 #include "ue/downlink/hsdsch_receiver.h"
 #include "ue/downlink/weight_verifier.h"
 #include "ue/uplink/uplink_transmitter.h"
@@ -16,9 +19,9 @@ namespace utralab {
 /// Its slots and symbols count from SFN 0.
 class DedicatedLink final : public UplinkSource {
  public:
-  /// It keeps its counts in `status`.
+  /// It keeps its counts in `status`. The genie is for Verification::ideal.
   DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
-                LinkStatus& status, const TracePort& trace);
+                LinkStatus& status, const TracePort& trace, const Genie* genie);
 
   void start();
   void take(const EqualisedSlot& slot);
@@ -29,6 +32,7 @@ class DedicatedLink final : public UplinkSource {
   void apply_power_command(Slot slot);
   Bit dpcch_bit(Symbol symbol);
   Bit feedback_bit(Slot slot);
+  Bit power_command_bit(Slot slot);
   float hsdpcch_level(Symbol symbol);
   int measure_cqi() const;
 
@@ -49,6 +53,11 @@ class DedicatedLink final : public UplinkSource {
 
   PeriodLog<Slot, bool> power_commands_;
   float power_db_ = 0;
+  float uplink_amplitude_ = 0;
+
+  std::optional<DchReceiver> dch_;
+  DownlinkPowerControl downlink_power_;
+  Bit power_command_ = 0;
 
   std::array<float, kSlotsPerSubframe> recent_gains_{};
   std::array<float, hsdpcch::kBits> hsdpcch_levels_{};

@@ -10,23 +10,43 @@ constexpr int kUeJobs = 8;
 // A cell whose BCH stays unreadable this long is given up for a new search.
 constexpr int kBchPatienceSlots = 30 * kSlotsPerFrame;
 
-CellReceiver::Config cell_receiver_config(const LinkConfig& config) {
+/// From the newest pilots at hand when an FBI bit is chosen, to the middle of the time for which
+/// that bit steers the antennas.
+double feedback_horizon_chips(const LinkConfig& config) {
+  const int word_slots = scheme_named(config.diversity.scheme).word_slots;
+  // On average the newest block's middle is a block old, and the bit is made half a block early.
+  const int age_chips = config.offline.ideal_uplink
+                            ? kBlockChips
+                            : 3 * kBlockChips / 2 + config.tx_lead_samples / kSamplesPerChip;
+  const int bit_chip = kUplinkOffsetChips + dpcch::kFbiBit * kSymbolChips;
+  const int applied_chip =
+      config.diversity.delay_slots * kSlotChips + dpch::kFirstPilot * dpch::kSpreadingFactor;
+  return age_chips + applied_chip - bit_chip + word_slots * kSlotChips / 2.0;
+}
+
+CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie* genie) {
   const bool four_pilots = scheme_named(config.diversity.scheme).antennas == 4;
-  return {config.cell, four_pilots ? 4 : std::min(config.cell.antennas, 2), config.ue.antennas,
-          config.ue.receiver, config.downlink_hz};
+  return {.cell = config.cell,
+          .ports = four_pilots ? 4 : std::min(config.cell.antennas, 2),
+          .antennas = config.ue.antennas,
+          .kind = config.ue.receiver,
+          .carrier_hz = config.downlink_hz,
+          .prediction_chips = config.ue.prediction ? feedback_horizon_chips(config) : 0,
+          .chip_rate = config.offline.chip_rate,
+          .true_channel = config.offline.true_channel ? genie : nullptr};
 }
 
 }  // namespace
 
-UeCore::UeCore(const LinkConfig& config, CodingMode mode)
+UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
       harq_(HsdschSetup(config), config.seed),
       worker_(kUeJobs, mode, [this](UeJob& job) { run_job(job); }),
       acquisition_(config.ue.antennas, worker_),
-      cell_(cell_receiver_config(config)),
+      cell_(cell_receiver_config(config, genie)),
       bch_(config.cell),
-      hsdsch_(config, CodePlan(config.cell), worker_, status_, trace()),
-      link_(config, cell_, hsdsch_, status_, trace()),
+      hsdsch_(config, CodePlan(config.cell), worker_, harq_, status_, trace()),
+      link_(config, cell_, hsdsch_, status_, trace(), genie),
       uplink_(config) {}
 
 void UeCore::run_job(UeJob& job) {
@@ -41,7 +61,11 @@ void UeCore::run_job(UeJob& job) {
 
 void UeCore::receive(ConstSignals samples) {
   const SampleTime first = status_.samples;
-  status_.samples += samples.size;
+  const bool chip_rate = config_.offline.chip_rate;
+  status_.samples += chip_rate ? kSamplesPerChip * samples.size : samples.size;
+  if (stage_ == Stage::searching && chip_rate) {
+    camp_on({.scrambling_code = config_.cell.scrambling_code}, first);
+  }
   if (stage_ == Stage::searching) return search(first, samples);
   cell_.push(samples);
   while (stage_ != Stage::searching) {
@@ -56,12 +80,16 @@ void UeCore::search(SampleTime first, ConstSignals samples) {
   hsdsch_.collect_results(Subframe{std::numeric_limits<std::int64_t>::max()});
   if (worker_.oldest() != nullptr && !worker_.oldest()->is_search) return;
   if (const std::optional<FoundCell> found = acquisition_.take(first, samples)) {
-    cell_.start(*found, status_.samples);
-    sync_.restart();
-    bch_.reset();
-    slots_without_bch_ = 0;
-    stage_ = Stage::reading_bch;
+    camp_on(*found, status_.samples);
   }
+}
+
+void UeCore::camp_on(const FoundCell& cell, SampleTime now) {
+  cell_.start(cell, now);
+  sync_.restart();
+  bch_.reset();
+  slots_without_bch_ = 0;
+  stage_ = Stage::reading_bch;
 }
 
 void UeCore::take(const EqualisedSlot& slot) {
@@ -82,6 +110,7 @@ void UeCore::read_bch(const EqualisedSlot& slot) {
   if (const std::optional<BchBlock> block = bch_.take(slot)) {
     cell_.renumber(block->sfn - block->first_frame.index);
     link_.start();
+    next_ideal_symbol_ = Symbol::containing(cell_.received_chips() - kUplinkOffsetChips);
     stage_ = Stage::linked;
     status_.state = LinkState::synchronised;
   } else if (++slots_without_bch_ == kBchPatienceSlots) {
@@ -96,6 +125,16 @@ void UeCore::transmit(Signals samples) {
     samples.clear();
   }
   next_tx_sample_ += samples.size;
+}
+
+std::optional<std::pair<Symbol, UplinkSymbol>> UeCore::next_uplink_symbol() {
+  const Symbol symbol = next_ideal_symbol_;
+  if (stage_ != Stage::linked ||
+      symbol.first_chip() + kUplinkOffsetChips > cell_.received_chips()) {
+    return std::nullopt;
+  }
+  ++next_ideal_symbol_;
+  return std::pair(symbol, link_.uplink_symbol(symbol));
 }
 
 void UeCore::skip(std::int64_t blocks) {

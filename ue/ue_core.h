@@ -1,6 +1,9 @@
 // The UE: it finds a cell, reads its SFN from the BCH, and then runs the dedicated link.
 #pragma once
 
+#include <optional>
+#include <utility>
+
 #include "common/phy/estimation/sync_monitor.h"
 #include "common/phy/link_config.h"
 #include "common/runtime/core.h"
@@ -12,7 +15,8 @@ namespace utralab {
 
 class UeCore final : public Core {
  public:
-  UeCore(const LinkConfig& config, CodingMode mode);
+  /// The genie is for ideal verification and the true channel, and must outlive the core.
+  UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie = nullptr);
 
   int rx_antennas() const override { return config_.ue.antennas; }
   int tx_antennas() const override { return 1; }
@@ -23,11 +27,16 @@ class UeCore final : public Core {
   void stop_coding() override { worker_.stop(); }
   LinkStatus status() const override { return status_; }
 
+  /// For OfflineConfig::ideal_uplink, in place of transmit(): the next uplink symbol whose time has
+  /// come, if there is one.
+  std::optional<std::pair<Symbol, UplinkSymbol>> next_uplink_symbol();
+
  private:
   enum class Stage { searching, reading_bch, linked };
 
   void run_job(UeJob& job);
   void search(SampleTime first, ConstSignals samples);
+  void camp_on(const FoundCell& cell, SampleTime now);
   void take(const EqualisedSlot& slot);
   void read_bch(const EqualisedSlot& slot);
 
@@ -48,6 +57,7 @@ class UeCore final : public Core {
   HsdschReceiver hsdsch_;
   DedicatedLink link_;
   UplinkTransmitter uplink_;
+  Symbol next_ideal_symbol_;
 };
 
 }  // namespace utralab

@@ -32,6 +32,16 @@ float power_share(const Settings& settings, std::string_view key, float unset) {
 
 PowerPlan make_power_plan(const Settings& settings) {
   PowerPlan plan;
+  if (settings.text("service") == "dch") {
+    plan.hspdsch = plan.hsscch = 0;
+    plan.dpch = power_share(settings, "dpch.ec_ior_db", plan.dpch);
+    if (const float left = 1 - plan.cpich - plan.pccpch; plan.dpch > left) {
+      throw InputError(
+          fmt::format("dpch.ec_ior_db can be at most {:.1f}, beside the CPICH and the P-CCPCH",
+                      db_from_power(left)));
+    }
+    return plan;
+  }
   plan.hspdsch = static_cast<float>(power_from_db(settings.real("hsdsch.ec_ior_db")));
   const float hsscch = power_share(settings, "hsscch.ec_ior_db", 0);
   const float dpch = power_share(settings, "dpch.ec_ior_db", 0);
@@ -80,7 +90,9 @@ void choose_lead_and_delay(const Settings& settings, LinkConfig& config) {
   int& delay = config.diversity.delay_slots;
   int& lead = config.tx_lead_samples;
   if (delay_is_set) delay = settings.integer("txdiv.delay_slots");
-  if (settings.is_set("radio.tx_lead_us")) {
+  if (config.offline.ideal_uplink) {
+    lead = 0;
+  } else if (settings.is_set("radio.tx_lead_us")) {
     lead =
         static_cast<int>(std::lround(settings.real("radio.tx_lead_us") * kSamplesPerMicrosecond));
   } else if (delay_is_set) {
@@ -94,6 +106,52 @@ void choose_lead_and_delay(const Settings& settings, LinkConfig& config) {
         delay, std::floor(longest_lead_samples(delay) / kSamplesPerMicrosecond),
         least_delay_slots(lead)));
   }
+}
+
+DchConfig make_dch_config(const Settings& settings) {
+  return {.slot_format = settings.integer("dch.slot_format"),
+          .power_control = settings.boolean("dch.power_control"),
+          .target_bler = static_cast<float>(settings.real("dch.target_bler")),
+          .tpc_error_rate = settings.real("dch.tpc_error_rate")};
+}
+
+UeConfig make_ue_config(const Settings& settings) {
+  const std::string& verification = settings.text("ue.verification");
+  return {
+      .antennas = settings.integer("ue.antennas"),
+      .category = settings.integer("ue.category"),
+      .receiver = settings.text("ue.receiver") == "rake" ? ReceiverKind::rake : ReceiverKind::mmse,
+      .verification = verification == "real"  ? Verification::real
+                      : verification == "off" ? Verification::off
+                                              : Verification::ideal,
+      .prediction = settings.boolean("txdiv.prediction")};
+}
+
+/// Each simplification brings along those that it needs, unless they are set otherwise.
+OfflineConfig make_offline_config(const Settings& settings, Venue venue) {
+  OfflineConfig offline;
+  offline.true_channel = settings.text("link.channel_estimate") == "ideal";
+  offline.chip_rate = settings.is_set("link.samples_per_chip")
+                          ? settings.integer("link.samples_per_chip") == 1
+                          : offline.true_channel;
+  offline.ideal_uplink =
+      settings.is_set("link.uplink") ? settings.text("link.uplink") == "ideal" : offline.chip_rate;
+  if (offline.true_channel && !offline.chip_rate) {
+    throw InputError("link.channel_estimate=ideal needs link.samples_per_chip=1");
+  }
+  if (offline.chip_rate && !offline.ideal_uplink) {
+    throw InputError("link.samples_per_chip=1 needs link.uplink=ideal");
+  }
+  if (venue == Venue::radio &&
+      (offline.ideal_uplink || settings.text("ue.verification") == "ideal")) {
+    throw InputError(
+        "no radio can give the link.* simplifications or ue.verification=ideal; use them with "
+        "utralab link or utralab sweep");
+  }
+  if (offline.ideal_uplink && !settings.boolean("channel.uplink")) {
+    throw InputError("channel.uplink=false cannot cut link.uplink=ideal");
+  }
+  return offline;
 }
 
 void check_fixed_format(const LinkConfig& config) {
@@ -139,8 +197,7 @@ Options link_options() {
        "Share of the FBI bits that the Node B inverts, on top of the uplink's own errors."},
       {"txdiv.flip_frames", IntegerChoices{{0, 4, 8, 16, 32, 64}}, "0",
        "For the step test: the Node B inverts one antenna's phase whenever the SFN is a multiple "
-       "of "
-       "this. 0 never does."},
+       "of this. 0 never does."},
       {"txdiv.subarray_format", IntegerChoices{{1, 2, 3}}, "3",
        "Feedback of subarray: 1 is all fast bits, 2 all slow, and 3 has three slow bits a frame."},
       {"txdiv.eigenbeams", IntegerChoices{{2, 4}}, "2",
@@ -149,7 +206,18 @@ Options link_options() {
        "FBI bits in each frame that carry eigenbeams. Two beams take 111 bits."},
       {"txdiv.eigen_forgetting", RealRange{0.5, 0.9999}, "0.999",
        "Share of the eigenbeams' long-term covariance that is kept from one frame to the next."},
-      {"service", Choices{{"hsdsch"}}, "hsdsch", "What the link carries."},
+      {"txdiv.prediction", BooleanType{}, "false",
+       "The UE chooses the weights for the channel as it will be after the feedback delay."},
+      {"service", Choices{{"hsdsch", "dch"}}, "hsdsch",
+       "What the link carries: the HS-DSCH, or the 12.2 kbit/s DCH alone."},
+      {"dch.slot_format", IntegerChoices{{10, 11}}, "11",
+       "DPCH slot format: 11 has a TFCI, and 10 has two more data bits."},
+      {"dch.power_control", BooleanType{}, "true", "false holds the DCH at dpch.ec_ior_db."},
+      {"dch.target_bler", RealRange{0.001, 0.5}, "0.01",
+       "Block error rate that the DCH's outer loop aims at."},
+      {"dch.tpc_error_rate", RealRange{0, 1}, "0",
+       "Share of the UE's TPC commands that the Node B inverts, on top of the uplink's own "
+       "errors."},
       {"hsdsch.ec_ior_db", share_db, "-2",
        "Power of all HS-PDSCH codes, as a share of the cell's."},
       {"hsdsch.fixed", names_in(fixed_reference_channels(), {"off"}), "off",
@@ -159,10 +227,22 @@ Options link_options() {
       {"hsscch.ec_ior_db", share_db, std::nullopt,
        "Power of the HS-SCCH. Unset, it is -10, or less where the HS-PDSCH needs the room."},
       {"dpch.ec_ior_db", share_db, std::nullopt,
-       "Power of the DPCH. Unset, it is -12, or less where the HS-PDSCH needs the room."},
+       "Power of the DPCH, or its first power under power control. Unset, it is -12, or less where "
+       "the HS-PDSCH needs the room."},
       {"ue.antennas", antennas, "1", "The UE's receive antennas."},
       {"ue.category", IntegerRange{1, kUeCategories}, "14", "HS-DSCH category of TS 25.306."},
       {"ue.receiver", Choices{{"rake", "mmse"}}, "mmse", "A rake, or the MMSE chip equaliser."},
+      {"ue.verification", Choices{{"real", "off", "ideal"}}, "real",
+       "How the UE learns the applied weights: from the dedicated pilots, by trusting its own "
+       "feedback, or (offline only) from the Node B."},
+      {"link.uplink", Choices{{"real", "ideal"}}, std::nullopt,
+       "Offline only. ideal passes the uplink's bits at once, with only the stated error rates. "
+       "Unset, it is real, or ideal at one sample a chip."},
+      {"link.samples_per_chip", IntegerChoices{{1, 2}}, std::nullopt,
+       "Offline only. 1 runs a chip-spaced channel with no pulse, and gives the UE its timing. "
+       "Unset, it is 2, or 1 with ideal estimates."},
+      {"link.channel_estimate", Choices{{"real", "ideal"}}, "real",
+       "Offline only. ideal gives the UE the true channel."},
       {"uplink.target_sir_db", RealRange{-10, 30}, "10",
        "Es/N0 of a DPCCH bit that the uplink's power control aims at."},
       {"radio.tx_lead_us", RealRange{kShortestLeadUs, kLongestLeadSamples / kSamplesPerMicrosecond},
@@ -172,9 +252,12 @@ Options link_options() {
   };
 }
 
-LinkConfig make_link_config(const Settings& settings) {
+LinkConfig make_link_config(const Settings& settings, Venue venue) {
   LinkConfig config;
   config.seed = settings.long_integer("seed");
+  config.service = settings.text("service") == "dch" ? Service::dch : Service::hsdsch;
+  config.offline = make_offline_config(settings, venue);
+  config.dch = make_dch_config(settings);
   config.cell = make_cell_config(settings);
   config.diversity.scheme = choose_scheme(settings, config.cell.antennas);
   config.diversity.feedback_error_rate = settings.real("txdiv.feedback_error_rate");
@@ -187,10 +270,7 @@ LinkConfig make_link_config(const Settings& settings) {
   if (settings.text("hsdsch.fixed") != "off")
     config.hsdsch.fixed_format = settings.text("hsdsch.fixed");
   config.hsdsch.target_bler = static_cast<float>(settings.real("hsdsch.target_bler"));
-  config.ue.antennas = settings.integer("ue.antennas");
-  config.ue.category = settings.integer("ue.category");
-  config.ue.receiver =
-      settings.text("ue.receiver") == "rake" ? ReceiverKind::rake : ReceiverKind::mmse;
+  config.ue = make_ue_config(settings);
   config.uplink.target_sir_db = static_cast<float>(settings.real("uplink.target_sir_db"));
   config.downlink_hz = settings.real("radio.downlink_hz");
   config.uplink_hz = settings.real("radio.uplink_hz");

@@ -8,7 +8,10 @@ namespace utralab {
 
 Options link_options();
 
+/// Only the link simulator has the link.* options and ideal verification.
+enum class Venue { radio, simulator };
+
 /// Fills in the defaults that depend on other settings. Throws InputError where settings conflict.
-LinkConfig make_link_config(const Settings& settings);
+LinkConfig make_link_config(const Settings& settings, Venue venue = Venue::radio);
 
 }  // namespace utralab

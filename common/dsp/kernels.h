@@ -35,9 +35,10 @@ void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const floa
 void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
                     ConstSignal samples, Signal out);
 
-/// Multiplies each run of 16 values by the matrix of the SF16 channelisation codes, and by `scale`.
-/// The matrix is symmetric, so this both spreads and despreads. `out` may not be `in`.
-void ovsf16_transform(ConstSignal in, float scale, Signal out);
+/// Between a grid, whose element 16 r + k is the r-th symbol of the SF16 channelisation code k, and
+/// scrambled chips. With a scrambling code of unit power, each undoes the other.
+void spread(ConstSignal grid, ConstSignal scrambling, Signal chips);
+void despread(ConstSignal chips, ConstSignal scrambling, Signal grid);
 
 /// Element-wise products. `out` may be an input.
 void multiply(ConstSignal a, ConstSignal b, Signal out);

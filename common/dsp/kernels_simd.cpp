@@ -202,31 +202,78 @@ void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positi
   }
 }
 
-constexpr std::array<float, 256> kOvsf16 = [] {
-  std::array<float, 256> matrix{};
-  for (unsigned code = 0; code < 16; ++code) {
-    const unsigned reversed = (code & 1) << 3 | (code & 2) << 1 | (code & 4) >> 1 | code >> 3;
-    for (unsigned chip = 0; chip < 16; ++chip) {
-      matrix[16 * code + chip] = std::popcount(reversed & chip) % 2 == 0 ? 1.0F : -1.0F;
+constexpr int kCodes = 16;
+
+constexpr int reverse_four_bits(int i) {
+  return (i & 1) << 3 | (i & 2) << 1 | (i & 4) >> 1 | i >> 3;
+}
+
+template <class T, class Rule>
+constexpr std::array<T, kCodes * kCodes> code_table(Rule rule) {
+  std::array<T, kCodes * kCodes> table{};
+  for (int i = 0; i < kCodes * kCodes; ++i) table[i] = static_cast<T>(rule(i / kCodes, i % kCodes));
+  return table;
+}
+
+/// Row k is Walsh function k. The channelisation codes are these in bit-reversed order.
+constexpr auto kWalsh = code_table<float>(
+    [](int k, int i) { return std::popcount(static_cast<unsigned>(k & i)) % 2 == 0 ? 1 : -1; });
+/// Row k > 0 names each lane's partner in a butterfly of stride k. Row 0 is the bit reversal.
+constexpr auto kPartners =
+    code_table<std::int32_t>([](int k, int i) { return k == 0 ? reverse_four_bits(i) : i ^ k; });
+
+/// Multiplies 16 values by the matrix of the codes, which is symmetric.
+HWY_INLINE void transform_codes(ComplexVector (&values)[kCodes / kLanes]) {
+  if constexpr (kLanes == kCodes) {
+    const auto permute = [](ComplexVector value, int row) HWY_ATTR {
+      const auto lanes = hn::SetTableIndices(kTag, &kPartners[kCodes * row]);
+      return ComplexVector(hn::TableLookupLanes(value.re, lanes),
+                           hn::TableLookupLanes(value.im, lanes));
+    };
+    ComplexVector value = permute(values[0], 0);
+    for (int stride = 1; stride < kCodes; stride *= 2) {
+      const ComplexVector partner = permute(value, stride);
+      const Vector signs = hn::LoadU(kTag, &kWalsh[kCodes * stride]);
+      value = {hn::MulAdd(value.re, signs, partner.re), hn::MulAdd(value.im, signs, partner.im)};
+    }
+    values[0] = value;
+  } else {
+    float re[kCodes];
+    float im[kCodes];
+    for (int v = 0; v < kCodes / kLanes; ++v) store(values[v], {re, im, kCodes}, v * kLanes);
+    for (int v = 0; v < kCodes / kLanes; ++v) {
+      ComplexVector sum;
+      for (int k = 0; k < kCodes; ++k) {
+        const Vector code = hn::LoadU(kTag, &kWalsh[kCodes * reverse_four_bits(k) + v * kLanes]);
+        sum = {hn::MulAdd(code, hn::Set(kTag, re[k]), sum.re),
+               hn::MulAdd(code, hn::Set(kTag, im[k]), sum.im)};
+      }
+      values[v] = sum;
     }
   }
-  return matrix;
-}();
+}
 
-void ovsf16_transform(ConstSignal in, float scale, Signal out) {
-  for (int column = 0; column < 16; column += kLanes) {
-    Vector codes[16];
-    for (int k = 0; k < 16; ++k) {
-      codes[k] = hn::LoadU(kTag, &kOvsf16[16 * k + column]) * hn::Set(kTag, scale);
+void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
+  for (int i = 0; i < chips.size; i += kCodes) {
+    ComplexVector values[kCodes / kLanes];
+    for (int v = 0; v < kCodes / kLanes; ++v) values[v] = load(grid, i + v * kLanes);
+    transform_codes(values);
+    for (int v = 0; v < kCodes / kLanes; ++v) {
+      store(product(values[v], load(scrambling, i + v * kLanes)), chips, i + v * kLanes);
     }
-    for (int i = 0; i < in.size; i += 16) {
-      ComplexVector sums[2];
-#pragma GCC unroll 16
-      for (int k = 0; k < 16; ++k) {
-        sums[k % 2] = {hn::MulAdd(codes[k], hn::Set(kTag, in.re[i + k]), sums[k % 2].re),
-                       hn::MulAdd(codes[k], hn::Set(kTag, in.im[i + k]), sums[k % 2].im)};
-      }
-      store({sums[0].re + sums[1].re, sums[0].im + sums[1].im}, out, i + column);
+  }
+}
+
+void despread(ConstSignal chips, ConstSignal scrambling, Signal grid) {
+  const Vector mean = hn::Set(kTag, 1.0F / kCodes);
+  for (int i = 0; i < grid.size; i += kCodes) {
+    ComplexVector values[kCodes / kLanes];
+    for (int v = 0; v < kCodes / kLanes; ++v) {
+      values[v] = product<true>(load(chips, i + v * kLanes), load(scrambling, i + v * kLanes));
+    }
+    transform_codes(values);
+    for (int v = 0; v < kCodes / kLanes; ++v) {
+      store({values[v].re * mean, values[v].im * mean}, grid, i + v * kLanes);
     }
   }
 }
@@ -287,7 +334,8 @@ HWY_EXPORT(rotate);
 HWY_EXPORT(mix);
 HWY_EXPORT(mix_rows);
 HWY_EXPORT(correlate_lags);
-HWY_EXPORT(ovsf16_transform);
+HWY_EXPORT(spread);
+HWY_EXPORT(despread);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(add_product);
@@ -319,8 +367,11 @@ void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positi
                     ConstSignal samples, Signal out) {
   HWY_DYNAMIC_DISPATCH(correlate_lags)(reference, positions, samples, out);
 }
-void ovsf16_transform(ConstSignal in, float scale, Signal out) {
-  HWY_DYNAMIC_DISPATCH(ovsf16_transform)(in, scale, out);
+void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
+  HWY_DYNAMIC_DISPATCH(spread)(grid, scrambling, chips);
+}
+void despread(ConstSignal chips, ConstSignal scrambling, Signal grid) {
+  HWY_DYNAMIC_DISPATCH(despread)(chips, scrambling, grid);
 }
 void multiply(ConstSignal a, ConstSignal b, Signal out) {
   HWY_DYNAMIC_DISPATCH(multiply)(a, b, out);

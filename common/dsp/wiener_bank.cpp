@@ -73,13 +73,13 @@ int nearest_class(double steps, int count) {
 
 }  // namespace
 
-WienerBank::WienerBank(std::span<const double> targets)
+WienerBank::WienerBank(std::span<const double> targets, int longest)
     : targets_(static_cast<int>(targets.size())) {
   double doppler = 0;
   for (int i = 0; i < kDopplerClasses; ++i) {
     doppler = kLeastDoppler * std::exp2(i / 2.0);
     const int length =
-        std::clamp(static_cast<int>(kCyclesSpanned / doppler), kShortestFullLength, kLongest);
+        std::clamp(static_cast<int>(kCyclesSpanned / doppler), kShortestFullLength, longest);
     classes_.push_back({length, design_class(doppler, length, targets)});
   }
   for (int i = 1; i <= kStartingClasses; ++i) {

@@ -12,8 +12,8 @@ class WienerBank {
   static constexpr int kLongest = 256;
 
   /// Each target is an instant in observation periods after the newest observation: negative to
-  /// smooth, positive to predict.
-  explicit WienerBank(std::span<const double> targets);
+  /// smooth, positive to predict. No filter spans more than `longest` observations.
+  explicit WienerBank(std::span<const double> targets, int longest = kLongest);
 
   /// Weights for the latest observations, oldest first, and no more than `observations` of them
   /// (or one). `doppler` is the maximum Doppler shift in cycles an observation.

@@ -59,6 +59,8 @@ struct Scheme {
   /// Null for an open-loop scheme.
   std::unique_ptr<FeedbackEncoder> (*make_encoder)(const DiversityConfig&) = nullptr;
   std::unique_ptr<WeightDecoder> (*make_decoder)(const DiversityConfig&) = nullptr;
+  /// How long a feedback bit steers the antennas, on average. Prediction aims at the middle of it.
+  int word_slots = antennas == 4 ? 6 : 2;
 
   bool is_closed_loop() const { return make_encoder != nullptr; }
 

@@ -43,12 +43,27 @@ struct HsdschConfig {
   float target_bler = 0.1F;  ///< Of first transmissions.
 };
 
+enum class Service { hsdsch, dch };
+
+/// The 12.2 kbit/s channel of Service::dch. PowerPlan::dpch is its first, or its fixed, power.
+struct DchConfig {
+  int slot_format = 11;
+  bool power_control = true;
+  float target_bler = 0.01F;
+  double tpc_error_rate = 0;  ///< Extra errors that the Node B puts on the TPC commands.
+};
+
 enum class ReceiverKind { rake, mmse };
+
+/// How the UE learns which weights the Node B applied.
+enum class Verification { real, off, ideal };
 
 struct UeConfig {
   int antennas = 1;
   int category = 14;
   ReceiverKind receiver = ReceiverKind::mmse;
+  Verification verification = Verification::real;
+  bool prediction = false;  ///< Chooses the weights for the channel as it will be when they apply.
   std::uint16_t h_rnti = 0x1001;
 };
 
@@ -57,13 +72,25 @@ struct UplinkConfig {
   float target_sir_db = 10;           ///< Es/N0 of a DPCCH bit, after combining.
 };
 
+/// Simplifications that papers make. Only the link simulator can provide them.
+struct OfflineConfig {
+  bool ideal_uplink = false;  ///< Uplink bits cross at once and without error, not as samples.
+  /// The downlink has one sample a chip, and the UE is given its code and timing. Blocks are then
+  /// kBlockChips long. It needs the ideal uplink.
+  bool chip_rate = false;
+  bool true_channel = false;  ///< In place of the UE's estimates. It needs the chip rate.
+};
+
 struct LinkConfig {
   std::uint64_t seed = 1;
+  Service service = Service::hsdsch;
   CellConfig cell;
   DiversityConfig diversity;
   HsdschConfig hsdsch;
+  DchConfig dch;
   UeConfig ue;
   UplinkConfig uplink;
+  OfflineConfig offline;
   double downlink_hz = 2140e6;
   double uplink_hz = 1950e6;
   int tx_lead_samples = 7680;  ///< How far each end transmits ahead of what it has received.

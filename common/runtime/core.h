@@ -44,6 +44,8 @@ struct LinkStatus {
   std::int64_t nacks = 0;
   std::int64_t missing_acks = 0;  ///< Blocks that the Node B heard no answer to.
   std::int64_t late_coding_jobs = 0;
+  double dpch_power_sum = 0;  ///< The DPCH's share of the cell's power, over `dpch_slots`.
+  std::int64_t dpch_slots = 0;
 
   int weight_count = 0;
   std::array<Complex, kMaxAntennas> weights{};  ///< Applied (Node B) or verified (UE).

@@ -16,14 +16,13 @@ constexpr int kSymbolsPerBlock = kBlockChips / kSymbolChips;
 CellTransmitter::CellTransmitter(const CellConfig& cell, const CodePlan& codes, std::uint64_t seed)
     : cell_(cell),
       common_precoding_(common_precoding(cell)),
-      spare_(codes.spare),
-      ocns_bits_(seed, "ocns"),
+      ocns_(codes.ocns, common_precoding_, seed),
+      spare_ocns_({&codes.spare, 1}, common_precoding_, seed),
       scrambling_(cell.scrambling_code),
       grid_(cell.antennas, kBlockChips),
       port_chips_(cell.antennas, kBlockChips),
       antenna_chips_(cell.antennas, 2 * kPulseReachChips, kBlockChips),
       shaper_(kBlockChips) {
-  for (const ChannelCode code : codes.ocns) ocns_.emplace_back(code);
   for (int port = 0; port < cell.antennas; ++port) {
     pilot_channels_.emplace_back(pilot_code(cell, port));
     for (int antenna = 0; antenna < cell.antennas; ++antenna) {
@@ -40,16 +39,24 @@ DownlinkGrid CellTransmitter::begin(Block block) {
 }
 
 void CellTransmitter::finish(DownlinkGrid& grid, Signals samples) {
+  const ChipTime first_chip = grid.block.first_chip();
+  if (antenna_chips_.end() != first_chip) antenna_chips_.restart(first_chip);
+  finish_chips(grid, antenna_chips_.append(kBlockChips));
+  shaper_.shape(antenna_chips_, static_cast<double>(first_chip - kDelayChips), samples);
+}
+
+void CellTransmitter::finish_chips(DownlinkGrid& grid, Signals chips) {
   add_pilots(grid);
   add_broadcast(grid);
-  add_ocns(grid);
+  (grid.last_hs_code_used ? spare_ocns_ : ocns_).fill(grid);
   const ConstSignal scrambling = scrambling_.chips().slice(grid.block.chip_in_frame(), kBlockChips);
   for (int port = 0; port < cell_.antennas; ++port) {
-    ovsf16_transform(grid.ports[port], 1, port_chips_[port]);
-    multiply(port_chips_[port], scrambling, port_chips_[port]);
+    spread(grid.ports[port], scrambling, port_chips_[port]);
   }
   if (grid.chip_in_slot() == 0) add_sync(grid.slot(), port_chips_.view());
-  send_to_antennas(grid.block, samples);
+  std::array<ConstSignal, kMaxAntennas> ports;
+  for (int port = 0; port < cell_.antennas; ++port) ports[port] = port_chips_[port];
+  mix(std::span(ports).first(cell_.antennas), port_to_antenna_, chips);
 }
 
 void CellTransmitter::add_pilots(DownlinkGrid& grid) const {
@@ -88,23 +95,6 @@ void CellTransmitter::add_broadcast(DownlinkGrid& grid) {
   grid.used_power += cell_.power.pccpch;
 }
 
-void CellTransmitter::add_ocns(DownlinkGrid& grid) {
-  const std::span<const GridChannel> channels =
-      grid.last_hs_code_used ? std::span<const GridChannel>(&spare_, 1) : ocns_;
-  const float power = (1 - grid.used_power) / static_cast<float>(channels.size());
-  if (power <= 0) return;
-  for (const GridChannel& channel : channels) {
-    std::array<Complex, kBlockChips / 128> symbols;
-    std::uint64_t bits = ocns_bits_.next();
-    for (Complex& symbol : symbols) {
-      symbol = qpsk_symbol(bits & 1, bits >> 1 & 1);
-      bits >>= 2;
-    }
-    grid.add(channel, std::span(symbols).first(kBlockChips / channel.spreading_factor()), power,
-             common_precoding_);
-  }
-}
-
 void CellTransmitter::add_sync(Slot slot, Signals ports) const {
   // The sign tells whether the P-CCPCH uses STTD (TS 25.211 5.3.3.5).
   const bool diversity = common_precoding_.sttd;
@@ -114,14 +104,6 @@ void CellTransmitter::add_sync(Slot slot, Signals ports) const {
       sync_codes_.secondary(cell_.scrambling_code / kCodesPerGroup, slot.in_frame());
   const Signal chips = ports[sync_port(diversity, slot.in_frame())];
   for (int i = 0; i < kSyncChips; ++i) chips.add(i, amplitude * (primary[i] + secondary[i]));
-}
-
-void CellTransmitter::send_to_antennas(Block block, Signals samples) {
-  if (antenna_chips_.end() != block.first_chip()) antenna_chips_.restart(block.first_chip());
-  std::array<ConstSignal, kMaxAntennas> ports;
-  for (int port = 0; port < cell_.antennas; ++port) ports[port] = port_chips_[port];
-  mix(std::span(ports).first(cell_.antennas), port_to_antenna_, antenna_chips_.append(kBlockChips));
-  shaper_.shape(antenna_chips_, static_cast<double>(block.first_chip() - kDelayChips), samples);
 }
 
 }  // namespace utralab

@@ -6,7 +6,6 @@
 #include <optional>
 #include <vector>
 
-#include "common/base/random.h"
 #include "common/dsp/pulse_shaper.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/phy/physical/common_channels.h"
@@ -14,6 +13,7 @@
 #include "common/phy/physical/sync_codes.h"
 #include "common/phy/transport/bch.h"
 #include "nodeb/downlink/downlink_grid.h"
+#include "nodeb/downlink/ocns.h"
 
 namespace utralab {
 
@@ -28,21 +28,20 @@ class CellTransmitter {
   DownlinkGrid begin(Block block);
   /// Adds the common channels and makes the block's samples.
   void finish(DownlinkGrid& grid, Signals samples);
+  /// The same at one sample a chip, with no pulse.
+  void finish_chips(DownlinkGrid& grid, Signals chips);
 
  private:
   void add_pilots(DownlinkGrid& grid) const;
   void add_broadcast(DownlinkGrid& grid);
-  void add_ocns(DownlinkGrid& grid);
   void add_sync(Slot slot, Signals ports) const;
-  void send_to_antennas(Block block, Signals samples);
 
   CellConfig cell_;
   Precoding common_precoding_;
   std::vector<GridChannel> pilot_channels_;
   GridChannel pccpch_{kPccpchCode};
-  std::vector<GridChannel> ocns_;
-  GridChannel spare_;
-  Random ocns_bits_;
+  Ocns ocns_;
+  Ocns spare_ocns_;
 
   std::optional<std::int64_t> coded_tti_;
   std::array<Bit, kBchCodedBits> bch_bits_{};

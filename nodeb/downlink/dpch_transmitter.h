@@ -1,12 +1,16 @@
-// A UE's DPCH, and the weights that its feedback asks for (TS 25.214 7.1).
+// A UE's DPCH, with the weights and power that its feedback asks for (TS 25.214 7.1, 5.2.1.2).
 #pragma once
 
+#include <array>
 #include <memory>
+#include <optional>
 
 #include "common/base/period_log.h"
 #include "common/base/random.h"
 #include "common/feedback/scheme.h"
+#include "common/phy/physical/dpch_power.h"
 #include "common/runtime/trace.h"
+#include "nodeb/downlink/dch_transmitter.h"
 #include "nodeb/downlink/downlink_grid.h"
 
 namespace utralab {
@@ -17,7 +21,9 @@ class DpchTransmitter {
 
   /// Takes the FBI bit of an uplink slot. Without one, the weights stay.
   void take_feedback(Slot uplink_slot, Bit bit);
-  /// Goes back to the scheme's initial weights.
+  /// Takes the TPC command of an uplink slot. It counts only for the power-controlled DCH.
+  void take_power_command(Slot uplink_slot, bool raise);
+  /// Goes back to the initial weights and power.
   void reset();
 
   /// `raise_power` is the TPC command, which only a slot's first block carries.
@@ -26,20 +32,32 @@ class DpchTransmitter {
   /// They change at the start of each pilot field, which is a slot's last block.
   const Precoding& precoding() const { return precoding_; }
   Weights weights() const { return decoder_->weights(); }
+  std::optional<Weights> weights_from(Slot slot) const { return applied_.find(slot); }
+  /// A share of the cell's. It changes with the weights.
+  float power() const { return power_; }
 
  private:
+  void obey_feedback(Slot slot);
   void add_pilots(DownlinkGrid& grid) const;
 
   const TracePort& trace_;
   const Scheme& scheme_;
   DiversityConfig diversity_;
-  float power_;
+  DchConfig dch_config_;
+  DpchPowerLimits power_limits_;
+  int power_delay_slots_;
+  float power_ = 0;
   GridChannel channel_;
   Random feedback_errors_;
   PeriodLog<Slot, Bit> feedback_;
   std::unique_ptr<WeightDecoder> initial_;
   std::unique_ptr<WeightDecoder> decoder_;
   Precoding precoding_;
+  PeriodLog<Slot, Weights> applied_;
+  Random power_errors_;
+  PeriodLog<Slot, bool> power_commands_;
+  std::optional<DchTransmitter> dch_;
+  std::array<Complex, dpch::kFirstPilot> symbols_{};  ///< This slot's, up to the pilots.
 };
 
 }  // namespace utralab

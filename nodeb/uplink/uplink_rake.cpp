@@ -24,7 +24,8 @@ constexpr int kUplinkPulseReachChips = 3;
 enum UplinkTarget { previous_second_half, first_half, second_half };
 
 const WienerBank& uplink_wiener_bank() {
-  static const WienerBank bank(std::array{-0.5, 0.0, 0.5});
+  constexpr int kLongestSlots = 64;
+  static const WienerBank bank(std::array{-0.5, 0.0, 0.5}, kLongestSlots);
   return bank;
 }
 
@@ -101,6 +102,11 @@ void UplinkRake::process(Symbol symbol, float chip_power) {
   if (bit == dpcch::kFbiBit) {
     estimator_.estimate(second_half, channel_);
     listener_.take_fbi_bit(slot, combine(symbol, dpcch_code));
+  }
+  if (bit == kSymbolsPerSlot - 1) {
+    const CombinedBit first = combine(symbol - 1, dpcch_code);
+    const CombinedBit second = combine(symbol, dpcch_code);
+    listener_.take_power_command(slot, {first.value + second.value, first.es_n0 + second.es_n0});
   }
 }
 

@@ -27,6 +27,8 @@ class RakeListener {
   virtual void take_pilots(Slot slot, bool signal_present, float es_n0) = 0;
   /// As soon as the bit ends.
   virtual void take_fbi_bit(Slot slot, CombinedBit bit) = 0;
+  /// Both TPC bits together, as soon as they end.
+  virtual void take_power_command(Slot slot, CombinedBit bits) = 0;
   /// In order, once the pilots after the bit have improved its channel estimate.
   virtual void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) = 0;
 };

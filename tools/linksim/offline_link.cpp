@@ -36,8 +36,14 @@ OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& it
 OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channel,
                          const Impairments& impairments)
     : lead_samples_(config.tx_lead_samples),
+      ideal_uplink_(config.offline.ideal_uplink),
       nodeb_(config, CodingMode::in_line),
-      ue_(config, CodingMode::in_line),
+      chip_rate_channel_(config.offline.chip_rate ? std::make_unique<ChipRateChannel>(
+                                                        channel, config.cell.antennas,
+                                                        config.ue.antennas, config.downlink_hz)
+                                                  : nullptr),
+      genie_(config, nodeb_, chip_rate_channel_.get()),
+      ue_(config, CodingMode::in_line, &genie_),
       downlink_(channel, Direction::downlink, nodeb_.tx_antennas(), ue_.rx_antennas(),
                 config.downlink_hz, {}, impairments),
       uplink_(channel, Direction::uplink, ue_.tx_antennas(), nodeb_.rx_antennas(), config.uplink_hz,
@@ -46,15 +52,47 @@ OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channe
       ue_end_(ue_, downlink_, uplink_) {}
 
 OfflineLink::OfflineLink(const Settings& settings)
-    : OfflineLink(make_link_config(settings), make_channel_settings(settings),
+    : OfflineLink(make_link_config(settings, Venue::simulator), make_channel_settings(settings),
                   make_impairments(settings)) {}
 
 void OfflineLink::run(SampleTime samples) {
   const SampleTime end = ue_end_.received_end + samples;
   while (ue_end_.received_end < end) {
-    step(nodeb_end_);
-    step(ue_end_);
+    if (ideal_uplink_) {
+      step_with_ideal_uplink();
+    } else {
+      step(nodeb_end_);
+      step(ue_end_);
+    }
   }
+}
+
+void OfflineLink::step_with_ideal_uplink() {
+  const Signals sent =
+      nodeb_end_.transmitted.view().slice(0, chip_rate_channel_ ? kBlockChips : kBlockSamples);
+  nodeb_.transmit(sent);
+  if (nodeb_end_.tap) nodeb_end_.tap(nodeb_end_.transmitted_end, sent);
+  nodeb_end_.transmitted_end += kBlockSamples;
+  if (chip_rate_channel_) {
+    const Signals received = ue_end_.received.view().slice(0, kBlockChips);
+    chip_rate_channel_->apply(sent, received);
+    ue_.receive(received);
+  } else {
+    downlink_.push(sent);
+    while (downlink_.available() > 0) {
+      const Signals received =
+          ue_end_.received.view().slice(0, std::min(downlink_.available(), kBlockSamples));
+      downlink_.pull(received);
+      ue_.receive(received);
+    }
+  }
+  while (const auto bit = ue_.next_uplink_symbol()) {
+    nodeb_.receive_symbol(Symbol::containing(genie_.nodeb_chip(bit->first.first_chip())),
+                          bit->second);
+  }
+  nodeb_end_.meter.observe(nodeb_.status());
+  ue_end_.meter.observe(ue_.status());
+  ue_end_.received_end = ue_end_.meter.latest().samples;
 }
 
 void OfflineLink::step(End& end) const {

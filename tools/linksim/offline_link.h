@@ -2,11 +2,13 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "common/control/settings.h"
 #include "common/runtime/link_figures.h"
 #include "nodeb/nodeb_core.h"
 #include "tools/channel/propagation.h"
+#include "tools/linksim/link_genie.h"
 #include "ue/ue_core.h"
 
 namespace utralab {
@@ -51,9 +53,14 @@ class OfflineLink {
 
   /// One block each way, if the other end has sent enough.
   void step(End& end) const;
+  /// One block down, and at once the uplink's bits whose time has come.
+  void step_with_ideal_uplink();
 
   int lead_samples_;
+  bool ideal_uplink_;
   NodeBCore nodeb_;
+  std::unique_ptr<ChipRateChannel> chip_rate_channel_;  ///< Null at two samples a chip.
+  LinkGenie genie_;
   UeCore ue_;
   Propagation downlink_;
   Propagation uplink_;

@@ -35,7 +35,8 @@ const WienerBank& downlink_wiener_bank() {
 
 ChannelEstimator::Config downlink_estimator_config(const CellReceiver::Config& config) {
   ChannelEstimator::Config estimator{.links = config.ports * config.antennas,
-                                     .observations_per_slot = kBlocksPerSlot};
+                                     .observations_per_slot = kBlocksPerSlot,
+                                     .chip_spaced = config.chip_rate};
   for (int link = 0; link < estimator.links; ++link) {
     estimator.pilot_amplitudes[link] = pilot_amplitude(config.cell, link % config.ports);
   }
@@ -50,13 +51,15 @@ CellReceiver::CellReceiver(const Config& config)
       filter_(kBlockChips),
       branches_(kBranchesPerAntenna * config.antennas,
                 kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips, kBlockChips),
-      correlator_(pilot_code(config.cell, 2)),
+      correlator_(pilot_code(config.cell, 2), config.chip_rate),
       symbol_profiles_{SignalBuffer(2 * config.antennas, kLags),
                        SignalBuffer(2 * config.antennas, kLags)},
       estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
       equaliser_(config.kind, config.ports, config.antennas),
       streams_(config.ports, kSlotChips),
       slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
+  if (config.prediction_chips > 0)
+    predictor_.emplace(std::array{config.prediction_chips / kBlockChips});
   for (int port = 0; port < config.ports; port += 2) {
     pilot_channels_.emplace_back(pilot_code(config.cell, port));
   }
@@ -74,7 +77,7 @@ void CellReceiver::start(const FoundCell& cell, SampleTime now) {
 }
 
 void CellReceiver::resume(SampleTime now) {
-  samples_.restart(now);
+  samples_.restart(config_.chip_rate ? now / kSamplesPerChip : now);
   first_slot_ = Slot::containing(std::llround(timing_.chip_at(now)) - 1) + 1;
   branches_.restart(first_slot_.first_chip() + kFilterAheadChips - kBlockChips);
   estimator_.forget_gains();
@@ -82,6 +85,7 @@ void CellReceiver::resume(SampleTime now) {
 
 void CellReceiver::renumber(std::int64_t frames) {
   timing_.renumber(frames * kFrameChips);
+  if (config_.chip_rate) samples_.renumber(frames * kFrameChips);
   branches_.renumber(frames * kFrameChips);
   first_slot_ = first_slot_ + frames * kSlotsPerFrame;
 }
@@ -89,16 +93,17 @@ void CellReceiver::renumber(std::int64_t frames) {
 void CellReceiver::push(ConstSignals samples) { samples_.append(samples.size).copy_from(samples); }
 
 const EqualisedSlot* CellReceiver::next_slot() {
-  while (next_window().end() <= samples_.end()) {
+  while (can_filter()) {
     const float chip_power = filter_chips();
     const Block block = newest_pilots();
     if (block.first_chip() < first_slot_.first_chip()) continue;
-    observe_pilots(block, chip_power);
+    input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (chip_power - input_power_);
+    if (config_.true_channel == nullptr) observe_pilots(block, chip_power);
     const ChipTime equalisable_end = block.end_chip() - kEstimateLookaheadChips;
     const Slot slot = Slot::containing(equalisable_end) - 1;
     if (slot.end_chip() == equalisable_end && slot >= first_slot_) {
       equalise(slot);
-      track();
+      if (!config_.chip_rate) track();
       return &slot_;
     }
   }
@@ -116,7 +121,22 @@ MatchedFilter::Window CellReceiver::next_window() const {
       timing_.sample_of(branches_.end() + kMiddle) - kSamplesPerChip * kMiddle, kBlockChips);
 }
 
+ChipTime CellReceiver::received_chips() const {
+  return config_.chip_rate ? samples_.end() : std::llround(timing_.chip_at(samples_.end()));
+}
+
+bool CellReceiver::can_filter() const {
+  return (config_.chip_rate ? branches_.end() + kBlockChips : next_window().end()) <=
+         samples_.end();
+}
+
 float CellReceiver::filter_chips() {
+  if (config_.chip_rate) {
+    const ConstSignals input = samples_.at(branches_.end(), kBlockChips);
+    const Signals chips = branches_.append(kBlockChips);
+    for (int a = 0; a < input.channels; ++a) chips[kBranchesPerAntenna * a].copy_from(input[a]);
+    return usable_chip_power(chips);
+  }
   const MatchedFilter::Window window = next_window();
   const Signals chips = branches_.append(kBlockChips);
   filter_.filter(window, samples_.at(window.first, window.size), timing_.carrier_at(window.first),
@@ -125,7 +145,6 @@ float CellReceiver::filter_chips() {
 }
 
 void CellReceiver::observe_pilots(Block block, float chip_power) {
-  input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (chip_power - input_power_);
   const TileMask tiles = estimator_.wanted_tiles();
   for (int n = 0; n < 2; ++n) {
     const int chip = n * kSymbolChips;
@@ -161,13 +180,16 @@ void CellReceiver::observe_pilots(Block block, float chip_power) {
 void CellReceiver::equalise(Slot slot) {
   slot_.slot = slot;
   const float noise_power = noise_.noise_power(input_power_);
-  const bool fast = estimator_.doppler() > kFastCyclesPerBlock;
+  const bool fast = config_.true_channel != nullptr || estimator_.doppler() > kFastCyclesPerBlock;
   for (int half = 0; half < 2; ++half) {
-    if (fast || half == 0) {
-      estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
-      equaliser_.design(channel_, covariance_, noise_power);
-    }
     const int chip = half * kHalfSlotChips;
+    if (config_.true_channel != nullptr) {
+      config_.true_channel->channel_at(slot.first_chip() + chip + kHalfSlotChips / 2, config_.ports,
+                                       channel_);
+    } else if (fast || half == 0) {
+      estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
+    }
+    if (fast || half == 0) equaliser_.design(channel_, covariance_, noise_power);
     equaliser_.apply(branches_, slot.first_chip() + chip,
                      streams_.view().slice(chip, kHalfSlotChips));
     slot_.gains[half] = equaliser_.gain();
@@ -175,8 +197,7 @@ void CellReceiver::equalise(Slot slot) {
   sync_canceller_.cancel(slot.in_frame(), slot_.gains[0], streams_.view());
   const ConstSignal scrambling = scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips);
   for (int port = 0; port < config_.ports; ++port) {
-    multiply_conjugate(streams_[port], scrambling, streams_[port]);
-    ovsf16_transform(streams_[port], 1.0F / kGridCodes, slot_.grids[port]);
+    despread(streams_[port], scrambling, slot_.grids[port]);
   }
   noise_.update(slot_, pilot_channels_);
 }
@@ -209,11 +230,34 @@ void CellReceiver::expect_beam(const Precoding& precoding, float power) {
 }
 
 WeightMatrix CellReceiver::newest_gram() {
-  estimator_.estimate(newest_block, newest_channel_);
+  if (config_.true_channel != nullptr) {
+    const ChipTime newest = branches_.end() - kFilterAheadChips - kBlockChips / 2;
+    config_.true_channel->channel_at(newest, config_.ports, newest_channel_);
+  } else {
+    estimator_.estimate(newest_block, newest_channel_);
+  }
+  return gram_of(newest_channel_);
+}
+
+WeightMatrix CellReceiver::predicted_gram() {
+  if (!predictor_) return newest_gram();
+  estimator_.estimate(*predictor_, 0, newest_channel_);
+  return gram_of(newest_channel_);
+}
+
+float CellReceiver::gain_per_channel_power() const {
+  float gain = 0;
+  float power = 0;
+  for (int port = 0; port < config_.ports; ++port) gain += slot_.gains[1][port][port].real();
+  for (int link = 0; link < config_.ports * config_.antennas; ++link) power += channel_.power(link);
+  return power > 0 ? gain / power : 0;
+}
+
+WeightMatrix CellReceiver::gram_of(const ChannelPaths& channel) const {
   WeightMatrix gram{};
-  for (int m = 0; m < newest_channel_.size; ++m) {
+  for (int m = 0; m < channel.size; ++m) {
     for (int antenna = 0; antenna < config_.antennas; ++antenna) {
-      const Complex* gains = &newest_channel_.modes[m][link_index(config_.ports, antenna, 0)];
+      const Complex* gains = &channel.modes[m][link_index(config_.ports, antenna, 0)];
       for (int row = 0; row < config_.ports; ++row) {
         for (int column = 0; column < config_.ports; ++column) {
           gram[row][column] += std::conj(gains[row]) * gains[column];

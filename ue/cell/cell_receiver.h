@@ -1,6 +1,7 @@
 // Follows one cell: from the radio's samples to equalised slots.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/dsp/matched_filter.h"
@@ -12,6 +13,7 @@
 #include "ue/cell/equaliser.h"
 #include "ue/cell/noise_tracker.h"
 #include "ue/cell/sync_canceller.h"
+#include "ue/genie.h"
 
 namespace utralab {
 
@@ -24,6 +26,11 @@ class CellReceiver {
     int antennas = 1;
     ReceiverKind kind = ReceiverKind::mmse;
     double carrier_hz = 0;  ///< See CellTiming.
+    /// How far past the newest pilots predicted_gram() looks.
+    double prediction_chips = 0;
+    /// The input has one sample a chip, from chip 0 on, and no offset of time or carrier.
+    bool chip_rate = false;
+    const Genie* true_channel = nullptr;  ///< At the chip rate, it replaces the estimates.
   };
 
   explicit CellReceiver(const Config& config);
@@ -48,10 +55,19 @@ class CellReceiver {
   WeightMatrix newest_gram();
   /// The block of those pilots.
   Block newest_pilots() const;
+  WeightMatrix predicted_gram();
+  /// In the latest slot: the equaliser's gain for each unit of such a Gram matrix.
+  float gain_per_channel_power() const;
+  /// The maximum Doppler shift.
+  double doppler_hz() const { return estimator_.doppler() * kChipRateHz / kBlockChips; }
+  /// The chip that the input has reached.
+  ChipTime received_chips() const;
 
   const CellTiming& timing() const { return timing_; }
   const SyncCanceller& sync_canceller() const { return sync_canceller_; }
-  bool signal_present() const { return estimator_.signal_present(); }
+  bool signal_present() const {
+    return config_.true_channel != nullptr || estimator_.signal_present();
+  }
   /// In the latest slot, with the cell's full amplitude as the unit.
   const ChannelPaths& channel() const { return channel_; }
   /// Io: the mean power of a chip at an antenna.
@@ -59,7 +75,9 @@ class CellReceiver {
 
  private:
   MatchedFilter::Window next_window() const;
+  bool can_filter() const;
   float filter_chips();
+  WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
   void equalise(Slot slot);
   void track();
@@ -77,6 +95,7 @@ class CellReceiver {
   SymbolCorrelator correlator_;
   std::array<SignalBuffer, 2> symbol_profiles_;
   ChannelEstimator estimator_;
+  std::optional<WienerBank> predictor_;
   ChannelPaths channel_;
   ChannelPaths newest_channel_;
 

@@ -23,7 +23,7 @@ constexpr float kNegligibleShareOfNoise = 2e-3F;
 
 Equaliser::Equaliser(ReceiverKind kind, int ports, int antennas)
     : kind_(kind), ports_(ports), antennas_(antennas) {
-  for (const int chips : {64, 128, 256, 512}) designs_.emplace_back(ports, antennas, chips);
+  for (const int chips : {16, 64, 128, 256, 512}) designs_.emplace_back(ports, antennas, chips);
   tap_energy_.resize(antennas * designs_.back().lags());
   taps_.reserve(antennas * kMostTapsPerAntenna);
   inputs_.reserve(taps_.capacity());
@@ -39,7 +39,8 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
 
   const auto [first, last] =
       std::ranges::minmax(std::span(channel.delays).first(channel.size), {}, &PathDelay::steps);
-  auto design = designs_.begin();
+  // A lone path needs only the interpolator.
+  auto design = designs_.begin() + (channel.size > 1 ? 1 : 0);
   while (design + 1 != designs_.end() &&
          design->lags() < kLengthPerSpread * (last.lag() - first.lag())) {
     ++design;

@@ -5,8 +5,8 @@
 namespace utralab {
 
 HsdschReceiver::HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                               LinkStatus& status, const TracePort& trace)
-    : setup_(config), worker_(worker), status_(status), trace_(trace) {
+                               HarqReceiver& harq, LinkStatus& status, const TracePort& trace)
+    : setup_(config), worker_(worker), harq_(harq), status_(status), trace_(trace) {
   for (const ChannelCode code : codes.hsscch) {
     hsscch_.emplace_back(code, scheme_named(config.diversity.scheme).hsscch_precoding(),
                          config.cell.power.hsscch);
@@ -18,6 +18,7 @@ void HsdschReceiver::start_link() {
   verdicts_.clear();
   next_hspdsch_slot_.reset();
   starts_link_ = true;
+  harq_.note_answered({std::numeric_limits<std::int64_t>::min()});
 }
 
 void HsdschReceiver::take(const EqualisedSlot& slot, const Precoding& precoding) {
@@ -74,11 +75,13 @@ void HsdschReceiver::collect_results(Subframe last) {
 
 HarqFeedback HsdschReceiver::feedback(Subframe subframe) {
   collect_results(subframe);
+  harq_.note_answered(subframe);
   if (!messages_.find(subframe)) return HarqFeedback::dtx;
   const std::optional<bool> verdict = verdicts_.find(subframe);
   if (!verdict) {
     ++status_.late_coding_jobs;
     trace_.mark(TraceStage::job_late, subframe.index);
+    load_limit_.note_late_block();
   }
   const bool acknowledge = verdict.value_or(false);
   ++(acknowledge ? status_.acks : status_.nacks);

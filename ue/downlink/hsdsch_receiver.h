@@ -9,6 +9,7 @@
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 #include "ue/downlink/hsscch_demodulator.h"
+#include "ue/mac/load_limit.h"
 #include "ue/ue_worker.h"
 
 namespace utralab {
@@ -17,7 +18,7 @@ class HsdschReceiver {
  public:
   /// It keeps its counts in `status`.
   HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                 LinkStatus& status, const TracePort& trace);
+                 HarqReceiver& harq, LinkStatus& status, const TracePort& trace);
 
   void start_link();
   /// `precoding` is what the Node B applied to this slot's HS-PDSCH.
@@ -25,6 +26,10 @@ class HsdschReceiver {
 
   /// The answer that is due now. A block that is not yet decoded gets a NACK.
   HarqFeedback feedback(Subframe subframe);
+
+  /// The CQI to report, given the one that the channel allows. It is lower while the worker is
+  /// late.
+  int affordable_cqi(int cqi) { return load_limit_.limit(cqi); }
 
   /// Counts and frees the finished jobs, up to this subframe's.
   void collect_results(Subframe last);
@@ -35,8 +40,10 @@ class HsdschReceiver {
 
   HsdschSetup setup_;
   UeWorker& worker_;
+  HarqReceiver& harq_;
   LinkStatus& status_;
   const TracePort& trace_;
+  LoadLimit load_limit_;
   std::vector<HsscchDemodulator> hsscch_;
   HsscchDecoder hsscch_decoder_;
   PeriodLog<Subframe, HsscchMessage> messages_;

@@ -12,14 +12,15 @@ namespace {
 constexpr double kUplinkErrorRate = 0.01;
 
 // The CPICH estimates are only so good, which limits what strong pilots can prove.
-constexpr float kEstimateErrorShare = 0.01F;
+constexpr float kEstimateErrorShare = 0.005F;
 
 }  // namespace
 
-WeightVerifier::WeightVerifier(const LinkConfig& config, ChannelCode dpch_code)
+WeightVerifier::WeightVerifier(const LinkConfig& config, ChannelCode dpch_code, const Genie* genie)
     : scheme_(scheme_named(config.diversity.scheme)),
       delay_slots_(config.diversity.delay_slots),
-      amplitude_(std::sqrt(config.cell.power.dpch)),
+      verification_(config.ue.verification),
+      genie_(genie),
       channel_(dpch_code),
       initial_(scheme_.make_decoder(config.diversity)),
       guesses_(2 * kSurvivors) {
@@ -38,11 +39,23 @@ void WeightVerifier::reset() {
   live_ = 1;
 }
 
-void WeightVerifier::take(const EqualisedSlot& slot, std::optional<Bit> sent) {
+void WeightVerifier::take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude) {
+  hear_pilots(slot);
   if (!scheme_.is_closed_loop()) return;
-  if (sent) branch(slot.slot - delay_slots_, *sent);
-  score(slot);
-  keep_best();
+  Guess& only = guesses_.front();
+  switch (verification_) {
+    case Verification::real:
+      if (sent) branch(slot.slot - delay_slots_, *sent);
+      score(amplitude);
+      return keep_best();
+    case Verification::off:
+      if (sent) only.decoder->receive(slot.slot - delay_slots_, *sent);
+      only.weights = only.decoder->weights();
+      return;
+    case Verification::ideal:
+      only.weights = genie_->weights_from(slot.slot);
+      return;
+  }
 }
 
 void WeightVerifier::branch(Slot uplink_slot, Bit sent) {
@@ -57,31 +70,37 @@ void WeightVerifier::branch(Slot uplink_slot, Bit sent) {
   for (int i = 0; i < live_; ++i) guesses_[i].weights = guesses_[i].decoder->weights();
 }
 
-void WeightVerifier::score(const EqualisedSlot& slot) {
-  Weights heard{};
+void WeightVerifier::hear_pilots(const EqualisedSlot& slot) {
+  heard_ = {};
   for (int port = 0; port < slot.ports(); ++port) {
     for (int n = 0; n < dpch::kPilots; ++n) {
-      heard[port] += std::conj(scheme_.dedicated_pilot(port, slot.slot.in_frame(), n)) *
-                     channel_.despread(slot.grids[port], dpch::kFirstPilot + n);
+      heard_[port] += std::conj(scheme_.dedicated_pilot(port, slot.slot.in_frame(), n)) *
+                      channel_.despread(slot.grids[port], dpch::kFirstPilot + n);
     }
+    heard_[port] /= dpch::kPilots;
   }
-  const WeightMatrix& gain = slot.gain_at(dpch::kFirstPilot * dpch::kSpreadingFactor);
-  const float pilot_energy = amplitude_ * amplitude_ * dpch::kPilots * dpch::kSpreadingFactor;
-  float total_gain = 0;
-  for (int port = 0; port < slot.ports(); ++port) total_gain += gain[port][port].real();
-  const float trust =
-      1 / (1 + kEstimateErrorShare * pilot_energy * total_gain / static_cast<float>(slot.ports()));
+  gain_ = slot.gain_at(dpch::kFirstPilot * dpch::kSpreadingFactor);
+}
 
+MatchedSymbol WeightVerifier::pilots_under(const Weights& weights) const {
+  Precoding pilots = scheme_.precoding(weights);
+  // Orthogonal pilots add in power, as STTD's ports do.
+  pilots.sttd = scheme_.coding != DedicatedCoding::weighted;
+  MatchedSymbol symbol{{}, pilots.gain(gain_)};
+  for (int port = 0; port < kMaxAntennas; ++port) {
+    symbol.value += std::conj(pilots.weights[port]) * heard_[port];
+  }
+  return symbol;
+}
+
+void WeightVerifier::score(float amplitude) {
+  constexpr float kPilotChips = dpch::kPilots * dpch::kSpreadingFactor;
+  const float pilot_snr = kPilotChips * amplitude * amplitude * pilots().gain;
+  const float trust = 1 / (1 + kEstimateErrorShare * pilot_snr);
   for (Guess& guess : std::span(guesses_).first(live_)) {
-    Precoding pilots = scheme_.precoding(guess.weights);
-    // Orthogonal pilots add in power, as STTD's ports do.
-    pilots.sttd = scheme_.coding == DedicatedCoding::orthogonal_pilots;
-    float match = 0;
-    for (int port = 0; port < slot.ports(); ++port) {
-      match += (std::conj(pilots.weights[port]) * heard[port]).real();
-    }
-    guess.log_likelihood += trust * (2 * amplitude_ * dpch::kSpreadingFactor * match -
-                                     pilot_energy * pilots.gain(gain));
+    const MatchedSymbol symbol = pilots_under(guess.weights);
+    guess.log_likelihood +=
+        trust * kPilotChips * amplitude * (2 * symbol.value.real() - amplitude * symbol.gain);
   }
 }
 

@@ -11,20 +11,25 @@
 
 #include "common/feedback/scheme.h"
 #include "ue/cell/equalised_slot.h"
+#include "ue/genie.h"
 
 namespace utralab {
 
 class WeightVerifier {
  public:
-  WeightVerifier(const LinkConfig& config, ChannelCode dpch_code);
+  /// Only Verification::ideal needs the genie.
+  WeightVerifier(const LinkConfig& config, ChannelCode dpch_code, const Genie* genie);
 
   void reset();
-  /// `sent` is the bit that takes effect at this slot's pilots, if the UE sent one.
-  void take(const EqualisedSlot& slot, std::optional<Bit> sent);
+  /// `sent` is the bit that takes effect at this slot's pilots, if the UE sent one. `amplitude` is
+  /// what the pilots are expected to have.
+  void take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude);
 
   /// The likeliest weights, from those pilots on.
   const Weights& weights() const { return guesses_.front().weights; }
   Precoding precoding() const { return scheme_.precoding(weights()); }
+  /// The mean of those pilots, each divided by what it is known to be.
+  MatchedSymbol pilots() const { return pilots_under(weights()); }
 
  private:
   static constexpr int kSurvivors = 4;
@@ -36,17 +41,22 @@ class WeightVerifier {
   };
 
   void branch(Slot uplink_slot, Bit sent);
-  void score(const EqualisedSlot& slot);
+  void hear_pilots(const EqualisedSlot& slot);
+  MatchedSymbol pilots_under(const Weights& weights) const;
+  void score(float amplitude);
   void keep_best();
 
   const Scheme& scheme_;
   int delay_slots_;
-  float amplitude_;
+  Verification verification_;
+  const Genie* genie_;
   float log_odds_of_error_;
   GridChannel channel_;
   std::unique_ptr<WeightDecoder> initial_;
   std::vector<Guess> guesses_;
   int live_ = 1;
+  Weights heard_{};
+  WeightMatrix gain_{};
 };
 
 }  // namespace utralab

@@ -7,6 +7,9 @@ namespace {
 // back to the same value if the UE misses a whole block.
 constexpr int kStaleSubframes = 40;
 
+constexpr int kIterations = 8;
+constexpr int kOverdueIterations = 1;
+
 }  // namespace
 
 HarqReceiver::HarqReceiver(const HsdschSetup& setup, std::uint64_t seed)
@@ -47,10 +50,11 @@ void HarqReceiver::receive(const HsscchMessage& message, DecodingJob& job) {
   if (!process.decoded && process.block_bits > 0) {
     const HsdschFormat format{message.modulation, message.first_code, message.codes,
                               process.block_bits, message.redundancy_version};
+    const bool overdue = job.subframe.index <= answered_.load(std::memory_order_relaxed);
     const auto block = std::span(block_).first(format.block_bits);
-    process.decoded =
-        decoder_.decode(format, setup_.soft_buffer_bits,
-                        demodulator_.soft_bits(job.symbols, format), process.buffer, block);
+    process.decoded = decoder_.decode(format, setup_.soft_buffer_bits,
+                                      demodulator_.soft_bits(job.symbols, format), process.buffer,
+                                      block, overdue ? kOverdueIterations : kIterations);
     if (process.decoded) {
       mac_.receive(block, job.subframe);
       job.result.delivered_bits = format.block_bits;

@@ -2,6 +2,8 @@
 // (TS 25.321 11.6.4).
 #pragma once
 
+#include <atomic>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -33,6 +35,12 @@ class HarqReceiver {
 
   void run(DecodingJob& job);
 
+  /// For the core's thread. A block whose answer has left is only combined and tried briefly, so
+  /// that a worker that has fallen behind catches up.
+  void note_answered(Subframe subframe) {
+    answered_.store(subframe.index, std::memory_order_relaxed);
+  }
+
  private:
   struct Process {
     SoftBuffer buffer;
@@ -50,6 +58,7 @@ class HarqReceiver {
   HsdschDecoder decoder_;
   std::vector<Bit> block_;
   MacEhsReceiver mac_;
+  std::atomic<std::int64_t> answered_ = std::numeric_limits<std::int64_t>::min();
 };
 
 }  // namespace utralab

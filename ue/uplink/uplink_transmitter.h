@@ -5,15 +5,10 @@
 
 #include "common/dsp/pulse_shaper.h"
 #include "common/phy/link_config.h"
+#include "common/phy/physical/dedicated_channels.h"
 #include "ue/cell/cell_timing.h"
 
 namespace utralab {
-
-/// One SF256 symbol of each channel, as amplitudes with the UE's maximum as 1.
-struct UplinkSymbol {
-  float dpcch = 0;
-  float hsdpcch = 0;
-};
 
 class UplinkSource {
  public:

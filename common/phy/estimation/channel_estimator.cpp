@@ -16,6 +16,10 @@ constexpr int kNoiseMemory = 16;
 constexpr float kSnapshotCycles = 0.12F;  // Of the Doppler shift: averaging then loses 0.1 dB.
 constexpr int kRotationLag = 3;
 
+// After this many snapshots in which no tile gained a path, only one in so many has a scout.
+constexpr int kEagerScouting = 2 * kTiles;
+constexpr int kRestfulScouting = 3;
+
 // A filter for too low a Doppler spread costs far more than one for too high a spread.
 constexpr float kDopplerMargin = 1.25F;
 
@@ -28,7 +32,7 @@ ChannelEstimator::ChannelEstimator(const Config& config, const WienerBank& bank)
     : config_(config),
       bank_(bank),
       width_((2 * config.links + kVectorFloats - 1) / kVectorFloats * kVectorFloats),
-      finder_(config.links),
+      finder_(config.links, config.chip_spaced),
       observation_(config.links, kLags),
       snapshot_(config.links, kLags),
       history_(kMaxPaths * kHistoryRows * width_),
@@ -39,6 +43,7 @@ void ChannelEstimator::reset() {
   finder_.reset();
   paths_ = {};
   tiles_ = kAllTiles;
+  needed_tiles_ = 0;
   snapshot_.view().clear();
   snapshot_count_ = observations_since_fit_ = history_count_ = rotation_count_ = slope_count_ = 0;
   snapshot_noise_ = doppler_ = noise_power_ = pilot_power_ = rotation_sum_ = 0;
@@ -86,8 +91,16 @@ void ChannelEstimator::add_to_snapshot(float noise_power) {
     observations_since_fit_ = 0;
     adopt_paths();
   }
-  tiles_ = finder_.path_tiles();
-  if (tiles_ == 0) tiles_ = kAllTiles;
+  choose_tiles();
+}
+
+void ChannelEstimator::choose_tiles() {
+  const TileMask needed = finder_.path_tiles();
+  snapshots_without_news_ = (needed & ~needed_tiles_) != 0 ? 0 : snapshots_without_news_ + 1;
+  needed_tiles_ = needed;
+  tiles_ = needed != 0 ? needed : kAllTiles;
+  if (snapshots_without_news_ > kEagerScouting && snapshots_without_news_ % kRestfulScouting != 0)
+    return;
   for (int tries = 0; tries < kTiles; ++tries) {
     scouted_tile_ = (scouted_tile_ + 1) % kTiles;
     if (!has_lag(tiles_, scouted_tile_ * kTileLags)) break;
@@ -168,7 +181,7 @@ void ChannelEstimator::add_to_history(float noise_power) {
   history_count_ = std::min(history_count_ + 1, WienerBank::kLongest);
 }
 
-void ChannelEstimator::estimate(int target, ChannelPaths& channel) const {
+void ChannelEstimator::estimate(const WienerBank& bank, int target, ChannelPaths& channel) const {
   channel.size = history_count_ > 0 ? paths_.size() : 0;
   const auto amplitudes = std::span(config_.pilot_amplitudes).first(config_.links);
   float mean_pilot_power = 0;
@@ -183,7 +196,7 @@ void ChannelEstimator::estimate(int target, ChannelPaths& channel) const {
       const float amplitude = amplitudes[link];
       if (amplitude != std::exchange(filtered_for, amplitude)) {
         const float snr = power / noise_power_ * amplitude * amplitude / mean_pilot_power;
-        const auto weights = bank_.weights(target, kDopplerMargin * doppler_, snr, history_count_);
+        const auto weights = bank.weights(target, kDopplerMargin * doppler_, snr, history_count_);
         mix_rows(history_row(m, history_end_ - static_cast<int>(weights.size())), width_, weights,
                  std::span(filtered).first(width_));
       }

@@ -20,6 +20,7 @@ class ChannelEstimator {
     int observations_per_slot = 1;
     /// Estimates are divided by these. Links with the same value share a filter.
     std::array<float, kMaxLinks> pilot_amplitudes{};
+    bool chip_spaced = false;  ///< See PathFinder.
   };
 
   /// The bank gives the instants that estimate() can aim at, and must outlive the estimator.
@@ -35,7 +36,8 @@ class ChannelEstimator {
   /// `noise_power` is the variance of each lag. It must be positive.
   void update(float noise_power);
 
-  void estimate(int target, ChannelPaths& channel) const;
+  void estimate(int target, ChannelPaths& channel) const { estimate(bank_, target, channel); }
+  void estimate(const WienerBank& bank, int target, ChannelPaths& channel) const;
 
   const PathSet& paths() const { return paths_; }
   /// The tiles that the paths need, without the scout's.
@@ -63,6 +65,7 @@ class ChannelEstimator {
   void add_to_snapshot(float noise_power);
   void finish_snapshot();
   void adopt_paths();
+  void choose_tiles();
   void add_to_history(float noise_power);
 
   Config config_;
@@ -73,6 +76,8 @@ class ChannelEstimator {
   PathSet paths_;
   TileMask tiles_ = kAllTiles;
   int scouted_tile_ = 0;
+  TileMask needed_tiles_ = 0;
+  std::int64_t snapshots_without_news_ = 0;
   SignalBuffer observation_;
 
   SignalBuffer snapshot_;

@@ -28,7 +28,7 @@ float noise_energy_limit(int degrees, float sigmas) {
 
 }  // namespace
 
-PathFinder::PathFinder(int links) : links_(links) {
+PathFinder::PathFinder(int links, bool chip_spaced) : links_(links), chip_spaced_(chip_spaced) {
   prepare_path_tables();
   for (Snapshot& snapshot : snapshots_) snapshot.profiles = SignalBuffer(links, kLags);
   fingers_.reserve(kMaxPaths);
@@ -150,7 +150,7 @@ float PathFinder::measure_profile(const Snapshot& snapshot, const float* profile
 
 void PathFinder::refine_delays() {
   for (Finger& finger : fingers_) {
-    if (finger.sums.gain_energy <= 0) continue;
+    if (chip_spaced_ || finger.sums.gain_energy <= 0) continue;
     // One Gauss-Newton step.
     const float chips =
         std::clamp(finger.sums.gain_times_slope / (kPulseCurvature * finger.sums.gain_energy),
@@ -187,7 +187,7 @@ bool PathFinder::add_path() {
     const int profiles = profiles_covering(first);
     if (profiles == 0) continue;
     const float limit = noise_energy_limit(profiles, kSigmasToAdd);
-    for (int lag = first; lag < first + kTileLags; ++lag) {
+    for (int lag = first; lag < first + kTileLags; lag += chip_spaced_ ? 2 : 1) {
       const PathDelay delay{lag * PathDelay::kStepsPerLag};
       if (unexplained_energy_[lag] < best_margin * limit * kLeastShareToAdd) continue;
       if (delay.steps < PathDelay::kLeast || delay.steps > PathDelay::kMost) continue;

@@ -15,7 +15,8 @@ class PathFinder {
  public:
   static constexpr int kSnapshots = 8;
 
-  explicit PathFinder(int links);
+  /// With `chip_spaced`, paths lie on whole chips, and the lags between them are not read.
+  PathFinder(int links, bool chip_spaced);
 
   void reset();
   /// `noise_power` is the variance of each lag of `profiles`.
@@ -62,6 +63,7 @@ class PathFinder {
   int profiles_covering(int lag) const;
 
   int links_;
+  bool chip_spaced_;
   std::array<Snapshot, kSnapshots> snapshots_;
   std::int64_t snapshot_count_ = 0;
   std::vector<Finger> fingers_;

@@ -4,8 +4,8 @@
 
 namespace utralab {
 
-SymbolCorrelator::SymbolCorrelator(ChannelCode other_code)
-    : by_phase_(2, kTileChips), by_sign_(2, kTileLags) {
+SymbolCorrelator::SymbolCorrelator(ChannelCode other_code, bool chip_spaced)
+    : chip_spaced_(chip_spaced), by_phase_(2, kTileChips), by_sign_(2, kTileLags) {
   for (std::uint16_t i = 0; i < kSymbolChips; ++i) {
     positions_[other_code.chip(i) > 0 ? 0 : 1].push_back(i);
   }
@@ -21,7 +21,9 @@ void SymbolCorrelator::correlate(const SlidingSignals& branches, ChipTime first_
     for (int branch = 0; branch < samples.channels; branch += 2) {
       for (int sign = 0; sign < 2; ++sign) {
         correlate_lags(scrambling, positions_[sign], samples[branch], by_phase_[0]);
-        correlate_lags(scrambling, positions_[sign], samples[branch + 1], by_phase_[1]);
+        if (!chip_spaced_) {
+          correlate_lags(scrambling, positions_[sign], samples[branch + 1], by_phase_[1]);
+        }
         interleave(by_phase_[0].re, by_phase_[1].re, by_sign_[sign].re, kTileChips);
         interleave(by_phase_[0].im, by_phase_[1].im, by_sign_[sign].im, kTileChips);
       }

@@ -16,7 +16,8 @@ namespace utralab {
 /// difference are the two channels, so the second costs nothing.
 class SymbolCorrelator {
  public:
-  explicit SymbolCorrelator(ChannelCode other_code);
+  /// With `chip_spaced`, the lags between chips are left at zero.
+  explicit SymbolCorrelator(ChannelCode other_code, bool chip_spaced = false);
 
   /// `branches` is MatchedFilter's output, and must reach kLagReachChips beyond both ends of the
   /// symbol at `first_chip`. `scrambling` is that symbol's. Channel 2a of `profiles` gets code 0 on
@@ -25,6 +26,7 @@ class SymbolCorrelator {
                  TileMask tiles, Signals profiles);
 
  private:
+  bool chip_spaced_;
   std::array<std::vector<std::uint16_t>, 2> positions_;
   SignalBuffer by_phase_;
   SignalBuffer by_sign_;

@@ -23,7 +23,7 @@ struct ChannelCode {
 };
 
 /// A grid is the downlink before SF16 spreading: element 16 r + k is the r-th symbol of code
-/// Cch,16,k. So it has one element a chip, and ovsf16_transform() turns it into chips and back.
+/// Cch,16,k. So it has one element a chip, and spread() turns it into chips.
 /// A longer code is a pattern of signs down one column.
 inline constexpr int kGridCodes = 16;
 
@@ -36,6 +36,7 @@ class GridChannel {
     for (int row = 0; row < rows_; ++row) signs_[row] = pattern.chip(row);
   }
 
+  int column() const { return column_; }
   int spreading_factor() const { return rows_ * kGridCodes; }
 
   /// Adds the n-th symbol from the start of `grid`, with the amplitude that each chip will have.

@@ -18,8 +18,15 @@ namespace dpch {
 
 inline constexpr int kSpreadingFactor = 128;
 inline constexpr int kTpcSymbol = 3;
+inline constexpr int kTfciSymbol = 4;  ///< Format 10 has data there.
 inline constexpr int kFirstPilot = 16;
 inline constexpr int kPilots = 4;
+
+constexpr bool has_tfci(int slot_format) { return slot_format == 11; }
+constexpr bool is_data(int slot_format, int n) {
+  return n < kFirstPilot && n != kTpcSymbol && !(n == kTfciSymbol && has_tfci(slot_format));
+}
+constexpr int data_bits_per_slot(int slot_format) { return has_tfci(slot_format) ? 28 : 30; }
 
 /// Table 12, first bit highest.
 inline constexpr std::array<std::uint8_t, kSlotsPerFrame> kPilotBits{
@@ -67,6 +74,12 @@ inline constexpr int kCqiBits = 20;
 inline constexpr int kBits = kAckBits + kCqiBits;
 
 }  // namespace hsdpcch
+
+/// One SF256 symbol of each uplink channel, as amplitudes with the UE's maximum as 1.
+struct UplinkSymbol {
+  float dpcch = 0;
+  float hsdpcch = 0;
+};
 
 /// What the UE sent in an ACK field. DTX is silence: it saw no HS-SCCH.
 enum class HarqFeedback { dtx, ack, nack };

@@ -52,6 +52,12 @@ constexpr int least_delay_slots(int lead_samples) {
   return slots;
 }
 
+/// A TPC command in uplink slot j changes the DPCH's power from the pilots of slot j + this. It
+/// ends two bits after the FBI bit.
+constexpr int downlink_power_delay_slots(int lead_samples) {
+  return least_delay_slots(lead_samples + 2 * kSymbolChips * kSamplesPerChip);
+}
+
 /// A TPC command in downlink slot j changes the UE's power from uplink slot j + this.
 constexpr int uplink_power_delay_slots(int lead_samples) {
   const int chips = kSlotChips + kEstimateLookaheadChips + kReceiveMarginChips +

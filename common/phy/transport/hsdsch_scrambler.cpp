@@ -17,7 +17,7 @@ HsdschScrambler::HsdschScrambler() : sequence_(kMaxBlockBits + kHsdschCrcBits) {
 }
 
 void HsdschScrambler::apply(std::span<Bit> bits) const {
-  std::ranges::transform(bits, sequence_, bits.begin(), std::bit_xor<Bit>());
+  std::transform(bits.begin(), bits.end(), sequence_.begin(), bits.begin(), std::bit_xor<Bit>());
 }
 
 }  // namespace utralab

@@ -103,7 +103,7 @@ TEST_F(Kernels, CorrelateLags) {
   });
 }
 
-TEST_F(Kernels, Ovsf16TransformFollowsTheCodeTree) {
+TEST_F(Kernels, SpreadingFollowsTheCodeTree) {
   std::vector<std::vector<float>> codes{{1}};
   while (codes.size() < 16) {
     std::vector<std::vector<float>> children;
@@ -116,11 +116,19 @@ TEST_F(Kernels, Ovsf16TransformFollowsTheCodeTree) {
     codes = children;
   }
   for_each_instruction_set([&] {
-    ovsf16_transform(in[0].slice(0, 48), 0.5F, out[0]);
-    expect_signal(out[0].slice(0, 48), [&](int i) {
+    spread(in[0], in[1], out[0]);
+    expect_signal(out[0], [&](int i) {
       Complex sum;
-      for (int k = 0; k < 16; ++k) sum += 0.5F * codes[k][i % 16] * in[0][i - i % 16 + k];
-      return sum;
+      for (int k = 0; k < 16; ++k) sum += codes[k][i % 16] * in[0][i - i % 16 + k];
+      return sum * in[1][i];
+    });
+    despread(in[0], in[1], out[1]);
+    expect_signal(out[1], [&](int i) {
+      Complex sum;
+      const int first = i - i % 16;
+      for (int n = 0; n < 16; ++n)
+        sum += codes[i % 16][n] * in[0][first + n] * std::conj(in[1][first + n]);
+      return sum / 16.0F;
     });
   });
 }

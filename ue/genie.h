@@ -1,0 +1,21 @@
+// What no radio can know, and papers often assume. Only the link simulator provides one.
+#pragma once
+
+#include "common/base/air_time.h"
+#include "common/phy/estimation/path_set.h"
+#include "common/phy/physical/antenna_ports.h"
+
+namespace utralab {
+
+/// Times are the UE's, which agree with the Node B's modulo the SFN's period.
+class Genie {
+ public:
+  virtual ~Genie() = default;
+
+  /// The channel from the first `ports` ports, with the cell's full amplitude as the unit.
+  virtual void channel_at(ChipTime chip, int ports, ChannelPaths& channel) const = 0;
+  /// The weights that the Node B applied from this slot's pilots on.
+  virtual Weights weights_from(Slot slot) const = 0;
+};
+
+}  // namespace utralab
