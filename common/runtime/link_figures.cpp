@@ -1,7 +1,5 @@
 #include "common/runtime/link_figures.h"
 
-#include "common/base/units.h"
-
 namespace utralab {
 namespace {
 
@@ -18,17 +16,11 @@ LinkFigures figures_between(const LinkStatus& earlier, const LinkStatus& later) 
   };
   const double bits_per_sample =
       ratio_of(growth(&LinkStatus::delivered_bits), growth(&LinkStatus::samples)).value_or(0);
-  const std::int64_t dpch_slots = growth(&LinkStatus::dpch_slots);
   return {
       .goodput_mbps = bits_per_sample * kSampleRateHz / 1e6,
       .first_tx_bler = ratio_of(growth(&LinkStatus::first_transmission_errors),
                                 growth(&LinkStatus::first_transmissions)),
       .mean_cqi = ratio_of(growth(&LinkStatus::cqi_sum), growth(&LinkStatus::cqi_reports)),
-      .dpch_ec_ior_db =
-          dpch_slots > 0
-              ? std::optional(db_from_power((later.dpch_power_sum - earlier.dpch_power_sum) /
-                                            static_cast<double>(dpch_slots)))
-              : std::nullopt,
   };
 }
 

@@ -17,7 +17,6 @@ struct LinkFigures {
   double goodput_mbps = 0;
   std::optional<double> first_tx_bler;
   std::optional<double> mean_cqi;
-  std::optional<double> dpch_ec_ior_db;  ///< The mean of the power, which only the Node B knows.
 };
 
 LinkFigures figures_between(const LinkStatus& earlier, const LinkStatus& later);

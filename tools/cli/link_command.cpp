@@ -16,6 +16,8 @@ namespace {
 
 constexpr int kLinkFormatVersion = 1;
 constexpr auto kDefaultLinkSamples = static_cast<SampleTime>(2 * kSampleRateHz);
+/// The DCH has 50 blocks a second, and its outer loop needs several errors to settle.
+constexpr auto kDefaultDchSamples = static_cast<SampleTime>(20 * kSampleRateHz);
 /// Few, so that each is long against the fading.
 constexpr int kLinkBatches = 8;
 
@@ -45,7 +47,8 @@ void print_estimate(const Estimate& measured) {
 int run_link(const Arguments& arguments) {
   const auto started = std::chrono::steady_clock::now();
   const Settings settings = settings_from(arguments);
-  const SampleTime samples = run_samples_from(arguments).value_or(kDefaultLinkSamples);
+  const SampleTime samples = run_samples_from(arguments).value_or(
+      settings.text("service") == "dch" ? kDefaultDchSamples : kDefaultLinkSamples);
   use_instruction_set(settings.text("runtime.instruction_set"));
   LinkPoint link(settings);
 
@@ -86,7 +89,8 @@ int run_link(const Arguments& arguments) {
 
 Command link_command() {
   return {.name = "link",
-          .summary = "Measure one operating point offline, for 2 s of air time or --seconds",
+          .summary =
+              "Measure one operating point offline, for 2 s of air time (a DCH: 20) or --seconds",
           .example = "utralab link --set channel.model=veh-a --set channel.geometry_db=10",
           .flags = common_flags(),
           .run = run_link};

@@ -40,7 +40,7 @@ struct FigureRule {
 };
 
 constexpr std::array kFigureRules{
-    FigureRule{"hsdsch",
+    FigureRule{"",
                {"goodput_mbps", FigureKind::mean, "Goodput (Mbit/s)"},
                [](const LinkBatch& batch) { return batch.ue.bit_rate(1e6); }},
     FigureRule{"hsdsch",
@@ -70,6 +70,23 @@ constexpr std::array kFigureRules{
     FigureRule{"hsdsch",
                {"acks_received", FigureKind::total, "ACKs received"},
                [](const LinkBatch& batch) { return Ratio{batch.nodeb.count(&LinkStatus::acks)}; }},
+    FigureRule{"dch",
+               {"tx_ec_ior_db", FigureKind::mean_db, "Mean DPCH Ec/Ior (dB)"},
+               [](const LinkBatch& batch) {
+                 return Ratio{batch.nodeb.last.dpch_power_sum - batch.nodeb.first.dpch_power_sum,
+                              batch.nodeb.count(&LinkStatus::dpch_slots)};
+               }},
+    FigureRule{"dch",
+               {"bler", FigureKind::share, "BLER"},
+               [](const LinkBatch& batch) {
+                 return batch.ue.ratio(&LinkStatus::first_transmission_errors,
+                                       &LinkStatus::first_transmissions);
+               }},
+    FigureRule{"dch",
+               {"blocks", FigureKind::total, "Blocks"},
+               [](const LinkBatch& batch) {
+                 return Ratio{batch.ue.count(&LinkStatus::first_transmissions)};
+               }},
     FigureRule{
         "",
         {"payload_errors", FigureKind::total, "Payload errors"},

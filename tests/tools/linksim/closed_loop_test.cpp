@@ -1,27 +1,11 @@
 // Both cores over the simulated channel.
 #include <gtest/gtest.h>
 
-#include "common/control/all_options.h"
 #include "tests/support/plain_despreader.h"
-#include "tools/linksim/offline_link.h"
+#include "tests/tools/linksim/links.h"
 
 namespace utralab {
 namespace {
-
-using Assignments = std::vector<std::string>;
-
-Assignments operator+(Assignments assignments, const std::string& more) {
-  assignments.push_back(more);
-  return assignments;
-}
-
-std::unique_ptr<OfflineLink> link_with(const Assignments& assignments) {
-  Settings settings(all_options());
-  for (const std::string& assignment : assignments) settings.assign(assignment);
-  return std::make_unique<OfflineLink>(settings);
-}
-
-SampleTime samples_in(double seconds) { return std::llround(seconds * kSampleRateHz); }
 
 /// Also checks that the link came up, stayed up and delivered nothing wrong.
 double goodput_mbps(const Assignments& assignments, double seconds) {

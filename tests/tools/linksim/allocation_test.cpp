@@ -1,0 +1,87 @@
+// Rule: the sample path does not allocate. This program counts every call of the C allocator.
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <cstdlib>
+
+#include "tests/tools/linksim/links.h"
+
+namespace {
+
+std::atomic<long> allocations = 0;
+
+}  // namespace
+
+// The sanitizers bring their own allocator.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr bool kCountsAllocations = false;
+#else
+constexpr bool kCountsAllocations = true;
+
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
+#pragma GCC visibility push(default)
+extern "C" {
+void* __libc_malloc(std::size_t size);
+void* __libc_memalign(std::size_t alignment, std::size_t size);
+
+void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+void* memalign(std::size_t alignment, std::size_t size) noexcept {
+  ++allocations;
+  return __libc_memalign(alignment, size);
+}
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return memalign(alignment, size);
+}
+}
+#pragma GCC visibility pop
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
+#endif
+
+namespace utralab {
+namespace {
+
+/// From the first sample on: search, link-up, data, a long silence, loss of sync and a new search.
+long allocations_while_running(const Assignments& assignments) {
+  const long at_first = allocations;
+  const auto link = link_with(assignments);
+  EXPECT_GT(allocations, at_first) << "the counter must see the constructors";
+  const auto silence = [](SampleTime first, Signals samples) {
+    if (first > samples_in(0.25) && first < samples_in(0.5)) samples.clear();
+  };
+  link->tap_downlink(silence);
+  const long before = allocations;
+  link->run(samples_in(0.7));
+  const long count = allocations - before;
+  EXPECT_EQ(link->ue().latest().sync_losses, 1);
+  EXPECT_EQ(link->ue().latest().state, LinkState::up);
+  return count;
+}
+
+TEST(SamplePath, DoesNotAllocate) {
+  if (!kCountsAllocations) GTEST_SKIP() << "a sanitizer owns the allocator";
+  const std::vector<Assignments> cases{
+      {},
+      {"channel.model=case2", "ue.antennas=2", "txdiv.scheme=sttd", "channel.speed_kmh=60"},
+      {"channel.model=veh-a", "ue.receiver=rake", "txdiv.scheme=mode1", "txdiv.prediction=true"},
+      {"service=dch", "channel.model=flat"}};
+  for (const Assignments& assignments : cases) {
+    EXPECT_EQ(allocations_while_running(assignments), 0) << testing::PrintToString(assignments);
+  }
+}
+
+TEST(SamplePath, NoSchemeAllocates) {
+  if (!kCountsAllocations) GTEST_SKIP() << "a sanitizer owns the allocator";
+  for (const Scheme& scheme : schemes()) {
+    const auto link = link_with({"txdiv.scheme=" + std::string(scheme.name), "service=dch",
+                                 "link.samples_per_chip=1", "channel.model=flat"});
+    const long before = allocations;
+    link->run(samples_in(2.5));
+    EXPECT_EQ(allocations - before, 0) << scheme.name;
+  }
+}
+
+}  // namespace
+}  // namespace utralab
