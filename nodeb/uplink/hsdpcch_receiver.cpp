@@ -8,8 +8,8 @@
 namespace utralab {
 namespace {
 
-// Silence passes for an ACK 0.6 % of the time at this threshold; TS 25.104 8.10 allows 1 %.
-constexpr float kLeastAckSigmas = 2.5F;
+// Silence passes for an ACK 0.35 % of the time at this threshold; TS 25.104 8.10 allows 1 %.
+constexpr float kLeastAckSigmas = 2.7F;
 // A false ACK loses a block, so where the uplink is good the threshold rises with the level.
 constexpr float kAckShareOfLevel = 0.35F;
 constexpr float kLeastCqiSigmas = 4;
