@@ -26,7 +26,8 @@ RunPlan run_plan_from(const Arguments& arguments) {
   return {.samples = run_samples_from(arguments).value_or(kEndlessRun),
           .stay_on_air = arguments.has(kSupervisorFlag),
           .recording_folder = recording_folder_from(arguments),
-          .overwrite = arguments.has("--force")};
+          .overwrite = arguments.has("--force"),
+          .replay = replay_from(arguments)};
 }
 
 class ControlThread {
@@ -102,7 +103,7 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
 
   print_report(end_json(*report), settings, arguments.has("--json"));
   warn_of_unrecorded_samples(report->unrecorded_samples);
-  if (role == Role::ue) require_link(*report, settings);
+  if (role == Role::ue && !arguments.has("--replay")) require_link(*report, settings);
   return kExitSuccess;
 }
 
@@ -116,6 +117,7 @@ Command end_command(Role role, const CoreFactory& make_core) {
       .example = program_name(role) + " --set sim.air=bench --set txdiv.scheme=mode1 --seconds 30",
       .flags = common_flags(recording_flags()),
       .run = [=](const Arguments& arguments) { return run_end(role, make_core, arguments); }};
+  if (role == Role::ue) std::ranges::copy(replay_flags(), std::back_inserter(command.flags));
   command.flags.push_back({kSupervisorFlag, "FD", ""});
   return command;
 }

@@ -39,13 +39,16 @@ DeviceArgs simulator_args(const Settings& settings, Role role) {
   return args;
 }
 
-void check_real_radio(const Settings& settings, const char* tx_carrier_key) {
+void require_transmit_settings(const Settings& settings, const char* tx_carrier_key) {
   if (!settings.is_set(tx_carrier_key) || !settings.is_set("radio.tx_gain_db")) {
     throw InputError(
         fmt::format("a real radio does not transmit until {} and radio.tx_gain_db are set; use "
                     "cables or a band that you are licensed for",
                     tx_carrier_key));
   }
+}
+
+void refuse_simulator_settings(const Settings& settings) {
   for (const Option& option : settings.options()) {
     if (is_simulator_key(option.key) && settings.is_set(option.key)) {
       throw InputError(option.key + " is for the simulated radio, and radio.profile is a real one");
@@ -58,6 +61,15 @@ RadioChain radio_chain(const Settings& settings, const char* carrier_key, const 
   chain.carrier_hz = settings.real(carrier_key);
   if (settings.is_set(gain_key)) chain.gain_db = settings.real(gain_key);
   return chain;
+}
+
+DeviceArgs device_args(const Settings& settings, const RadioProfile& profile, Role role) {
+  if (!profile.simulated) refuse_simulator_settings(settings);
+  // Of two arguments with one key, the first stays.
+  DeviceArgs args = profile.simulated ? simulator_args(settings, role) : DeviceArgs{};
+  args.merge(user_device_args(settings));
+  args.insert(profile.device_args.begin(), profile.device_args.end());
+  return args;
 }
 
 /// Each thread costs a wake-up for every block, which a small host cannot spare.
@@ -118,16 +130,18 @@ RadioProfile radio_profile_from(const Settings& settings) {
 RadioConfig make_radio_config(const Settings& settings, const RadioProfile& profile, Role role) {
   const char* tx_carrier_key = role == Role::nodeb ? "radio.downlink_hz" : "radio.uplink_hz";
   const char* rx_carrier_key = role == Role::nodeb ? "radio.uplink_hz" : "radio.downlink_hz";
-  if (!profile.simulated) check_real_radio(settings, tx_carrier_key);
-
-  // Of two arguments with one key, the first stays.
-  DeviceArgs args = profile.simulated ? simulator_args(settings, role) : DeviceArgs{};
-  args.merge(user_device_args(settings));
-  args.insert(profile.device_args.begin(), profile.device_args.end());
-  return {.device_args = args,
+  if (!profile.simulated) require_transmit_settings(settings, tx_carrier_key);
+  return {.device_args = device_args(settings, profile, role),
           .module = profile.module,
           .rx = radio_chain(settings, rx_carrier_key, "radio.rx_gain_db"),
           .tx = radio_chain(settings, tx_carrier_key, "radio.tx_gain_db")};
+}
+
+RadioConfig make_listener_config(const Settings& settings, const RadioProfile& profile) {
+  return {.device_args = device_args(settings, profile, Role::ue),
+          .module = profile.module,
+          .rx = radio_chain(settings, "radio.downlink_hz", "radio.rx_gain_db"),
+          .tx = {.antennas = 0, .gain_db = {}}};
 }
 
 DriverConfig make_driver_config(const Settings& settings) {

@@ -19,6 +19,9 @@ RadioProfile radio_profile_from(const Settings& settings);
 /// transmit with, or is given settings of the simulated one.
 RadioConfig make_radio_config(const Settings& settings, const RadioProfile& profile, Role role);
 
+/// For a radio that receives the downlink and never transmits. All but the antenna count.
+RadioConfig make_listener_config(const Settings& settings, const RadioProfile& profile);
+
 /// All but the lead and the length of the run.
 DriverConfig make_driver_config(const Settings& settings);
 

@@ -5,8 +5,10 @@
 
 #include <ctime>
 
+#include "common/base/error.h"
 #include "common/base/instruction_set.h"
 #include "common/control/radio_settings.h"
+#include "common/radio/recording/replay_radio.h"
 
 namespace utralab {
 namespace {
@@ -20,6 +22,20 @@ double peak_memory_mb() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
+}
+
+/// A recording waits for the core, as the lockstep clock does, and ends the run when it ends.
+std::unique_ptr<Radio> open_replay(const Replay& replay, int antennas, DriverConfig& driver) {
+  if (std::ssize(replay.recording.antennas) != antennas) {
+    throw InputError(fmt::format(
+        "ue.antennas is {}, and the number of channels in {} is {}; change it, or give --channel",
+        antennas, replay.recording.path.string(), replay.recording.antennas.size()));
+  }
+  auto radio = std::make_unique<ReplayRadio>(replay.recording, replay.tuning);
+  driver.run_samples = std::min(driver.run_samples, radio->samples());
+  driver.lockstep = true;
+  driver.realtime_priority = 0;
+  return radio;
 }
 
 }  // namespace
@@ -39,7 +55,7 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   driver_config_ = make_driver_config(settings);
   driver_config_.run_samples = plan.samples;
   driver_config_.stay_on_air = plan.stay_on_air;
-  const bool lockstep = driver_config_.lockstep;
+  const bool lockstep = driver_config_.lockstep || plan.replay;
 
   use_instruction_set(settings.text("runtime.instruction_set"));
   ConfiguredCore made = make_core(settings, lockstep ? CodingMode::wait : CodingMode::drop_late);
@@ -47,7 +63,8 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   driver_config_.lead_samples = made.tx_lead_samples;
   radio.rx.antennas = core_->rx_antennas();
   radio.tx.antennas = core_->tx_antennas();
-  radio_ = open_uhd_radio(radio);
+  radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
+                       : open_uhd_radio(radio);
 
   if (!plan.recording_folder) return;
   for (const auto& [direction, chain] : {std::pair{"rx", radio.rx}, {"tx", radio.tx}}) {
@@ -56,7 +73,8 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
         .antennas = chain.antennas,
         .carrier_hz = chain.carrier_hz,
         .description = fmt::format("UMTS FDD, {} of {}", direction, program_name(role)),
-        .hardware = "UHD device of type " + radio.device_args.at("type")};
+        .hardware = plan.replay ? "Replay of a recording"
+                                : "UHD device of type " + radio.device_args.at("type")};
     recorders_.push_back(std::make_unique<Recorder>(
         info, plan.overwrite, lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop));
   }

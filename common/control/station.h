@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/control/end_report.h"
+#include "common/control/recording_input.h"
 #include "common/control/role.h"
 #include "common/control/settings.h"
 #include "common/radio/core_driver.h"
@@ -25,6 +26,7 @@ struct RunPlan {
   bool stay_on_air = false;
   std::optional<std::filesystem::path> recording_folder;
   bool overwrite = false;
+  std::optional<Replay> replay;  ///< It takes the place of the radio.
 };
 
 /// Throws InputError if this end's recordings would overwrite a file in `folder`.

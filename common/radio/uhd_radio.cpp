@@ -118,7 +118,7 @@ class UhdRadio final : public Radio {
   explicit UhdRadio(const RadioConfig& config)
       : usrp_(open_device(config)),
         rx_(open_receiver(*usrp_, config.rx)),
-        tx_(open_transmitter(*usrp_, config.tx)) {}
+        tx_(config.tx.antennas > 0 ? open_transmitter(*usrp_, config.tx) : nullptr) {}
 
   void start() override { origin_ticks_ = start_receiver(); }
 
@@ -162,7 +162,7 @@ class UhdRadio final : public Radio {
     uhd::tx_metadata_t metadata;
     metadata.end_of_burst = true;
     Complex unread;
-    send({&unread, &unread, &unread, &unread}, 0, metadata);
+    if (tx_ != nullptr) send({&unread, &unread, &unread, &unread}, 0, metadata);
     rx_->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
   }
 

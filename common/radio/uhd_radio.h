@@ -23,7 +23,7 @@ struct RadioConfig {
   /// The UHD module to load if no such device is found without it. May be empty.
   std::filesystem::path module;
   RadioChain rx;
-  RadioChain tx;
+  RadioChain tx;  ///< With no antennas, the transmitter is left alone and must not be used.
 };
 
 /// Opens and tunes the device. Throws InputError if it cannot do what `config` asks.
