@@ -16,9 +16,10 @@ inline constexpr int kExitFailure = 1;
 inline constexpr int kExitBadInput = 2;
 
 struct Flag {
-  std::string name;        ///< Such as "--seconds". Without the dashes, a required positional.
+  std::string name;        ///< Such as "--seconds". Without the dashes, a positional.
   std::string value_name;  ///< Such as "S". Empty for a switch.
   std::string help;        ///< Empty hides it.
+  bool optional = false;   ///< For a positional.
 };
 
 /// What the user gave, by flag name.

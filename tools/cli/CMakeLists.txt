@@ -1,5 +1,6 @@
 utralab_library(cli utralab::control utralab::sweep)
 target_link_libraries(utralab_cli PRIVATE Boost::boost)
+target_link_libraries(utralab_cli PRIVATE utralab::scan)
 
 add_executable(utralab main.cpp)
 target_link_libraries(utralab PRIVATE utralab::cli)

@@ -8,6 +8,7 @@ namespace utralab {
 Command demo_command();
 Command link_command();
 Command sweep_command();
+Command scan_command();
 Command settings_command();
 
 }  // namespace utralab

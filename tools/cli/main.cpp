@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
                             demo_command(),
                             link_command(),
                             sweep_command(),
+                            scan_command(),
                             settings_command(),
                         }};
   return run_program(program, argc, argv);

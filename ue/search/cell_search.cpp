@@ -27,6 +27,11 @@ CellSearch::CellSearch(const Config& config)
   cells_.reserve(config.most_cells);
 }
 
+int CellSearch::slots_within(int samples) {
+  const auto filter_samples = static_cast<int>(MatchedFilter::window(kFirstChipSample, 0).end());
+  return (samples - filter_samples) / kSlotSamples - 1;
+}
+
 int CellSearch::samples() const {
   return static_cast<int>(MatchedFilter::window(kFirstChipSample, branches_.size()).end());
 }

@@ -26,6 +26,9 @@ class CellSearch {
 
   explicit CellSearch(const Config& config);
 
+  /// The most slots that a search of this many samples can have.
+  static int slots_within(int samples);
+
   /// How many samples search() takes.
   int samples() const;
 

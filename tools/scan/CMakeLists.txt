@@ -1,0 +1,1 @@
+utralab_library(scan utralab::ue utralab::control utralab::report)

@@ -1,0 +1,93 @@
+#include "tools/scan/decode/beam_estimate.h"
+
+#include <Eigen/Core>
+#include <Eigen/LU>
+
+#include <cmath>
+
+#include "common/phy/physical/dedicated_channels.h"
+
+namespace utralab {
+namespace {
+
+using PortVector = Eigen::Matrix<Complex, kMaxAntennas, 1>;
+using PortMatrix = Eigen::Matrix<Complex, kMaxAntennas, kMaxAntennas, Eigen::RowMajor>;
+
+// Of the gain's trace. One antenna in a flat channel hears only one of the ports' directions.
+constexpr float kGainLoading = 1e-3F;
+constexpr int kPowerIterations = 6;
+// The fourth power is trusted once it is this many standard deviations from zero.
+constexpr float kLeastFourthPowerSigmas = 4;
+
+/// The gain times the weights, up to a positive factor.
+PortVector heard_pilots(const EqualisedSlot& slot, ChannelCode dpch) {
+  const GridChannel channel(dpch);
+  PortVector heard = PortVector::Zero();
+  for (int n = 0; n < dpch::kPilots; ++n) {
+    // Mode 1 gives the second branch a pattern of its own. The sum serves with and without it.
+    Complex pattern = dpch::pilot(slot.slot.in_frame(), n);
+    if (slot.ports() > 1) pattern += dpch::diversity_pilot(slot.slot.in_frame(), n);
+    for (int port = 0; port < slot.ports(); ++port) {
+      heard[port] += std::conj(pattern) * channel.despread(slot.grids[port], dpch::kFirstPilot + n);
+    }
+  }
+  return heard;
+}
+
+template <class Visit>
+void for_each_hs_symbol(const EqualisedSlot& slot, const HsscchMessage& message, Visit visit) {
+  PortVector symbol = PortVector::Zero();
+  for (int row = 0; row < kSlotChips; row += kGridCodes) {
+    for (int code = message.first_code; code < message.first_code + message.codes; ++code) {
+      for (int port = 0; port < slot.ports(); ++port) symbol[port] = slot.grids[port][row + code];
+      visit(symbol);
+    }
+  }
+}
+
+/// How far the symbols are turned from the nearest square constellation.
+float constellation_turn_rad(const EqualisedSlot& slot, const HsscchMessage& message,
+                             const PortVector& weights) {
+  std::complex<double> sum;
+  double squares = 0;
+  for_each_hs_symbol(slot, message, [&](const PortVector& symbol) {
+    const std::complex<double> value = weights.dot(symbol);
+    const std::complex<double> fourth = value * value * value * value;
+    sum -= fourth;
+    squares += fourth.real() * fourth.real() + fourth.imag() * fourth.imag();
+  });
+  const bool clear = std::abs(sum) > kLeastFourthPowerSigmas * std::sqrt(squares / 2);
+  return clear ? static_cast<float>(std::arg(sum) / 4) : 0;
+}
+
+}  // namespace
+
+Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, ChannelCode dpch,
+                        const HsscchMessage& message) {
+  const PortMatrix gain = (Eigen::Map<const PortMatrix>(slot.gains[0][0].data()) +
+                           Eigen::Map<const PortMatrix>(slot.gains[1][0].data())) /
+                          2;
+  const float trace = gain.trace().real();
+  if (!(trace > 0)) return {};
+  const PortMatrix inverse =
+      (gain / trace + kGainLoading * PortMatrix::Identity()).inverse() / trace;
+  PortMatrix covariance = PortMatrix::Zero();
+  for_each_hs_symbol(slot, message, [&](const PortVector& symbol) {
+    covariance.noalias() += symbol * symbol.adjoint();
+  });
+  covariance /= static_cast<float>(message.codes * kSlotChips) / kGridCodes;
+
+  // Each step keeps the phase that the pilots gave to the strongest direction.
+  PortVector weights = inverse * heard_pilots(before, dpch);
+  for (int i = 0; i < kPowerIterations; ++i) {
+    weights = (inverse * (covariance * weights)).normalized();
+  }
+  const float beam_gain = weights.dot(gain * weights).real();
+  const float signal = weights.dot(covariance * weights).real() - beam_gain / kGridCodes;
+  if (!(beam_gain > 0 && signal > 0)) return {};
+  weights *=
+      std::polar(std::sqrt(signal) / beam_gain, constellation_turn_rad(slot, message, weights));
+  return {{weights[0], weights[1], weights[2], weights[3]}};
+}
+
+}  // namespace utralab

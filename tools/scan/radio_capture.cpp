@@ -1,0 +1,58 @@
+#include "tools/scan/radio_capture.h"
+
+#include <csignal>
+#include <stdexcept>
+
+#include "common/control/radio_settings.h"
+#include "common/radio/block_receiver.h"
+#include "common/radio/recorder.h"
+#include "common/runtime/stop_signals.h"
+
+namespace utralab {
+namespace {
+
+constexpr int kMostEmptyReads = 50;  // Five seconds of timeouts.
+
+/// Takes a held stop signal, if one has come.
+bool stop_requested() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  const timespec at_once{};
+  return sigtimedwait(&signals, nullptr, &at_once) > 0;
+}
+
+}  // namespace
+
+void capture_downlink(const Settings& settings, SampleTime samples,
+                      const std::filesystem::path& stem, bool overwrite) {
+  if (!overwrite) refuse_existing_recording(stem);
+  RadioConfig config = make_listener_config(settings, radio_profile_from(settings));
+  config.rx.antennas = settings.integer("ue.antennas");
+  const bool lockstep = make_driver_config(settings).lockstep;
+
+  hold_stop_signals(true);  // Before any thread starts, so that none of them takes one.
+  const std::unique_ptr<Radio> radio = open_uhd_radio(config);
+  Recorder recorder(
+      {stem, config.rx.antennas, config.rx.carrier_hz, "UMTS FDD downlink, for a scan",
+       "UHD device of type " + config.device_args.at("type")},
+      overwrite, lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop);
+  BlockReceiver receiver(*radio, config.rx.antennas, 0, false);
+  radio->start();
+  int empty_reads = 0;
+  for (SampleTime recorded = 0; recorded < samples && !stop_requested();) {
+    const SampleBlock* block = receiver.next();
+    empty_reads = block != nullptr || lockstep ? 0 : empty_reads + 1;
+    if (empty_reads > kMostEmptyReads) throw std::runtime_error("the radio stopped giving samples");
+    if (block == nullptr) continue;
+    recorder.record(block->first, block->samples.view());
+    recorder.check();
+    recorded += kBlockSamples;
+  }
+  radio->stop();
+  recorder.finish();
+  hold_stop_signals(false);
+}
+
+}  // namespace utralab
