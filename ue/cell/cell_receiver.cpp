@@ -14,6 +14,10 @@ constexpr int kFilterAheadChips = 128;
 static_assert(kFilterAheadChips >= kLagReachChips);
 
 constexpr int kLookaheadBlocks = kEstimateLookaheadChips / kBlockChips;
+// Four streams of so many chips stay in the first-level cache until they are despread.
+constexpr int kPieceChips = kSlotChips / 8;
+static_assert(kPieceChips >= kSyncChips);
+
 constexpr float kInputPowerGain = 1.0F / 64;
 
 // Above this Doppler shift (30 Hz), one filter for a whole slot would be off by over -32 dB.
@@ -56,7 +60,7 @@ CellReceiver::CellReceiver(const Config& config)
                        SignalBuffer(2 * config.antennas, kLags)},
       estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
       equaliser_(config.kind, config.ports, config.antennas),
-      streams_(config.ports, kSlotChips),
+      streams_(config.ports, kPieceChips),
       slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
   if (config.prediction_chips > 0)
     predictor_.emplace(std::array{config.prediction_chips / kBlockChips});
@@ -190,16 +194,23 @@ void CellReceiver::equalise(Slot slot) {
       estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
     }
     if (fast || half == 0) equaliser_.design(channel_, covariance_, noise_power);
-    equaliser_.apply(branches_, slot.first_chip() + chip,
-                     streams_.view().slice(chip, kHalfSlotChips));
     slot_.gains[half] = equaliser_.gain();
-  }
-  sync_canceller_.cancel(slot.in_frame(), slot_.gains[0], streams_.view());
-  const ConstSignal scrambling = scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips);
-  for (int port = 0; port < config_.ports; ++port) {
-    despread(streams_[port], scrambling, slot_.grids[port]);
+    for (int piece = chip; piece < chip + kHalfSlotChips; piece += kPieceChips)
+      equalise_piece(piece);
   }
   noise_.update(slot_, pilot_channels_);
+}
+
+void CellReceiver::equalise_piece(int chip_in_slot) {
+  const Slot slot = slot_.slot;
+  equaliser_.apply(branches_, slot.first_chip() + chip_in_slot, streams_.view());
+  if (chip_in_slot == 0)
+    sync_canceller_.cancel(slot.in_frame(), equaliser_.gain(), streams_.view());
+  const ConstSignal scrambling =
+      scrambling_.chips().slice(slot.chip_in_frame() + chip_in_slot, kPieceChips);
+  for (int port = 0; port < config_.ports; ++port) {
+    despread(streams_[port], scrambling, slot_.grids[port].slice(chip_in_slot, kPieceChips));
+  }
 }
 
 void CellReceiver::track() {

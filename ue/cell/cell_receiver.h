@@ -80,6 +80,7 @@ class CellReceiver {
   WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
   void equalise(Slot slot);
+  void equalise_piece(int chip_in_slot);
   void track();
 
   Config config_;
