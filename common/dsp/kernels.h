@@ -48,7 +48,7 @@ void add_conjugate_product(ConstSignal a, ConstSignal b, float scale, Signal out
 
 /// Sum of a[i] * conj(b[i]).
 Complex inner_product(ConstSignal a, ConstSignal b);
-inline float energy(ConstSignal signal) { return inner_product(signal, signal).real(); }
+float energy(ConstSignal signal);
 
 /// sums[i] += |in[i]|².
 void add_power(ConstSignal in, float* sums);

@@ -312,6 +312,15 @@ Complex inner_product(ConstSignal a, ConstSignal b) {
   return {hn::GetLane(hn::SumOfLanes(kTag, sum.re)), hn::GetLane(hn::SumOfLanes(kTag, sum.im))};
 }
 
+float energy(ConstSignal signal) {
+  ComplexVector sum;
+  for (int i = 0; i < signal.size; i += kLanes) {
+    const ComplexVector value = load(signal, i);
+    sum = {hn::MulAdd(value.re, value.re, sum.re), hn::MulAdd(value.im, value.im, sum.im)};
+  }
+  return hn::GetLane(hn::SumOfLanes(kTag, sum.re + sum.im));
+}
+
 void add_power(ConstSignal in, float* sums) {
   for (int i = 0; i < in.size; i += kLanes) {
     const ComplexVector value = load(in, i);
@@ -341,6 +350,7 @@ HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(add_product);
 HWY_EXPORT(add_conjugate_product);
 HWY_EXPORT(inner_product);
+HWY_EXPORT(energy);
 HWY_EXPORT(add_power);
 
 void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
@@ -388,6 +398,7 @@ void add_conjugate_product(ConstSignal a, ConstSignal b, float scale, Signal out
 Complex inner_product(ConstSignal a, ConstSignal b) {
   return HWY_DYNAMIC_DISPATCH(inner_product)(a, b);
 }
+float energy(ConstSignal signal) { return HWY_DYNAMIC_DISPATCH(energy)(signal); }
 void add_power(ConstSignal in, float* sums) { HWY_DYNAMIC_DISPATCH(add_power)(in, sums); }
 
 }  // namespace utralab

@@ -25,11 +25,6 @@ CellTransmitter::CellTransmitter(const CellConfig& cell, const CodePlan& codes, 
       shaper_(kBlockChips) {
   for (int port = 0; port < cell.antennas; ++port) {
     pilot_channels_.emplace_back(pilot_code(cell, port));
-    for (int antenna = 0; antenna < cell.antennas; ++antenna) {
-      const float direct = port == antenna ? 1 : 0;
-      port_to_antenna_.emplace_back(kFullPowerRms *
-                                    (cell.antennas == 4 ? kPortToAntenna[port][antenna] : direct));
-    }
   }
 }
 
@@ -54,9 +49,18 @@ void CellTransmitter::finish_chips(DownlinkGrid& grid, Signals chips) {
     spread(grid.ports[port], scrambling, port_chips_[port]);
   }
   if (grid.chip_in_slot() == 0) add_sync(grid.slot(), port_chips_.view());
-  std::array<ConstSignal, kMaxAntennas> ports;
-  for (int port = 0; port < cell_.antennas; ++port) ports[port] = port_chips_[port];
-  mix(std::span(ports).first(cell_.antennas), port_to_antenna_, chips);
+  // Each branch has its own antennas: one, or a pair that it shares with the port two above.
+  const int branches = std::min(cell_.antennas, 2);
+  const int width = cell_.antennas / branches;
+  for (int branch = 0; branch < branches; ++branch) {
+    std::array<ConstSignal, 2> ports;
+    std::array<Complex, 4> weights{kFullPowerRms};
+    for (int i = 0; i < width; ++i) ports[i] = port_chips_[branch + 2 * i];
+    for (int i = 0; i < 4 && width == 2; ++i) {
+      weights[i] = kFullPowerRms * kPortToAntenna[branch + i / 2 * 2][2 * branch + i % 2];
+    }
+    mix(std::span(ports).first(width), weights, chips.select(branch * width, width));
+  }
 }
 
 void CellTransmitter::add_pilots(DownlinkGrid& grid) const {

@@ -48,7 +48,6 @@ class CellTransmitter {
 
   DownlinkScramblingCode scrambling_;
   SyncCodes sync_codes_;
-  std::vector<Complex> port_to_antenna_;
   SignalBuffer grid_;
   SignalBuffer port_chips_;
   SlidingSignals antenna_chips_;

@@ -65,6 +65,12 @@ void OfflineLink::run(SampleTime samples) {
       step(ue_end_);
     }
   }
+  observe();
+}
+
+void OfflineLink::observe() {
+  nodeb_end_.meter.observe(nodeb_.status());
+  ue_end_.meter.observe(ue_.status());
 }
 
 void OfflineLink::step_with_ideal_uplink() {
@@ -77,6 +83,7 @@ void OfflineLink::step_with_ideal_uplink() {
     const Signals received = ue_end_.received.view().slice(0, kBlockChips);
     chip_rate_channel_->apply(sent, received);
     ue_.receive(received);
+    ue_end_.received_end += kBlockSamples;
   } else {
     downlink_.push(sent);
     while (downlink_.available() > 0) {
@@ -84,15 +91,14 @@ void OfflineLink::step_with_ideal_uplink() {
           ue_end_.received.view().slice(0, std::min(downlink_.available(), kBlockSamples));
       downlink_.pull(received);
       ue_.receive(received);
+      ue_end_.received_end += received.size;
     }
   }
   while (const auto bit = ue_.next_uplink_symbol()) {
     nodeb_.receive_symbol(Symbol::containing(genie_.nodeb_chip(bit->first.first_chip())),
                           bit->second);
   }
-  nodeb_end_.meter.observe(nodeb_.status());
-  ue_end_.meter.observe(ue_.status());
-  ue_end_.received_end = ue_end_.meter.latest().samples;
+  if (!nodeb_end_.meter.has_been_up() || !ue_end_.meter.has_been_up()) observe();
 }
 
 void OfflineLink::step(End& end) const {

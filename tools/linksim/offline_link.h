@@ -55,6 +55,7 @@ class OfflineLink {
   void step(End& end) const;
   /// One block down, and at once the uplink's bits whose time has come.
   void step_with_ideal_uplink();
+  void observe();
 
   int lead_samples_;
   bool ideal_uplink_;

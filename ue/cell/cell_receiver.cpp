@@ -203,14 +203,17 @@ void CellReceiver::equalise(Slot slot) {
 
 void CellReceiver::equalise_piece(int chip_in_slot) {
   const Slot slot = slot_.slot;
-  equaliser_.apply(branches_, slot.first_chip() + chip_in_slot, streams_.view());
-  if (chip_in_slot == 0)
-    sync_canceller_.cancel(slot.in_frame(), equaliser_.gain(), streams_.view());
   const ConstSignal scrambling =
       scrambling_.chips().slice(slot.chip_in_frame() + chip_in_slot, kPieceChips);
-  for (int port = 0; port < config_.ports; ++port) {
-    despread(streams_[port], scrambling, slot_.grids[port].slice(chip_in_slot, kPieceChips));
+  const Signals grids = slot_.grids.view().slice(chip_in_slot, kPieceChips);
+  if (chip_in_slot > 0) {
+    return equaliser_.apply_and_despread(branches_, slot.first_chip() + chip_in_slot, scrambling,
+                                         streams_.view(), grids);
   }
+  equaliser_.apply(branches_, slot.first_chip(), streams_.view());
+  sync_canceller_.cancel(slot.in_frame(), equaliser_.gain(), streams_.view());
+  for (int port = 0; port < config_.ports; ++port)
+    despread(streams_[port], scrambling, grids[port]);
 }
 
 void CellReceiver::track() {

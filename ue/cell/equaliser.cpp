@@ -23,7 +23,7 @@ constexpr float kNegligibleShareOfNoise = 2e-3F;
 
 Equaliser::Equaliser(ReceiverKind kind, int ports, int antennas)
     : kind_(kind), ports_(ports), antennas_(antennas) {
-  for (const int chips : {16, 64, 128, 256, 512}) designs_.emplace_back(ports, antennas, chips);
+  for (const int chips : {64, 128, 256, 512}) designs_.emplace_back(ports, antennas, chips);
   tap_energy_.resize(antennas * designs_.back().lags());
   taps_.reserve(antennas * kMostTapsPerAntenna);
   inputs_.reserve(taps_.capacity());
@@ -35,21 +35,21 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
   taps_.clear();
   weights_.clear();
   gain_ = {};
-  if (channel.size == 0) return;
+  float signal_power = 0;
+  for (int link = 0; link < ports_ * antennas_; ++link) signal_power += channel.power(link);
+  if (signal_power <= 0) return;
+  noise_power += signal_power / kMostSinr;
+  if (channel.size == 1) return match_lone_path(channel, noise_power);
 
   const auto [first, last] =
       std::ranges::minmax(std::span(channel.delays).first(channel.size), {}, &PathDelay::steps);
-  // A lone path needs only the interpolator.
-  auto design = designs_.begin() + (channel.size > 1 ? 1 : 0);
+  auto design = designs_.begin();
   while (design + 1 != designs_.end() &&
          design->lags() < kLengthPerSpread * (last.lag() - first.lag())) {
     ++design;
   }
-  float signal_power = 0;
-  for (int link = 0; link < ports_ * antennas_; ++link) signal_power += channel.power(link);
   const int centre_lag = (first.lag() + last.lag()) / 2;
-  gain_ =
-      design->solve(kind_, channel, centre_lag, covariance, noise_power + signal_power / kMostSinr);
+  gain_ = design->solve(kind_, channel, centre_lag, covariance, noise_power);
 
   float sinr = 0;
   for (int port = 0; port < ports_; ++port) sinr += gain_[port][port].real();
@@ -58,6 +58,31 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
   } else {
     gain_ = {};
   }
+}
+
+void Equaliser::match_lone_path(const ChannelPaths& channel, float noise_power) {
+  // With no echo to whiten, the best filter is the matched one.
+  const PathDelay delay = channel.delays[0];
+  for (int antenna = 0; antenna < antennas_; ++antenna) {
+    const Complex* gains = &channel.gains[0][link_index(ports_, antenna, 0)];
+    Weights matched{};
+    for (int port = 0; port < ports_; ++port) {
+      matched[port] = std::conj(gains[port]) / noise_power;
+      for (int other = 0; other < ports_; ++other)
+        gain_[port][other] += matched[port] * gains[other];
+    }
+    for (int k = 0; k < PathDelay::kTaps; ++k) {
+      const float tap = delay.taps()[k];
+      if (tap * tap < kNegligibleShareOfNoise / kMostSinr) continue;
+      add_tap(antenna, delay.first_tap_lag() + k);
+      for (int port = 0; port < ports_; ++port) weights_.push_back(tap * matched[port]);
+    }
+  }
+}
+
+void Equaliser::add_tap(int antenna, int lag) {
+  const int half_chips = lag - kZeroLag;
+  taps_.push_back({kBranchesPerAntenna * antenna + (half_chips & 1), half_chips >> 1});
 }
 
 void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float sinr) {
@@ -76,8 +101,7 @@ void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     for (int i = 0; i < lags; ++i) {
       if (!is_kept(energies[antenna * lags + i])) continue;
-      const int half_chips = centre_lag + (i < lags / 2 ? i : i - lags) - kZeroLag;
-      taps_.push_back({kBranchesPerAntenna * antenna + (half_chips & 1), half_chips >> 1});
+      add_tap(antenna, centre_lag + (i < lags / 2 ? i : i - lags));
       for (int port = 0; port < ports_; ++port) {
         weights_.push_back(std::conj(design.conjugate_taps(link_index(ports_, antenna, port))[i]));
       }
@@ -85,12 +109,30 @@ void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float
   }
 }
 
-void Equaliser::apply(const SlidingSignals& branches, ChipTime first_chip, Signals streams) {
+void Equaliser::gather_inputs(const SlidingSignals& branches, ChipTime first_chip, int chips) {
   inputs_.clear();
-  for (const Tap& tap : taps_) {
-    inputs_.push_back(branches.at(first_chip + tap.delay_chips, streams.size)[tap.branch]);
-  }
+  for (const Tap& tap : taps_)
+    inputs_.push_back(branches.at(first_chip + tap.delay_chips, chips)[tap.branch]);
+}
+
+void Equaliser::apply(const SlidingSignals& branches, ChipTime first_chip, Signals streams) {
+  gather_inputs(branches, first_chip, streams.size);
   mix(inputs_, weights_, streams);
+}
+
+void Equaliser::apply_and_despread(const SlidingSignals& branches, ChipTime first_chip,
+                                   ConstSignal scrambling, Signals scratch, Signals grids) {
+  gather_inputs(branches, first_chip, grids.size);
+  // Both steps are linear, so despread whichever are fewer: the taps' inputs or the streams.
+  if (std::ssize(inputs_) < ports_) {
+    for (int i = 0; i < std::ssize(inputs_); ++i) {
+      despread(inputs_[i], scrambling, scratch[i]);
+      inputs_[i] = scratch[i];
+    }
+    return mix(inputs_, weights_, grids);
+  }
+  mix(inputs_, weights_, scratch);
+  for (int port = 0; port < ports_; ++port) despread(scratch[port], scrambling, grids[port]);
 }
 
 }  // namespace utralab

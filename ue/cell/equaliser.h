@@ -25,6 +25,9 @@ class Equaliser {
 
   /// `branches` is MatchedFilter's output.
   void apply(const SlidingSignals& branches, ChipTime first_chip, Signals streams);
+  /// apply(), and then despread() of each stream. `scratch` has the shape of `grids`.
+  void apply_and_despread(const SlidingSignals& branches, ChipTime first_chip,
+                          ConstSignal scrambling, Signals scratch, Signals grids);
 
  private:
   struct Tap {
@@ -32,6 +35,9 @@ class Equaliser {
     int delay_chips;
   };
 
+  void gather_inputs(const SlidingSignals& branches, ChipTime first_chip, int chips);
+  void match_lone_path(const ChannelPaths& channel, float noise_power);
+  void add_tap(int antenna, int lag);
   void select_taps(const EqualiserDesign& design, int centre_lag, float sinr);
 
   ReceiverKind kind_;

@@ -35,7 +35,8 @@ void NoiseTracker::update(const EqualisedSlot& slot, std::span<const GridChannel
   // the SCH or spans the middle of the slot.
   for (int n = 1; n + 1 < kSymbolsPerSlot; n += 2) {
     for (const GridChannel& channel : pilot_channels) {
-      for (int port = 0; port < slot.ports(); ++port) {
+      // The two Release 99 ports are enough, since all ports see the same noise.
+      for (int port = 0; port < std::min(slot.ports(), 2); ++port) {
         measured += power_of(channel.despread(slot.grids[port], n) -
                              channel.despread(slot.grids[port], n + 1));
         promised += slot.gain_at(n * kSymbolChips)[port][port].real() * 2 / kSymbolChips;

@@ -147,6 +147,7 @@ TEST_F(Kernels, Products) {
     Complex sum;
     for (int i = 0; i < a.size; ++i) sum += a[i] * std::conj(b[i]);
     EXPECT_LT(std::abs(inner_product(a, b) - sum), 1e-3F);
+    EXPECT_NEAR(energy(a), inner_product(a, a).real(), 1e-3F);
 
     out[2].clear();
     add_power(a, out[2].re);
