@@ -3,19 +3,64 @@
 namespace utralab {
 
 Options channel_options() {
+  constexpr RealRange kWavelengths{0, 100};
+  constexpr RealRange kSlantDeg{-90, 90};
   return {
       {"channel.model",
-       Choices{{"static", "flat", "ped-a", "ped-b", "veh-a", "veh-b", "case1", "case2", "case3",
-                "case4", "case5", "case6"}},
-       "ped-a", "Propagation model. case1 to case6 are those of TS 25.101 annex B."},
+       Choices{{"static",    "flat",         "ped-a",      "ped-b",       "veh-a",
+                "veh-b",     "case1",        "case2",      "case3",       "case4",
+                "case5",     "case6",        "scm-case1",  "scm-case2",   "scm-case3",
+                "scm-case4", "scm-suburban", "scm-urban8", "scm-urban15", "scm-micro"}},
+       "ped-a",
+       "Propagation model. case1 to case6 are those of TS 25.101 annex B, and the scm models those "
+       "of TR 25.996."},
+      {"channel.profile", TextType{}, std::nullopt,
+       "A TOML or CSV file with delay_ns and power_db. Its Rayleigh taps replace the model's."},
       {"channel.speed_kmh", RealRange{0, 500}, std::nullopt,
        "Speed of the UE. Unset, it is 3, or the speed that belongs to a TS 25.101 case."},
       {"channel.geometry_db", RealRange{-30, 60}, "15",
        "Îor/Ioc at each UE antenna, with Îor the mean for a unit-gain channel."},
+      {"channel.bearing_deg", RealRange{-180, 180}, std::nullopt,
+       "Direction of the UE from the Node B's broadside. Unset, an scm model chooses it, and the "
+       "others take 0."},
+      {"channel.speed_timeline", TextType{}, std::nullopt,
+       "The speed as SECONDS:VALUE pairs joined by straight lines, such as '0:3 10:120'."},
+      {"channel.geometry_timeline", TextType{}, std::nullopt, "The geometry, in the same form."},
+      {"channel.bearing_timeline", TextType{}, std::nullopt, "The bearing, in the same form."},
       {"channel.correlation", Choices{{"none", "micro", "macro", "subarray"}}, "none",
-       "Correlation between the Node B's antennas."},
+       "Correlation between the Node B's antennas, for models other than scm."},
       {"channel.chip_spaced", BooleanType{}, "false",
        "Splits each path's power between the two nearest whole chips, as TR 25.869 does."},
+      {"channel.bs_spacing", kWavelengths, "0.5",
+       "Between the Node B's antennas, in downlink wavelengths, for the scm models."},
+      {"channel.ue_spacing", kWavelengths, "0.5", "The same for the UE."},
+      {"channel.bs_positions", TextType{}, std::nullopt,
+       "An uneven array in place of the spacing, in wavelengths, such as '0 0.5 10 10.5'."},
+      {"channel.ue_positions", TextType{}, std::nullopt, "The same for the UE."},
+      {"channel.bs_pattern", Choices{{"3-sector", "6-sector", "omni"}}, std::nullopt,
+       "Pattern of a Node B antenna. Unset, it is omni for the scm-case models and 3-sector for "
+       "the other scm models."},
+      {"channel.bs_spread_deg", IntegerChoices{{2, 5}}, "5",
+       "Angle spread of a path at the Node B, for the scm-case models: 2 at a bearing of 50, or 5 "
+       "at 20."},
+      {"channel.ue_spectrum", Choices{{"laplacian", "uniform"}}, "laplacian",
+       "Angular spectrum of a path at the UE, for scm-case1 to scm-case3."},
+      {"channel.distance_m", RealRange{20, 10'000}, std::nullopt,
+       "From the Node B to the UE, for line of sight and far scatterers. Unset, the seed places "
+       "the UE in the cell."},
+      {"channel.los", BooleanType{}, "false",
+       "Line of sight: always in scm-case1, and by chance within 300 m in scm-micro."},
+      {"channel.far_scatterers", BooleanType{}, "false",
+       "Moves two paths of scm-urban8 or scm-urban15 to a distant cluster."},
+      {"channel.urban_canyon", BooleanType{}, "false",
+       "Sends the paths of scm-urban8, scm-urban15 or scm-micro along a street, in nine drops of "
+       "ten."},
+      {"channel.polarised", BooleanType{}, "false",
+       "Makes both arrays of crossed pairs, in scm-suburban, scm-urban8, scm-urban15 or "
+       "scm-micro."},
+      {"channel.bs_slant_deg", kSlantDeg, "45",
+       "Tilt from the vertical of the first antenna in each of the Node B's crossed pairs."},
+      {"channel.ue_slant_deg", kSlantDeg, "0", "The same for the UE."},
       {"channel.uplink", BooleanType{}, "true", "false cuts the uplink."},
       {"channel.uplink_snr_db", RealRange{-40, 60}, "10",
        "Chip SNR at each Node B antenna when the UE sends at its maximum power."},

@@ -9,5 +9,5 @@ endif()
 
 utralab_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 add_executable(utralab-bench main.cpp ${sources})
-target_link_libraries(utralab-bench PRIVATE utralab::fec benchmark::benchmark CLI11::CLI11
+target_link_libraries(utralab-bench PRIVATE utralab::channel utralab::fec benchmark::benchmark CLI11::CLI11
                       nlohmann_json::nlohmann_json ${ITPP_LIBRARY} ${FEC_LIBRARY})

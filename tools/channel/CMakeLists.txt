@@ -1,2 +1,3 @@
 utralab_library(channel utralab::base)
-target_link_libraries(utralab_channel PRIVATE Eigen3::Eigen)
+target_link_libraries(utralab_channel PRIVATE utralab::control utralab::dsp Eigen3::Eigen
+                      tomlplusplus::tomlplusplus)

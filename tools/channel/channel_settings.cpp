@@ -5,14 +5,34 @@
 #include <limits>
 
 #include "common/base/error.h"
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/profile_file.h"
+#include "tools/channel/scm/spatial_model.h"
 #include "tools/channel/setting_text.h"
+#include "tools/channel/timeline.h"
 
 namespace utralab {
 
+std::vector<std::string_view> channel_model_names() {
+  std::vector<std::string_view> names = delay_profile_names();
+  for (const SpatialModel& model : spatial_models()) names.push_back(model.name);
+  return names;
+}
+
 void ChannelSettings::set(std::string_view key, std::string_view text) {
+  if (spatial.set(key, text)) return;
   if (key == "channel.model") {
-    model = delay_profile(text).name;
+    const std::vector<std::string_view> names = channel_model_names();
+    model = names[choice_from_text(key, text, names)];
+  } else if (key == "channel.profile") {
+    own_profile = read_profile_file(text);
+  } else if (key == "channel.bearing_deg") {
+    bearing_deg = real_from_text(key, text, -180, 180);
+  } else if (key == "channel.speed_timeline") {
+    speed_timeline = Timeline::parse(key, text, 0, 500);
+  } else if (key == "channel.geometry_timeline") {
+    geometry_timeline = Timeline::parse(key, text, -40, 200);
+  } else if (key == "channel.bearing_timeline") {
+    bearing_timeline = Timeline::parse(key, text, -180, 180);
   } else if (key == "channel.speed_kmh") {
     speed_kmh = real_from_text(key, text, 0, 500);
   } else if (key == "channel.geometry_db") {

@@ -4,11 +4,18 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "tools/channel/delay_profile.h"
+#include "tools/channel/scm/spatial_settings.h"
 
 namespace utralab {
+
+class Timeline;
 
 enum class Direction { downlink, uplink };
 
@@ -20,11 +27,38 @@ inline constexpr std::array<std::string_view, 4> kAntennaCorrelationNames{"none"
 inline constexpr double kDefaultDownlinkHz = 2140e6;
 inline constexpr double kDefaultUplinkHz = 1950e6;
 
+/// The values of channel.model.
+std::vector<std::string_view> channel_model_names();
+
 struct ChannelSettings {
-  static constexpr std::array<std::string_view, 9> kKeys{
-      "channel.model",       "channel.speed_kmh", "channel.geometry_db",
-      "channel.correlation", "channel.uplink",    "channel.uplink_snr_db",
-      "channel.chip_spaced", "sim.ue_ppm",        "seed"};
+  static constexpr auto kKeys = std::to_array<std::string_view>({"channel.model",
+                                                                 "channel.profile",
+                                                                 "channel.speed_kmh",
+                                                                 "channel.geometry_db",
+                                                                 "channel.bearing_deg",
+                                                                 "channel.speed_timeline",
+                                                                 "channel.geometry_timeline",
+                                                                 "channel.bearing_timeline",
+                                                                 "channel.correlation",
+                                                                 "channel.chip_spaced",
+                                                                 "channel.bs_spacing",
+                                                                 "channel.bs_positions",
+                                                                 "channel.bs_slant_deg",
+                                                                 "channel.bs_pattern",
+                                                                 "channel.bs_spread_deg",
+                                                                 "channel.ue_spacing",
+                                                                 "channel.ue_positions",
+                                                                 "channel.ue_slant_deg",
+                                                                 "channel.ue_spectrum",
+                                                                 "channel.distance_m",
+                                                                 "channel.polarised",
+                                                                 "channel.far_scatterers",
+                                                                 "channel.los",
+                                                                 "channel.urban_canyon",
+                                                                 "channel.uplink",
+                                                                 "channel.uplink_snr_db",
+                                                                 "sim.ue_ppm",
+                                                                 "seed"});
 
   std::string model = "ped-a";      ///< One of channel_model_names().
   std::optional<double> speed_kmh;  ///< If unset, a TS 25.101 case's own speed, or else 3.
@@ -35,6 +69,13 @@ struct ChannelSettings {
   double uplink_snr_db = 10;  ///< Ec/N0 at each Node B antenna, for a UE at full power.
   double ue_ppm = 0;          ///< Positive if the UE's carrier and sample clock run fast.
   std::uint64_t seed = 1;
+  std::vector<ProfilePath> own_profile{};  ///< If given, it takes the place of the model's taps.
+  std::optional<double> bearing_deg{};     ///< If unset, the spatial model's own, or else 0.
+  SpatialSettings spatial{};
+  /// If given, each takes the place of the fixed value. Copies of the settings share them.
+  std::shared_ptr<Timeline> speed_timeline{};
+  std::shared_ptr<Timeline> geometry_timeline{};
+  std::shared_ptr<Timeline> bearing_timeline{};
 
   /// Sets one of kKeys. Throws InputError for another key or a bad value.
   void set(std::string_view key, std::string_view text);

@@ -9,6 +9,7 @@
 namespace utralab {
 namespace {
 
+constexpr RadioEnd kChipRateUe{.oscillator = {}, .rate_hz = kChipRateHz};
 constexpr int kChipsAtOnce = 512;  // Four antennas' chips stay in the first-level cache.
 
 std::unique_ptr<FadingModel> chip_spaced_model(ChannelSettings settings,
@@ -25,13 +26,6 @@ std::vector<int> whole_chip_delays(const FadingModel& fading) {
   return chips;
 }
 
-int linear_span_chips(double doppler_hz) {
-  constexpr double kMaxRadians = 0.1;
-  int chips = 1 << 13;
-  while (chips > 1 && chips * kTwoPi * doppler_hz / kChipRateHz > kMaxRadians) chips /= 2;
-  return chips;
-}
-
 }  // namespace
 
 ChipRateChannel::ChipRateChannel(const ChannelSettings& settings, int tx_antennas, int rx_antennas,
@@ -40,10 +34,9 @@ ChipRateChannel::ChipRateChannel(const ChannelSettings& settings, int tx_antenna
       fading_(chip_spaced_model(
           settings,
           {.tx_antennas = tx_antennas, .rx_antennas = rx_antennas, .carrier_hz = carrier_hz})),
-      noise_(settings, Direction::downlink, {.oscillator = {}, .rate_hz = kChipRateHz}),
+      noise_(settings, Direction::downlink, kChipRateUe),
       chain_phases_(transmit_chain_phases(settings, Direction::downlink, 0)),
       delays_chips_(whole_chip_delays(*fading_)),
-      segment_chips_(linear_span_chips(fading_->max_doppler_hz())),
       gains_at_end_(delays_chips_.size() * rx_antennas * tx_antennas),
       ramps_(gains_at_end_.size()),
       history_(tx_antennas, delays_chips_.back() + kChipsAtOnce) {
@@ -60,9 +53,9 @@ void ChipRateChannel::gains_at(ChipTime chip, std::span<Complex> gains) const {
 void ChipRateChannel::apply(ConstSignals transmitted, Signals received) {
   const int past = delays_chips_.back();
   for (int done = 0; done < transmitted.size;) {
-    const int position = floor_mod(next_chip_, segment_chips_);
-    if (position == 0) begin_segment();
-    const int count = std::min({transmitted.size - done, segment_chips_ - position, kChipsAtOnce});
+    if (next_chip_ == segment_.end) begin_segment();
+    const auto position = static_cast<int>(next_chip_ - segment_.first);
+    const int count = std::min({transmitted.size - done, segment_.size() - position, kChipsAtOnce});
     const Signals out = received.slice(done, count);
     noise_.fill(next_chip_, out);
     if (done >= past) {
@@ -82,9 +75,10 @@ void ChipRateChannel::apply(ConstSignals transmitted, Signals received) {
 
 void ChipRateChannel::begin_segment() {
   for (std::size_t i = 0; i < ramps_.size(); ++i) ramps_[i].start = gains_at_end_[i];
-  gains_at(next_chip_ + segment_chips_, gains_at_end_);
+  segment_ = linear_range(*fading_, kChipRateUe, next_chip_);
+  gains_at(segment_.end, gains_at_end_);
   for (std::size_t i = 0; i < ramps_.size(); ++i) {
-    ramps_[i].step = (gains_at_end_[i] - ramps_[i].start) / static_cast<float>(segment_chips_);
+    ramps_[i].step = (gains_at_end_[i] - ramps_[i].start) / static_cast<float>(segment_.size());
   }
 }
 

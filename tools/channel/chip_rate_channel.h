@@ -43,10 +43,10 @@ class ChipRateChannel {
   ReceiverNoise noise_;
   std::array<Complex, kMaxAntennas> chain_phases_;
   std::vector<int> delays_chips_;
-  int segment_chips_;  ///< Gains move linearly over so many.
 
   ChipTime next_chip_ = 0;
-  std::vector<Complex> gains_at_end_;  ///< Of the present segment.
+  SampleRange segment_;  ///< Gains move linearly over it.
+  std::vector<Complex> gains_at_end_;
   std::vector<GainRamp> ramps_;
   SignalBuffer history_;  ///< The longest delay's worth of past chips, then room for new ones.
 };

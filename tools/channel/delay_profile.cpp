@@ -51,14 +51,14 @@ std::vector<ProfilePath> split_to_chips(std::span<const ProfilePath> paths) {
   return taps;
 }
 
-std::vector<std::string_view> channel_model_names() {
+std::vector<std::string_view> delay_profile_names() {
   std::vector<std::string_view> names;
   for (const DelayProfile& profile : kProfiles) names.push_back(profile.name);
   return names;
 }
 
 const DelayProfile& delay_profile(std::string_view name) {
-  return kProfiles[choice_from_text("channel.model", name, channel_model_names())];
+  return kProfiles[choice_from_text("channel.model", name, delay_profile_names())];
 }
 
 }  // namespace utralab

@@ -23,10 +23,9 @@ struct DelayProfile {
 /// chips on either side, in proportion to nearness. The taps are in order of delay.
 std::vector<ProfilePath> split_to_chips(std::span<const ProfilePath> paths);
 
-/// The values of channel.model.
-std::vector<std::string_view> channel_model_names();
+std::vector<std::string_view> delay_profile_names();
 
-/// Throws InputError for a name that channel_model_names() lacks.
+/// Throws InputError for a name that delay_profile_names() lacks.
 const DelayProfile& delay_profile(std::string_view name);
 
 }  // namespace utralab

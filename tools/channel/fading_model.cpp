@@ -11,6 +11,7 @@
 #include "tools/channel/antenna_correlation.h"
 #include "tools/channel/delay_profile.h"
 #include "tools/channel/jakes_process.h"
+#include "tools/channel/scm/spatial_model.h"
 
 namespace utralab {
 namespace {
@@ -29,7 +30,7 @@ class StaticChannel final : public FadingModel {
   }
 
   std::span<const double> delays_s() const override { return delays_s_; }
-  double max_doppler_hz() const override { return 0; }
+  double max_doppler_hz(double /*from_s*/, double /*to_s*/) const override { return 0; }
   void gains_at(double /*air_s*/, std::span<Complex> gains) const override {
     std::ranges::copy(gains_, gains.begin());
   }
@@ -42,19 +43,17 @@ class StaticChannel final : public FadingModel {
 /// A tapped delay line whose paths fade independently, with the classical Doppler spectrum.
 class RayleighChannel final : public FadingModel {
  public:
-  RayleighChannel(const DelayProfile& profile, const ChannelSettings& settings,
-                  const FadingConfig& config)
-      : doppler_hz_(settings.speed_kmh.value_or(profile.default_speed_kmh) / 3.6 *
-                    config.carrier_hz / kSpeedOfLightMps) {
+  RayleighChannel(const ChannelSettings& settings, const FadingConfig& config)
+      : course_(ue_course(settings)),
+        carrier_hz_(config.carrier_hz),
+        nodeb_elements_(link_arrays(settings, config).nodeb) {
     const bool downlink = config.direction == Direction::downlink;
     nodeb_ =
         downlink ? Array{config.tx_antennas, 1} : Array{config.rx_antennas, config.tx_antennas};
     ue_ = downlink ? Array{config.rx_antennas, config.tx_antennas} : Array{config.tx_antennas, 1};
     root_ = correlation_root(settings.correlation, nodeb_.antennas);
 
-    const std::vector<ProfilePath> paths =
-        settings.chip_spaced ? split_to_chips(profile.paths)
-                             : std::vector(profile.paths.begin(), profile.paths.end());
+    const std::vector<ProfilePath> paths = tap_model_paths(settings);
     double total_power = 0;
     for (const ProfilePath& path : paths) total_power += power_from_db(path.power_db);
     for (const ProfilePath& path : paths) {
@@ -68,17 +67,21 @@ class RayleighChannel final : public FadingModel {
   }
 
   std::span<const double> delays_s() const override { return delays_s_; }
-  double max_doppler_hz() const override { return doppler_hz_; }
+  double max_doppler_hz(double from_s, double to_s) const override {
+    return course_.max_doppler_hz(from_s, to_s, carrier_hz_, aperture_of(nodeb_elements_));
+  }
 
   void gains_at(double air_s, std::span<Complex> gains) const override {
+    const double wavelengths = course_.wavelengths_travelled(air_s, carrier_hz_);
+    const AntennaMatrix root = root_turned_to(course_.bearing_deg->at(air_s));
     auto process = processes_.begin();
     for (const float amplitude : amplitudes_) {
       for (int ue = 0; ue < ue_.antennas; ++ue) {
         std::array<Complex, kMaxAntennas> white{};
-        for (int n = 0; n < nodeb_.antennas; ++n) white[n] = (process++)->at(doppler_hz_ * air_s);
+        for (int n = 0; n < nodeb_.antennas; ++n) white[n] = (process++)->at(wavelengths);
         for (int m = 0; m < nodeb_.antennas; ++m) {
           Complex gain = 0;
-          for (int n = 0; n < nodeb_.antennas; ++n) gain += root_[m][n] * white[n];
+          for (int n = 0; n < nodeb_.antennas; ++n) gain += root[m][n] * white[n];
           gains[ue * ue_.stride + m * nodeb_.stride] = amplitude * gain;
         }
       }
@@ -92,7 +95,20 @@ class RayleighChannel final : public FadingModel {
     int stride = 0;  ///< From one antenna's gain to the next one's.
   };
 
-  double doppler_hz_;
+  AntennaMatrix root_turned_to(double bearing_deg) const {
+    AntennaMatrix root = root_;
+    if (bearing_deg == 0) return root;
+    const double step_rad = kTwoPi * std::sin(bearing_deg * kRadiansPerDegree);
+    for (int m = 0; m < nodeb_.antennas; ++m) {
+      const Complex phase(std::polar(1.0, step_rad * nodeb_elements_[m].position));
+      for (Complex& entry : root[m]) entry *= phase;
+    }
+    return root;
+  }
+
+  UeCourse course_;
+  double carrier_hz_;
+  LinearArray nodeb_elements_;
   Array nodeb_;
   Array ue_;
   AntennaMatrix root_{};
@@ -111,9 +127,58 @@ std::unique_ptr<FadingModel> make_fading_model(const ChannelSettings& settings,
                                    kMaxAntennas, antennas));
     }
   }
-  const DelayProfile& profile = delay_profile(settings.model);
-  if (!profile.fades) return std::make_unique<StaticChannel>(config);
-  return std::make_unique<RayleighChannel>(profile, settings, config);
+  check_model_options(settings);
+  if (const SpatialModel* model = find_spatial_model(settings.model)) {
+    return make_spatial_fading(*model, settings, config);
+  }
+  if (!tap_model_fades(settings)) return std::make_unique<StaticChannel>(config);
+  return std::make_unique<RayleighChannel>(settings, config);
+}
+
+UeCourse ue_course(const ChannelSettings& settings) {
+  const SpatialModel* model = find_spatial_model(settings.model);
+  const double speed_kmh =
+      settings.speed_kmh.value_or(model != nullptr || !settings.own_profile.empty()
+                                      ? DelayProfile().default_speed_kmh
+                                      : delay_profile(settings.model).default_speed_kmh);
+  const double bearing_deg =
+      settings.bearing_deg.value_or(model != nullptr ? default_bearing_deg(*model, settings) : 0);
+  return {settings.speed_timeline ? settings.speed_timeline : Timeline::constant(speed_kmh),
+          settings.bearing_timeline ? settings.bearing_timeline : Timeline::constant(bearing_deg)};
+}
+
+LinkArrays link_arrays(const ChannelSettings& settings, const FadingConfig& config) {
+  const SpatialSettings& spatial = settings.spatial;
+  if (config.direction == Direction::downlink) {
+    return {spatial.nodeb_array(config.tx_antennas), spatial.ue_array(config.rx_antennas)};
+  }
+  LinkArrays arrays{spatial.nodeb_array(config.rx_antennas), spatial.ue_array(config.tx_antennas)};
+  for (LinearArray* array : {&arrays.nodeb, &arrays.ue}) {
+    for (ArrayElement& element : *array) element.position *= kDefaultUplinkHz / kDefaultDownlinkHz;
+  }
+  return arrays;
+}
+
+std::vector<ProfilePath> tap_model_paths(const ChannelSettings& settings) {
+  const std::span<const ProfilePath> paths =
+      settings.own_profile.empty() ? delay_profile(settings.model).paths : settings.own_profile;
+  return settings.chip_spaced ? split_to_chips(paths) : std::vector(paths.begin(), paths.end());
+}
+
+bool tap_model_fades(const ChannelSettings& settings) {
+  return !settings.own_profile.empty() || delay_profile(settings.model).fades;
+}
+
+SampleRange linear_range(const FadingModel& fading, const RadioEnd& receiver, SampleTime sample) {
+  constexpr int kLongest = 1 << 14;
+  constexpr double kMostRadians = 0.1;
+  const SampleTime start = sample - floor_mod(sample, kLongest);
+  const double doppler_hz =
+      fading.max_doppler_hz(receiver.air_s_of(start), receiver.air_s_of(start + kLongest));
+  int size = kLongest;
+  while (size > 1 && size * kTwoPi * doppler_hz / receiver.rate_hz > kMostRadians) size /= 2;
+  const SampleTime first = sample - floor_mod(sample, size);
+  return {first, first + size};
 }
 
 }  // namespace utralab

@@ -18,6 +18,13 @@ struct Oscillator {
   bool operator==(const Oscillator&) const = default;
 };
 
+struct SampleRange {
+  SampleTime first = 0;
+  SampleTime end = 0;
+
+  int size() const { return static_cast<int>(end - first); }
+};
+
 struct RadioEnd {
   Oscillator oscillator;
   double rate_hz = kSampleRateHz;  ///< Both by the node's own oscillator.

@@ -10,10 +10,7 @@ namespace utralab {
 namespace {
 
 constexpr int kMaxSegmentSamples = 512;  // Four antennas' samples stay in the first-level cache.
-constexpr int kMaxKnotSamples = 1 << 14;
-// Each of these limits keeps its error below -55 dB.
-constexpr double kMaxDriftSamplesPerSegment = 1.0 / 256;
-constexpr double kMaxDopplerRadiansPerKnot = 0.1;
+constexpr double kMaxDriftSamplesPerSegment = 1.0 / 256;  // Its error stays below -55 dB.
 
 /// The longest span, `most` divided by a power of two, over which `per_sample` sums to `limit`.
 int longest_span(int most, double per_sample, double limit) {
@@ -40,11 +37,7 @@ RadioLink::RadioLink(const ChannelSettings& settings, Direction direction,
              (1 + receiver.oscillator.error)),
       carrier_offset_hz_(transmitter.carrier_hz * (1 + transmitter.oscillator.error) -
                          receiver.carrier_hz * (1 + receiver.oscillator.error)),
-      knot_samples_(longest_span(kMaxKnotSamples,
-                                 kTwoPi * fading_->max_doppler_hz() / receiver.rate_hz,
-                                 kMaxDopplerRadiansPerKnot)),
-      segment_samples_(longest_span(std::min(kMaxSegmentSamples, knot_samples_), drift_,
-                                    kMaxDriftSamplesPerSegment)),
+      segment_samples_(longest_span(kMaxSegmentSamples, drift_, kMaxDriftSamplesPerSegment)),
       chain_phases_(transmit_chain_phases(settings, direction, transmitter.id)),
       gains_before_(fading_->delays_s().size() * transmitter.antennas * receiver.antennas),
       gains_after_(gains_before_.size()),
@@ -84,8 +77,10 @@ void RadioLink::add_to(ConstSignals transmitted, SampleTime first, Signals recei
   for (int done = 0; done < received.size;) {
     const SampleTime now = first + done;
     const int position = floor_mod(now, segment_samples_);
+    if (now < linear_.first || now >= linear_.end) enter_linear_range(now);
     const Signals part =
-        received.slice(done, std::min(received.size - done, segment_samples_ - position));
+        received.slice(done, std::min({received.size - done, segment_samples_ - position,
+                                       static_cast<int>(linear_.end - now)}));
     prepare_ramps(now - position);
     if (carrier_offset_hz_ == 0) {
       add_paths(transmitted, transmitted_first, now, part);
@@ -99,28 +94,25 @@ void RadioLink::add_to(ConstSignals transmitted, SampleTime first, Signals recei
   }
 }
 
-void RadioLink::compute_knot(std::int64_t knot, std::vector<Complex>& gains) const {
-  fading_->gains_at(receiver_.air_s_of(knot * knot_samples_), gains);
+void RadioLink::enter_linear_range(SampleTime sample) {
+  const SampleRange range = linear_range(*fading_, receiver_, sample);
+  if (linear_.size() > 0 && linear_.end == range.first) {
+    gains_before_.swap(gains_after_);
+  } else {
+    fading_->gains_at(receiver_.air_s_of(range.first), gains_before_);
+  }
+  fading_->gains_at(receiver_.air_s_of(range.end), gains_after_);
+  linear_ = range;
 }
 
 void RadioLink::prepare_ramps(SampleTime segment) {
-  const std::int64_t knot = floor_div(segment, knot_samples_);
-  if (knot_ != knot) {
-    if (knot_ == knot - 1) {
-      gains_before_.swap(gains_after_);
-    } else {
-      compute_knot(knot, gains_before_);
-    }
-    compute_knot(knot + 1, gains_after_);
-    knot_ = knot;
-  }
-  const auto since_knot = static_cast<float>(segment - knot * knot_samples_);
-  const float per_sample = 1 / static_cast<float>(knot_samples_);
+  const auto since_start = static_cast<float>(segment - linear_.first);
+  const float per_sample = 1 / static_cast<float>(linear_.size());
   for (int tx = 0; tx < transmitter_.antennas; ++tx) {
     const Complex chain = chain_phases_[tx] * transmit_amplitudes_[tx];
     for (std::size_t i = tx; i < ramps_.size(); i += transmitter_.antennas) {
       const Complex step = chain * (gains_after_[i] - gains_before_[i]) * per_sample;
-      ramps_[i] = {chain * gains_before_[i] + step * since_knot, step};
+      ramps_[i] = {chain * gains_before_[i] + step * since_start, step};
     }
   }
 }

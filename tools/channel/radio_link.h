@@ -3,7 +3,6 @@
 
 #include <array>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "common/base/signal.h"
@@ -17,17 +16,11 @@ namespace utralab {
 /// A received sample needs the transmitted ones up to this many after its own air time.
 inline constexpr int kLinkLookAheadSamples = kDelayTaps / 2 + 1;
 
-struct SampleRange {
-  SampleTime first = 0;
-  SampleTime end = 0;
-
-  int size() const { return static_cast<int>(end - first); }
-};
-
 /// The receiver's stream is cut on a fixed grid into segments. Within one, each path has one delay
-/// filter, which includes the offset between the two clocks, and gains that move linearly. So an
-/// output sample depends only on its time and on the transmitted samples around it, bit for bit:
-/// calls may have any size, and may leave gaps. Only construction allocates.
+/// filter, which includes the offset between the two clocks, and gains that move linearly; fast
+/// fading makes several such lines of a segment. So an output sample depends only on its time and
+/// on the transmitted samples around it, bit for bit: calls may have any size, and may leave gaps.
+/// Only construction allocates.
 class RadioLink {
  public:
   /// Both ends have the same nominal rate.
@@ -60,7 +53,7 @@ class RadioLink {
 
   SampleTime segment_start(SampleTime sample) const;
   Shift shift_of(SampleTime sample, double delay_s) const;
-  void compute_knot(std::int64_t knot, std::vector<Complex>& gains) const;
+  void enter_linear_range(SampleTime sample);
   void prepare_ramps(SampleTime segment);
   void add_paths(ConstSignals transmitted, SampleTime transmitted_first, SampleTime first,
                  Signals sum);
@@ -73,12 +66,11 @@ class RadioLink {
   double latest_path_s_;
   double drift_;  ///< Transmitted samples for each received one, less 1.
   double carrier_offset_hz_;
-  int knot_samples_;  ///< The fading model is asked once in so many; a multiple of the next.
   int segment_samples_;
   std::array<Complex, kMaxAntennas> chain_phases_;
   std::array<float, kMaxAntennas> transmit_amplitudes_{1, 1, 1, 1};
 
-  std::optional<std::int64_t> knot_;  ///< Whose gains gains_before_ holds.
+  SampleRange linear_;  ///< The next two hold the gains at its ends. It starts empty.
   std::vector<Complex> gains_before_;
   std::vector<Complex> gains_after_;
   std::vector<GainRamp> ramps_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 
 #include "common/base/signal.h"
 #include "tools/channel/channel_settings.h"
@@ -11,7 +12,8 @@ namespace utralab {
 
 class ReceiverNoise {
  public:
-  /// The power in 3.84 MHz lies the geometry, or the uplink SNR, below kFullPowerRms².
+  /// The power in 3.84 MHz lies the geometry, or the uplink SNR, below kFullPowerRms². A
+  /// geometry with a timeline is followed in steps of 16,384 samples.
   ReceiverNoise(const ChannelSettings& settings, Direction direction, const RadioEnd& receiver);
 
   /// Overwrites `samples`. Each value depends only on the seed, the receiver, the antenna and the
@@ -20,6 +22,10 @@ class ReceiverNoise {
   float rms() const { return rms_; }
 
  private:
+  float rms_at(SampleTime sample) const;
+
+  RadioEnd receiver_;
+  std::shared_ptr<const Timeline> geometry_timeline_;
   std::uint64_t seed_;
   float rms_;
 };

@@ -52,4 +52,15 @@ bool flag_from_text(std::string_view key, std::string_view text) {
   return choice_from_text(key, text, kWords) == 1;
 }
 
+std::vector<std::string_view> words_of(std::string_view text) {
+  constexpr std::string_view kSpaces = " \t\n";
+  std::vector<std::string_view> words;
+  for (std::size_t first = text.find_first_not_of(kSpaces); first != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(kSpaces, first);
+    words.push_back(text.substr(first, end - first));
+    first = text.find_first_not_of(kSpaces, end);
+  }
+  return words;
+}
+
 }  // namespace utralab

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace utralab {
 
@@ -15,5 +16,8 @@ std::uint64_t whole_from_text(std::string_view key, std::string_view text, std::
 int choice_from_text(std::string_view key, std::string_view text,
                      std::span<const std::string_view> choices);
 bool flag_from_text(std::string_view key, std::string_view text);
+
+/// The parts between spaces, which separate a list since UHD takes commas for itself.
+std::vector<std::string_view> words_of(std::string_view text);
 
 }  // namespace utralab

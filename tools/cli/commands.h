@@ -5,6 +5,7 @@
 
 namespace utralab {
 
+Command channel_command();
 Command demo_command();
 Command link_command();
 Command sweep_command();

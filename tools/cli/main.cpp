@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
                             link_command(),
                             sweep_command(),
                             scan_command(),
+                            channel_command(),
                             settings_command(),
                         }};
   return run_program(program, argc, argv);

@@ -1,1 +1,1 @@
-utralab_tests(channel utralab::channel)
+utralab_tests(channel utralab::channel utralab::nodeb utralab::ue)
