@@ -20,6 +20,7 @@ void declare(CLI::App& app, const Command& command) {
                               : app.add_option(flag.name)->description(flag.help);
     option->type_name(flag.value_name)->take_all();
     if (!flag.name.starts_with('-') && !flag.optional) option->required();
+    if (flag.words > 1) option->expected(flag.words);
     if (flag.help.empty()) option->group("");
   }
   app.require_subcommand(0, 1);

@@ -20,6 +20,7 @@ struct Flag {
   std::string value_name;  ///< Such as "S". Empty for a switch.
   std::string help;        ///< Empty hides it.
   bool optional = false;   ///< For a positional.
+  int words = 1;           ///< How many values follow it.
 };
 
 /// What the user gave, by flag name.

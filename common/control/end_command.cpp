@@ -26,6 +26,7 @@ RunPlan run_plan_from(const Arguments& arguments) {
   return {.samples = run_samples_from(arguments).value_or(kEndlessRun),
           .stay_on_air = arguments.has(kSupervisorFlag),
           .recording_folder = recording_folder_from(arguments),
+          .trace_file = arguments.value("--trace"),
           .overwrite = arguments.has("--force"),
           .replay = replay_from(arguments)};
 }
@@ -52,7 +53,7 @@ class ControlThread {
     }
     poll(station);
     events_.run();
-    station.driver().stop();
+    station.stop();
     return supervisor_.is_open() ? std::nullopt : report_;
   }
 
@@ -118,6 +119,9 @@ Command end_command(Role role, const CoreFactory& make_core) {
       .flags = common_flags(recording_flags()),
       .run = [=](const Arguments& arguments) { return run_end(role, make_core, arguments); }};
   if (role == Role::ue) std::ranges::copy(replay_flags(), std::back_inserter(command.flags));
+  command.flags.push_back({"--trace", "FILE",
+                           "Write the timestamps that `utralab latency --join` reads. --force "
+                           "overwrites the file"});
   command.flags.push_back({kSupervisorFlag, "FD", ""});
   return command;
 }

@@ -66,6 +66,13 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
                        : open_uhd_radio(radio);
 
+  if (plan.trace_file) {
+    trace_ = std::make_unique<TraceWriter>(trace_path(*plan.trace_file, role),
+                                           TraceInfo{role, lockstep, made.tx_lead_samples},
+                                           plan.overwrite);
+    core_->trace().connect(trace_->sink());
+    radio_->trace().connect(trace_->sink());
+  }
   if (!plan.recording_folder) return;
   for (const auto& [direction, chain] : {std::pair{"rx", radio.rx}, {"tx", radio.tx}}) {
     const RecordingInfo info{
@@ -87,10 +94,17 @@ bool Station::start() {
   return driver_config_.realtime_priority == 0 || (lock_memory() && !driver_->priority_refused());
 }
 
+void Station::stop() {
+  driver_->stop();
+  if (trace_) trace_->flush();
+}
+
 std::optional<EndReport> Station::report() {
   for (const auto& recorder : recorders_) recorder->check();
   const std::optional<Telemetry> run = driver_->result();
+  if (trace_) trace_->flush();
   if (!run) return std::nullopt;
+  if (trace_) trace_->note_run_end(run->link.latest().samples);
   EndReport report{.run = *run};
   for (const auto& recorder : recorders_) {
     recorder->finish();

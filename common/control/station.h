@@ -11,6 +11,7 @@
 #include "common/control/recording_input.h"
 #include "common/control/role.h"
 #include "common/control/settings.h"
+#include "common/control/trace_file.h"
 #include "common/radio/core_driver.h"
 
 namespace utralab {
@@ -25,6 +26,7 @@ struct RunPlan {
   SampleTime samples = kEndlessRun;
   bool stay_on_air = false;
   std::optional<std::filesystem::path> recording_folder;
+  std::optional<std::filesystem::path> trace_file;
   bool overwrite = false;
   std::optional<Replay> replay;  ///< It takes the place of the radio.
 };
@@ -43,9 +45,12 @@ class Station {
   CoreDriver& driver() { return *driver_; }
   /// Null until the run is over; it then finishes the recordings. Throws if a thread has failed.
   std::optional<EndReport> report();
+  /// Leaves the air.
+  void stop();
 
  private:
   DriverConfig driver_config_;
+  std::unique_ptr<TraceWriter> trace_;  ///< May be null.
   std::unique_ptr<Core> core_;
   std::unique_ptr<Radio> radio_;
   std::vector<std::unique_ptr<Recorder>> recorders_;  ///< None, or receive and then transmit.

@@ -1,4 +1,4 @@
-utralab_library(cli utralab::control utralab::sweep utralab::linksim utralab::report)
+utralab_library(cli utralab::control utralab::latency utralab::sweep utralab::linksim utralab::report)
 target_link_libraries(utralab_cli PRIVATE Boost::boost)
 target_link_libraries(utralab_cli PRIVATE utralab::scan)
 

@@ -7,6 +7,7 @@ namespace utralab {
 
 Command channel_command();
 Command demo_command();
+Command latency_command();
 Command link_command();
 Command sweep_command();
 Command scan_command();

@@ -1,12 +1,10 @@
 // utralab demo: both ends of the link, as two processes on a private simulated air.
 #include <fmt/core.h>
-#include <unistd.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <chrono>
 #include <ctime>
-#include <random>
 
 #include "common/base/error.h"
 #include "common/control/common_flags.h"
@@ -34,15 +32,8 @@ void check_demo_input(const Arguments& arguments, const Settings& settings) {
   }
 }
 
-/// Settings travel by value, since a file may be a pipe that can be read only once.
 std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Settings& settings) {
-  // The user's own settings come later, and so win. Containers can share process numbers.
-  std::vector<std::string> words{
-      fmt::format("--set=sim.air=demo-{}-{:08x}", getpid(), std::random_device{}()),
-      "--set=sim.nodes=2"};
-  for (const auto& [key, value] : settings.entries()) {
-    if (settings.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
-  }
+  std::vector<std::string> words = private_air_arguments(settings);
   if (arguments.has("--seconds") || arguments.has("--json")) {
     words.push_back("--seconds=" + arguments.value("--seconds").value_or(kDefaultJsonSeconds));
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <sys/socket.h>
+#include <unistd.h>
 #include <utility>  // Asio 1.74 needs it, and does not include it.
 
 #include <boost/asio/io_context.hpp>
@@ -12,6 +13,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <random>
 #include <system_error>
 
 #include "common/base/error.h"
@@ -137,6 +139,17 @@ class Supervisor {
 };
 
 }  // namespace
+
+std::vector<std::string> private_air_arguments(const Settings& settings) {
+  // The user's own settings come later, and so win. Containers can share process numbers.
+  std::vector<std::string> words{
+      fmt::format("--set=sim.air=demo-{}-{:08x}", getpid(), std::random_device{}()),
+      "--set=sim.nodes=2"};
+  for (const auto& [key, value] : settings.entries()) {
+    if (settings.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
+  }
+  return words;
+}
 
 LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console) {
   return Supervisor(arguments, console).run();

@@ -1,0 +1,237 @@
+// utralab latency: the four feedback loops, from the traces of both ends.
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <cstdlib>
+#include <fstream>
+#include <system_error>
+
+#include "common/base/error.h"
+#include "common/control/common_flags.h"
+#include "common/control/link_settings.h"
+#include "common/control/radio_settings.h"
+#include "common/phy/physical/link_timing.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/supervisor.h"
+#include "tools/latency/latency_json.h"
+#include "tools/latency/latency_report.h"
+#include "tools/latency/timeline.h"
+
+namespace utralab {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kLatencySeconds = "10";
+constexpr const char* kLeadTrialSeconds = "3";
+constexpr const char* kLatencyFlipFrames = "4";
+
+constexpr const char* kLatencyReportName = "report.html";
+constexpr const char* kLatencyJsonName = "latency.json";
+constexpr const char* kTimelineName = "perfetto.json";
+
+class TemporaryFolder {
+ public:
+  TemporaryFolder() {
+    std::string name = fs::temp_directory_path() / "utralab-latency-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) {
+      throw std::system_error(errno, std::generic_category(), "cannot make " + name);
+    }
+    path_ = name;
+  }
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  const fs::path& path() const { return path_; }
+
+ private:
+  fs::path path_;
+};
+
+/// Made before the run, so that no measurement is lost for want of a place.
+std::optional<fs::path> latency_folder_from(const Arguments& arguments) {
+  const std::optional<fs::path> folder = arguments.value("--out");
+  if (!folder) return std::nullopt;
+  std::error_code error;
+  for (const char* name : {kLatencyReportName, kLatencyJsonName, kTimelineName}) {
+    if (!arguments.has("--force") && exists(symlink_status(*folder / name, error))) {
+      throw InputError((*folder / name).string() + " exists; --force overwrites it");
+    }
+  }
+  if (create_directories(*folder, error); error) {
+    throw InputError(fmt::format("cannot make --out '{}': {}", folder->string(), error.message()));
+  }
+  return folder;
+}
+
+void write_latency_file(const fs::path& path, const std::string& text) {
+  std::ofstream file(path, std::ios::binary);
+  file << text;
+  file.close();
+  if (!file)
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+}
+
+/// Where the figures go: standard output, and the folder if there is one.
+void publish_latency(const Arguments& arguments, const std::optional<fs::path>& folder,
+                     const Json& figures, const std::string& text, const HtmlReport& report) {
+  const std::string json = figures.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  fmt::print("{}", arguments.has("--json") ? json : text);
+  std::fflush(stdout);
+  if (!folder) return;
+  write_latency_file(*folder / kLatencyJsonName, json);
+  report.write(*folder / kLatencyReportName);
+  fmt::print(stderr, "Wrote {}\n", (*folder / kLatencyReportName).string());
+}
+
+Json settings_as_json(const Settings& settings) {
+  Json object{{"seed", settings.long_integer("seed")}};
+  for (const Settings::Entry& entry : settings.entries()) {
+    std::visit([&](const auto& value) { object["settings"][entry.key] = value; }, entry.value);
+  }
+  return object;
+}
+
+std::string latency_command_line(const Settings& settings, const std::string& flags) {
+  std::string text = "utralab latency " + flags;
+  for (const auto& [key, value] : settings.entries()) {
+    if (settings.is_set(key)) text += fmt::format(" --set {}={}", key, setting_text(value));
+  }
+  return text;
+}
+
+struct TracedRun {
+  LinkReports reports;
+  LinkTrace link;
+};
+
+TracedRun run_traced(const Settings& settings, const std::string& seconds, Console& console) {
+  const TemporaryFolder folder;
+  std::vector<std::string> words = private_air_arguments(settings);
+  words.push_back("--seconds=" + seconds);
+  words.push_back("--trace=" + folder.path().string());
+  return {supervise_link(words, console),
+          join_traces(load_end_trace(trace_path(folder.path(), Role::nodeb)),
+                      load_end_trace(trace_path(folder.path(), Role::ue)))};
+}
+
+Settings simulated_settings_from(const Arguments& arguments) {
+  Settings settings = settings_from(arguments);
+  run_samples_from(arguments);
+  make_link_config(settings);
+  if (!radio_profile_from(settings).simulated) {
+    throw InputError(
+        "utralab latency runs only a simulated radio.profile; on real radios, give utralab-nodeb "
+        "and utralab-ue --trace, and then use --join");
+  }
+  return settings;
+}
+
+int report_loops(const Arguments& arguments, const std::optional<fs::path>& folder,
+                 const LinkTrace& link, const Json& about_run, const std::string& origin) {
+  const LatencyFigures figures = measure_latency(link);
+  Json json = latency_json(figures);
+  json.update(about_run);
+  publish_latency(arguments, folder, json, latency_text(figures), latency_report(figures, origin));
+  if (folder) write_latency_file(*folder / kTimelineName, timeline_json(link));
+  if (const std::int64_t lost = link.nodeb.dropped_events() + link.ue.dropped_events(); lost > 0) {
+    fmt::print(stderr,
+               "warning: {} events could not be written in time, and their loops count as missed\n",
+               lost);
+  }
+  if (figures.measured_seconds == 0) {
+    throw std::runtime_error("no loop was measured: the link was not up for long enough");
+  }
+  return kExitSuccess;
+}
+
+int measure_own_link(const Arguments& arguments) {
+  Settings settings = simulated_settings_from(arguments);
+  if (!settings.is_set("txdiv.flip_frames")) settings.set("txdiv.flip_frames", kLatencyFlipFrames);
+  const std::optional<fs::path> folder = latency_folder_from(arguments);
+  const std::string seconds = arguments.value("--seconds").value_or(kLatencySeconds);
+
+  Console console(arguments.has("--json"));
+  const TracedRun run = run_traced(settings, seconds, console);
+  Json about_run{{"air_seconds", air_seconds(run.reports.ue.run.link.latest().samples)},
+                 {"realtime", run.reports.nodeb.realtime && run.reports.ue.realtime}};
+  about_run.update(settings_as_json(settings));
+  return report_loops(arguments, folder, run.link, about_run,
+                      latency_command_line(settings, "--seconds " + seconds));
+}
+
+int join_given_traces(const Arguments& arguments) {
+  for (const char* flag : {"--config", "--set", "--seed", "--seconds", "--find-lead"}) {
+    if (arguments.has(flag)) {
+      throw InputError(fmt::format("--join runs no link, so it takes no {}", flag));
+    }
+  }
+  const std::span<const std::string> paths = arguments.values("--join");
+  if (paths.size() != 2) throw InputError("--join needs two traces, one of each end");
+  const LinkTrace link = join_traces(load_end_trace(paths[0]), load_end_trace(paths[1]));
+  return report_loops(arguments, latency_folder_from(arguments), link, Json::object(),
+                      fmt::format("utralab latency --join {} {}", paths[0], paths[1]));
+}
+
+int find_least_lead(const Arguments& arguments) {
+  const Settings settings = simulated_settings_from(arguments);
+  if (settings.text("sim.clock") != "live") {
+    throw InputError("--find-lead needs sim.clock=live, since in lockstep nothing is ever late");
+  }
+  if (settings.is_set("radio.tx_lead_us")) {
+    throw InputError("--find-lead sets radio.tx_lead_us itself");
+  }
+  const std::optional<fs::path> folder = latency_folder_from(arguments);
+  const std::string seconds = arguments.value("--seconds").value_or(kLeadTrialSeconds);
+  const int longest_samples = settings.is_set("txdiv.delay_slots")
+                                  ? longest_lead_samples(settings.integer("txdiv.delay_slots"))
+                                  : kLongestLeadSamples;
+
+  const auto try_lead = [&](int lead_us) -> std::optional<LeadTrial> {
+    Settings trial = settings;
+    trial.set("radio.tx_lead_us", std::to_string(lead_us));
+    fmt::print(stderr, "radio.tx_lead_us={}\n", lead_us);
+    Console console(true);
+    const TracedRun run = run_traced(trial, seconds, console);
+    if (run.reports.nodeb.interrupted || run.reports.ue.interrupted) return std::nullopt;
+    return lead_trial(lead_us, make_link_config(trial).diversity.delay_slots,
+                      measure_latency(run.link));
+  };
+  const LeadSweep sweep = sweep_leads(samples_to_us(longest_samples), try_lead);
+  Json json = lead_sweep_json(sweep);
+  json.update(settings_as_json(settings));
+  publish_latency(
+      arguments, folder, json, lead_sweep_text(sweep),
+      lead_sweep_report(sweep, latency_command_line(settings, "--find-lead --seconds " + seconds)));
+  return sweep.least_lead_us ? kExitSuccess : kExitFailure;
+}
+
+int run_latency(const Arguments& arguments) {
+  if (arguments.has("--join")) return join_given_traces(arguments);
+  return arguments.has("--find-lead") ? find_least_lead(arguments) : measure_own_link(arguments);
+}
+
+}  // namespace
+
+Command latency_command() {
+  return {
+      .name = "latency",
+      .summary = "Measure the feedback loops of a link on a private simulated air, or of traces",
+      .example = "utralab latency --seconds 10 --set txdiv.delay_slots=2 --out latency",
+      .flags = common_flags({
+          {"--out", "DIR", "Where report.html, latency.json and perfetto.json go"},
+          {"--force", "", "Let --out overwrite files"},
+          {.name = "--join",
+           .value_name = "A B",
+           .help = "Run nothing, and read the files that the ends wrote with --trace",
+           .words = 2},
+          {"--find-lead", "", "Find the least radio.tx_lead_us that this host sustains"},
+      }),
+      .run = run_latency};
+}
+
+}  // namespace utralab

@@ -1,0 +1,1 @@
+utralab_library(latency utralab::control utralab::report)
