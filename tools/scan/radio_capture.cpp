@@ -23,6 +23,41 @@ bool stop_requested() {
   return sigtimedwait(&signals, nullptr, &at_once) > 0;
 }
 
+/// The programs' receive path, with its gain control, on the caller's thread.
+class Listener {
+ public:
+  Listener(Radio& radio, const DriverConfig& config, int antennas)
+      : level_(radio, config.level, config.lockstep), receiver_(radio, level_, antennas, 0, false) {
+    if (level_.controls_gain()) threads_.spawn("radio-gain", 0, [this] { level_.serve(); });
+  }
+  ~Listener() { level_.close(); }
+
+  const SampleBlock* next() {
+    threads_.rethrow_failure();
+    return receiver_.next();
+  }
+
+ private:
+  ReceiveLevel level_;
+  BlockReceiver receiver_;
+  ThreadGroup threads_;
+};
+
+void listen_into(Recorder& recorder, Radio& radio, const DriverConfig& driver, int antennas,
+                 SampleTime samples) {
+  Listener listener(radio, driver, antennas);
+  int empty_reads = 0;
+  for (SampleTime recorded = 0; recorded < samples && !stop_requested();) {
+    const SampleBlock* block = listener.next();
+    empty_reads = block != nullptr || driver.lockstep ? 0 : empty_reads + 1;
+    if (empty_reads > kMostEmptyReads) throw std::runtime_error("the radio stopped giving samples");
+    if (block == nullptr) continue;
+    recorder.record(block->first, block->samples.view());
+    recorder.check();
+    recorded += kBlockSamples;
+  }
+}
+
 }  // namespace
 
 void capture_downlink(const Settings& settings, SampleTime samples,
@@ -30,26 +65,16 @@ void capture_downlink(const Settings& settings, SampleTime samples,
   if (!overwrite) refuse_existing_recording(stem);
   RadioConfig config = make_listener_config(settings, radio_profile_from(settings));
   config.rx.antennas = settings.integer("ue.antennas");
-  const bool lockstep = make_driver_config(settings).lockstep;
+  const DriverConfig driver = make_driver_config(settings);
 
   hold_stop_signals(true);  // Before any thread starts, so that none of them takes one.
   const std::unique_ptr<Radio> radio = open_uhd_radio(config);
   Recorder recorder(
       {stem, config.rx.antennas, config.rx.carrier_hz, "UMTS FDD downlink, for a scan",
        "UHD device of type " + config.device_args.at("type")},
-      overwrite, lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop);
-  BlockReceiver receiver(*radio, config.rx.antennas, 0, false);
+      overwrite, driver.lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop);
   radio->start();
-  int empty_reads = 0;
-  for (SampleTime recorded = 0; recorded < samples && !stop_requested();) {
-    const SampleBlock* block = receiver.next();
-    empty_reads = block != nullptr || lockstep ? 0 : empty_reads + 1;
-    if (empty_reads > kMostEmptyReads) throw std::runtime_error("the radio stopped giving samples");
-    if (block == nullptr) continue;
-    recorder.record(block->first, block->samples.view());
-    recorder.check();
-    recorded += kBlockSamples;
-  }
+  listen_into(recorder, *radio, driver, config.rx.antennas, samples);
   radio->stop();
   recorder.finish();
   hold_stop_signals(false);

@@ -34,13 +34,13 @@ CellReplica::CellReplica(const CellModel& cell, const Segment& segment)
 
 void CellReplica::add(const EqualisedSlot& slot, const CellReceiver& receiver) {
   guess_sent_grids(slot, config_, grids_.view());
-  spread(slot.slot, receiver.sync_canceller());
+  make_chips(slot.slot, receiver.sync_canceller());
   propagate(slot.slot, receiver);
 
   // Of the two slots that the segment's ends cut, only the pilots and the SCH are known.
   const auto add_cut_slot = [&](Slot cut) {
     write_pilot_grids(cut, config_, grids_.view());
-    spread(cut, receiver.sync_canceller());
+    make_chips(cut, receiver.sync_canceller());
     propagate(cut, receiver);
   };
   if (!std::exchange(has_slots_, true)) add_cut_slot(slot.slot - 1);
@@ -50,14 +50,13 @@ void CellReplica::add(const EqualisedSlot& slot, const CellReceiver& receiver) {
   }
 }
 
-void CellReplica::spread(Slot slot, const SyncCanceller& sync) {
+void CellReplica::make_chips(Slot slot, const SyncCanceller& sync) {
   chips_.restart(slot.first_chip());
   const Signals chips = chips_.append(kSlotChips + kSilentChips);
   chips.clear();
   for (int port = 0; port < chips.channels; ++port) {
-    const Signal out = chips[port].slice(0, kSlotChips);
-    ovsf16_transform(grids_[port], 1, out);
-    multiply(out, scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips), out);
+    spread(grids_[port], scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips),
+           chips[port].slice(0, kSlotChips));
   }
   const Signal with_sync = chips[sync_port(chips.channels > 1, slot.in_frame())];
   const ConstSignal secondary = sync_codes_.secondary(group_, slot.in_frame());

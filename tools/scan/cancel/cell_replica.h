@@ -19,7 +19,7 @@ class CellReplica {
 
  private:
   void add_scaled(float scale, Signals samples) const;
-  void spread(Slot slot, const SyncCanceller& sync);
+  void make_chips(Slot slot, const SyncCanceller& sync);
   void propagate(Slot slot, const CellReceiver& receiver);
 
   CellConfig config_;
