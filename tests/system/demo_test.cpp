@@ -3,7 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include <csignal>
+#include <cstring>
+#include <numbers>
 
+#include "tests/support/plain_despreader.h"
 #include "tests/system/program.h"
 
 namespace utralab {
@@ -127,6 +130,33 @@ TEST_F(Demo, TheLiveClockRunsForExactlyTheTimeAsked) {
                                     .wait());
   EXPECT_EQ(report.at("nodeb").at("air_seconds"), 0.3);
   EXPECT_EQ(report.at("ue").at("air_seconds"), 0.3);
+}
+
+TEST_F(Demo, ItsRecordedAntennasCarryTheFourPilots) {
+  constexpr double kGain = 1.5;
+  const ScratchFolder folder;
+  run_demo({"--seconds=0.15", "--record=" + folder.path().string(), "--set=cell.scrambling_code=77",
+            "--set=cell.pilot_gain=1.5"});
+  const std::string bytes = file_contents(folder.path() / "nodeb-tx.sigmf-data");
+  std::vector<std::complex<float>> interleaved(bytes.size() / 8);
+  std::memcpy(interleaved.data(), bytes.data(), bytes.size());
+  // The 14th frame, when the link is up. All pilots together are 10 dB under an RMS of 0.2.
+  const std::complex<double> unit =
+      std::polar(0.2 * std::sqrt(0.1 / 4 / (kGain * kGain + 1)), std::numbers::pi / 4);
+  for (int antenna = 0; antenna < 4; ++antenna) {
+    plain::Samples samples;
+    for (int i = 13 * 76800; i < 14 * 76800 + 100; ++i)
+      samples.emplace_back(interleaved.at(4 * i + antenna));
+    const plain::Samples chips = plain::chips_of(samples, 24);
+    const plain::Samples first = plain::despread(chips, 77, 256, 0);
+    const plain::Samples second = plain::despread(chips, 77, 256, 2);
+    for (int n = 1; n < 150; n += n % 10 == 9 ? 2 : 1) {
+      const double pattern = antenna < 2 || n % 4 == 0 || n % 4 == 3 ? 1 : -1;
+      ASSERT_LT(std::abs(first[n] / unit - kGain * pattern), 0.02) << antenna << ", " << n;
+      ASSERT_LT(std::abs(second[n] / unit - (antenna % 2 == 0 ? pattern : -pattern)), 0.02)
+          << antenna << ", " << n;
+    }
+  }
 }
 
 TEST_F(Demo, RecordsFourWholeStreamsAndKeepsThem) {
