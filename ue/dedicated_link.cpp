@@ -133,6 +133,9 @@ Bit DedicatedLink::feedback_bit(Slot slot) {
 
 float DedicatedLink::hsdpcch_level(Symbol symbol) {
   const HsdpcchPosition position = hsdpcch_position(symbol);
+  // A field whose start the radio lost stays silent.
+  if (std::exchange(hsdpcch_subframe_, position.subframe) != position.subframe)
+    hsdpcch_levels_ = {};
   if (position.bit == 0) {
     const HarqFeedback feedback = hsdsch_.feedback(position.subframe);
     trace_.mark(TraceStage::answer_sent, position.subframe.index, static_cast<int>(feedback));
@@ -151,8 +154,7 @@ float DedicatedLink::hsdpcch_level(Symbol symbol) {
       ++status_.cqi_reports;
     }
   }
-  // Each level is sent once, so a field whose start the radio lost stays silent.
-  return std::exchange(hsdpcch_levels_[position.bit], 0.0F);
+  return hsdpcch_levels_[position.bit];
 }
 
 int DedicatedLink::measure_cqi() const {

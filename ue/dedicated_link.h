@@ -60,6 +60,7 @@ class DedicatedLink final : public UplinkSource {
   Bit power_command_ = 0;
 
   std::array<float, kSlotsPerSubframe> recent_gains_{};
+  Subframe hsdpcch_subframe_;
   std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
 };
 

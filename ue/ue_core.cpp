@@ -2,13 +2,15 @@
 
 #include <limits>
 
+#include "common/phy/transport/system_information.h"
+
 namespace utralab {
 namespace {
 
 constexpr int kUeJobs = 8;
 
-// A cell whose BCH stays unreadable this long is given up for a new search.
-constexpr int kBchPatienceSlots = 30 * kSlotsPerFrame;
+// A cell whose BCH stays unreadable or foreign this long is passed over in the next search.
+constexpr int kLinkPatienceSlots = 30 * kSlotsPerFrame;
 
 /// From the newest pilots at hand when an FBI bit is chosen, to the middle of the time for which
 /// that bit steers the antennas.
@@ -88,34 +90,45 @@ void UeCore::camp_on(const FoundCell& cell, SampleTime now) {
   cell_.start(cell, now);
   sync_.restart();
   bch_.reset();
-  slots_without_bch_ = 0;
+  scrambling_code_ = cell.scrambling_code;
+  slots_without_link_ = 0;
   stage_ = Stage::reading_bch;
 }
 
 void UeCore::take(const EqualisedSlot& slot) {
   status_.frequency_offset_hz = static_cast<float>(cell_.timing().frequency_offset_hz());
   sync_.update(cell_.signal_present());
-  if (sync_.is_lost()) {
-    if (stage_ == Stage::linked) ++status_.sync_losses;
-    stage_ = Stage::searching;
-    status_.state = LinkState::searching;
-  } else if (stage_ == Stage::reading_bch) {
-    read_bch(slot);
-  } else {
-    link_.take(slot);
+  if (sync_.is_lost()) return leave_cell();
+  if (stage_ == Stage::linked) link_.take(slot);
+  if (const std::optional<BchBlock> block = bch_.take(slot)) take_bch(*block);
+  if (stage_ != Stage::linked && ++slots_without_link_ == kLinkPatienceSlots) {
+    acquisition_.pass_over(scrambling_code_);
+    leave_cell();
   }
 }
 
-void UeCore::read_bch(const EqualisedSlot& slot) {
-  if (const std::optional<BchBlock> block = bch_.take(slot)) {
-    cell_.renumber(block->sfn - block->first_frame.index);
+void UeCore::take_bch(const BchBlock& block) {
+  std::array<Bit, kBchBlockBits> of_test_network{};
+  write_bch_block(block.sfn, of_test_network);
+  if (block.bits != of_test_network) {
+    // The UE may listen to another network's cell, but never transmits to it.
+    stage_ = Stage::on_foreign_cell;
+    status_.state = LinkState::synchronised;
+  } else if (stage_ == Stage::reading_bch) {
+    cell_.renumber(block.sfn - block.first_frame.index);
     link_.start();
     next_ideal_symbol_ = Symbol::containing(cell_.received_chips() - kUplinkOffsetChips);
     stage_ = Stage::linked;
     status_.state = LinkState::synchronised;
-  } else if (++slots_without_bch_ == kBchPatienceSlots) {
-    stage_ = Stage::searching;
+  } else if (stage_ == Stage::linked && block.sfn != block.first_frame.sfn()) {
+    leave_cell();  // A Node B that restarted on the same frame timing.
   }
+}
+
+void UeCore::leave_cell() {
+  if (stage_ == Stage::linked) ++status_.sync_losses;
+  stage_ = Stage::searching;
+  status_.state = LinkState::searching;
 }
 
 void UeCore::transmit(Signals samples) {
@@ -140,7 +153,9 @@ std::optional<std::pair<Symbol, UplinkSymbol>> UeCore::next_uplink_symbol() {
 void UeCore::skip(std::int64_t blocks) {
   status_.samples += blocks * kBlockSamples;
   next_tx_sample_ += blocks * kBlockSamples;
-  if (stage_ != Stage::searching) cell_.resume(status_.samples);
+  if (stage_ == Stage::searching) return;
+  cell_.resume(status_.samples);
+  bch_.reset();  // Else a block from before the gap could pass for one after it.
 }
 
 }  // namespace utralab

@@ -1,4 +1,4 @@
-// The UE: it finds a cell, reads its SFN from the BCH, and then runs the dedicated link.
+// The UE: it finds a cell of the test network, reads its SFN, and then runs the dedicated link.
 #pragma once
 
 #include <optional>
@@ -32,13 +32,14 @@ class UeCore final : public Core {
   std::optional<std::pair<Symbol, UplinkSymbol>> next_uplink_symbol();
 
  private:
-  enum class Stage { searching, reading_bch, linked };
+  enum class Stage { searching, reading_bch, on_foreign_cell, linked };
 
   void run_job(UeJob& job);
   void search(SampleTime first, ConstSignals samples);
   void camp_on(const FoundCell& cell, SampleTime now);
   void take(const EqualisedSlot& slot);
-  void read_bch(const EqualisedSlot& slot);
+  void take_bch(const BchBlock& block);
+  void leave_cell();
 
   LinkConfig config_;
   LinkStatus status_;
@@ -52,7 +53,8 @@ class UeCore final : public Core {
   CellReceiver cell_;
   SyncMonitor sync_;
   BchReceiver bch_;
-  int slots_without_bch_ = 0;
+  int scrambling_code_ = 0;
+  int slots_without_link_ = 0;
 
   HsdschReceiver hsdsch_;
   DedicatedLink link_;

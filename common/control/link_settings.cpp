@@ -148,6 +148,14 @@ OfflineConfig make_offline_config(const Settings& settings, Venue venue) {
         "no radio can give the link.* simplifications or ue.verification=ideal; use them with "
         "utralab link or utralab sweep");
   }
+  if (offline.ideal_uplink && settings.is_set("radio.tx_lead_us")) {
+    throw InputError("link.uplink=ideal has no radio.tx_lead_us; set txdiv.delay_slots instead");
+  }
+  if (offline.chip_rate &&
+      (settings.real("sim.ue_ppm") != 0 || settings.text("sim.impairments") != "none")) {
+    throw InputError(
+        "link.samples_per_chip=1 has no radios for sim.ue_ppm or sim.impairments to act on");
+  }
   if (offline.ideal_uplink && !settings.boolean("channel.uplink")) {
     throw InputError("channel.uplink=false cannot cut link.uplink=ideal");
   }

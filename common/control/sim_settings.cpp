@@ -76,7 +76,8 @@ Options sim_options() {
        "live is the wall clock. In lockstep, time waits for the slowest node: nothing is late, "
        "and the seed fixes every figure."},
       {"sim.ue_ppm", RealRange{-20, 20}, "0",
-       "Error of the UE's oscillator, on its carrier and its sample clock alike."},
+       "Error of the UE's oscillator, on its carrier and its sample clock alike. The cell search "
+       "covers 26 kHz, which is 12 ppm at 2.14 GHz."},
       {"sim.air", TextType{}, std::nullopt,
        "Name of the simulated air; radios with the same name hear each other. Unset, the demo "
        "makes a private one and the programs use the simulated radio's default."},

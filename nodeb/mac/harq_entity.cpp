@@ -30,8 +30,8 @@ std::optional<Grant> HarqEntity::retransmit(Subframe now) {
       give_up_or_repeat(process);
     }
     if (process.state != State::awaiting_retransmission) continue;
-    // After so long a silence the UE's reordering starts afresh, and would deliver a block twice.
-    if (now - process.sent >= ReorderingConfig().silence_subframes / 2) {
+    // By then the UE's reordering may have started afresh, and would deliver a block twice.
+    if (now - process.first_sent >= ReorderingConfig().silence_subframes) {
       process.state = State::idle;
     } else if (oldest == nullptr || process.number < oldest->number) {
       oldest = &process;
@@ -53,6 +53,7 @@ std::optional<Grant> HarqEntity::transmit(Subframe now, const HsdschFormat& form
   }
   if (free == nullptr) return std::nullopt;
   free->number = next_number_++;
+  free->first_sent = now;
   free->transmissions = free->heard = 0;
   free->grant = {.format = format,
                  .size_index = size_index_of(setup_.size_table, format.modulation, format.codes,

@@ -38,6 +38,7 @@ class HarqEntity {
     State state = State::idle;
     Grant grant;
     std::int64_t number = 0;  ///< The block's TSN, unwrapped.
+    Subframe first_sent;
     Subframe sent;
     int transmissions = 0;
     int heard = 0;

@@ -19,7 +19,6 @@ class LinkAdaptation {
 
   /// Empty while the UE reports that it is out of range.
   std::optional<HsdschFormat> format() const;
-  float offset_db() const { return offset_db_; }
 
  private:
   struct Rung {

@@ -41,6 +41,14 @@ TEST(HarqEntity, ANackMovesOnAVersionAndSilenceRepeatsIt) {
   EXPECT_FALSE(harq.retransmit({24})) << "four transmissions are the most";
 }
 
+TEST(HarqEntity, GivesABlockUpBeforeTheUeCouldTakeItForANewOne) {
+  HarqEntity harq{HsdschSetup({})};
+  harq.transmit({0}, kSmallFormat);
+  EXPECT_TRUE(harq.retransmit({14}));
+  EXPECT_TRUE(harq.retransmit({28}));
+  EXPECT_FALSE(harq.retransmit({42}));
+}
+
 TEST(HarqEntity, StaysWithinTheReorderingWindow) {
   HarqEntity harq{HsdschSetup({})};
   harq.transmit({0}, kSmallFormat);

@@ -244,18 +244,21 @@ void CellReceiver::expect_beam(const Precoding& precoding, float power) {
 }
 
 WeightMatrix CellReceiver::newest_gram() {
-  if (config_.true_channel != nullptr) {
-    const ChipTime newest = branches_.end() - kFilterAheadChips - kBlockChips / 2;
-    config_.true_channel->channel_at(newest, config_.ports, newest_channel_);
-  } else {
-    estimator_.estimate(newest_block, newest_channel_);
-  }
+  if (config_.true_channel != nullptr) return true_gram(0);
+  estimator_.estimate(newest_block, newest_channel_);
   return gram_of(newest_channel_);
 }
 
 WeightMatrix CellReceiver::predicted_gram() {
   if (!predictor_) return newest_gram();
+  if (config_.true_channel != nullptr) return true_gram(std::llround(config_.prediction_chips));
   estimator_.estimate(*predictor_, 0, newest_channel_);
+  return gram_of(newest_channel_);
+}
+
+WeightMatrix CellReceiver::true_gram(ChipTime chips_ahead) {
+  const ChipTime chip = newest_pilots().first_chip() + kBlockChips / 2 + chips_ahead;
+  config_.true_channel->channel_at(chip, config_.ports, newest_channel_);
   return gram_of(newest_channel_);
 }
 

@@ -79,6 +79,7 @@ class CellReceiver {
   MatchedFilter::Window next_window() const;
   bool can_filter() const;
   float filter_chips();
+  WeightMatrix true_gram(ChipTime chips_ahead);
   WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
   void equalise(Slot slot);

@@ -5,7 +5,7 @@ namespace {
 
 // By then the Node B has given the block up. The indicator alone would not tell, since it comes
 // back to the same value if the UE misses a whole block.
-constexpr int kStaleSubframes = 40;
+constexpr int kStaleSubframes = ReorderingConfig().silence_subframes;
 
 constexpr int kIterations = 8;
 constexpr int kOverdueIterations = 1;

@@ -22,6 +22,7 @@ std::optional<FoundCell> CellAcquisition::take(SampleTime first, ConstSignals sa
   std::optional<FoundCell> cell = worker_.oldest()->found;
   worker_.release();
   captured_ = 0;
+  if (!cell) passed_over_.reset();
   if (cell) cell->frame_start_sample += static_cast<double>(capture_start_);
   return cell;
 }
@@ -41,7 +42,7 @@ void CellAcquisition::capture(SampleTime first, ConstSignals samples) {
 }
 
 std::optional<FoundCell> CellAcquisition::search() {
-  const std::span<const FoundCell> cells = search_.search(capture_.view());
+  const std::span<const FoundCell> cells = search_.search(capture_.view(), passed_over_);
   return cells.empty() ? std::nullopt : std::optional(cells.front());
 }
 

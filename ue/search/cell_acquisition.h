@@ -15,6 +15,9 @@ class CellAcquisition {
   /// `first` is the number of the first sample. The worker must have no other job.
   std::optional<FoundCell> take(SampleTime first, ConstSignals samples);
 
+  /// Leaves this cell out until a search finds no other. No search may be under way.
+  void pass_over(int scrambling_code) { passed_over_.set(scrambling_code); }
+
   /// The worker's part.
   std::optional<FoundCell> search();
 
@@ -23,6 +26,7 @@ class CellAcquisition {
 
   UeWorker& worker_;
   CellSearch search_;
+  CodeSet passed_over_;
   SignalBuffer capture_;
   SampleTime capture_start_ = 0;
   int captured_ = 0;

@@ -36,12 +36,12 @@ int CellSearch::samples() const {
   return static_cast<int>(MatchedFilter::window(kFirstChipSample, branches_.size()).end());
 }
 
-std::span<const FoundCell> CellSearch::search(ConstSignals samples) {
+std::span<const FoundCell> CellSearch::search(ConstSignals samples, const CodeSet& left_out) {
   filter(samples);
   cells_.clear();
   for (const SlotCandidate& candidate : slot_search_.search(branches_.view())) {
     const std::optional<FoundCell> cell = identify(candidate);
-    if (!cell) continue;
+    if (!cell || left_out[cell->scrambling_code]) continue;
     const auto known =
         std::ranges::find(cells_, cell->scrambling_code, &FoundCell::scrambling_code);
     if (known == cells_.end()) {

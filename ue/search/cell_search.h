@@ -1,6 +1,7 @@
 // The three-step cell search (TS 25.214 annex C), with no prior timing, code or frequency.
 #pragma once
 
+#include <bitset>
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,6 +12,8 @@
 #include "ue/search/slot_search.h"
 
 namespace utralab {
+
+using CodeSet = std::bitset<kPrimaryScramblingCodes>;
 
 /// It covers carrier offsets of ±26 kHz. Only the constructor allocates.
 class CellSearch {
@@ -33,7 +36,7 @@ class CellSearch {
   int samples() const;
 
   /// Strongest first. Frame starts count from the first sample, and are those nearest its middle.
-  std::span<const FoundCell> search(ConstSignals samples);
+  std::span<const FoundCell> search(ConstSignals samples, const CodeSet& left_out = {});
 
  private:
   void filter(ConstSignals samples);
