@@ -151,10 +151,12 @@ OfflineConfig make_offline_config(const Settings& settings, Venue venue) {
   if (offline.ideal_uplink && settings.is_set("radio.tx_lead_us")) {
     throw InputError("link.uplink=ideal has no radio.tx_lead_us; set txdiv.delay_slots instead");
   }
-  if (offline.chip_rate &&
-      (settings.real("sim.ue_ppm") != 0 || settings.text("sim.impairments") != "none")) {
-    throw InputError(
-        "link.samples_per_chip=1 has no radios for sim.ue_ppm or sim.impairments to act on");
+  for (const Option& option : settings.options()) {
+    const bool is_radio_flaw = option.key.starts_with("sim.") && option.key != "sim.clock";
+    if (offline.chip_rate && is_radio_flaw && settings.is_set(option.key)) {
+      throw InputError(
+          fmt::format("link.samples_per_chip=1 has no radio for {} to act on", option.key));
+    }
   }
   if (offline.ideal_uplink && !settings.boolean("channel.uplink")) {
     throw InputError("channel.uplink=false cannot cut link.uplink=ideal");
@@ -244,8 +246,8 @@ Options link_options() {
        "How the UE learns the applied weights: from the dedicated pilots, by trusting its own "
        "feedback, or (offline only) from the Node B."},
       {"link.uplink", Choices{{"real", "ideal"}}, std::nullopt,
-       "Offline only. ideal passes the uplink's bits at once, with only the stated error rates. "
-       "Unset, it is real, or ideal at one sample a chip."},
+       "Offline only. ideal passes the uplink's bits at once, with only the stated error rates and "
+       "no lead. Unset, it is real, or ideal at one sample a chip."},
       {"link.samples_per_chip", IntegerChoices{{1, 2}}, std::nullopt,
        "Offline only. 1 runs a chip-spaced channel with no pulse, and gives the UE its timing. "
        "Unset, it is 2, or 1 with ideal estimates."},
