@@ -62,10 +62,10 @@ TEST_F(Kernels, RotateKeepsItsPhaseOverALongSignal) {
 }
 
 TEST_F(Kernels, Mix) {
-  std::vector<ConstSignal> inputs;
-  std::vector<Complex> weights;
-  for (int n = 0; n < 5; ++n) inputs.push_back(in[n].slice(n, 176));
-  for (int n = 0; n < 20; ++n) weights.push_back(in[5][n]);
+  std::array<ConstSignal, 5> inputs;
+  std::array<Complex, 20> weights;
+  for (int n = 0; n < 5; ++n) inputs[n] = in[n].slice(n, 176);
+  for (int n = 0; n < 20; ++n) weights[n] = in[5][n];
   for_each_instruction_set([&] {
     for (int outputs = 1; outputs <= 4; ++outputs) {
       mix(inputs, weights, out.view().select(0, outputs).slice(1, 176));

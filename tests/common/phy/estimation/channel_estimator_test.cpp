@@ -22,7 +22,7 @@ class FadingProfile {
   FadingProfile(std::vector<Path> paths, double doppler) : paths_(std::move(paths)) {
     for (std::size_t i = 0; i < paths_.size() * kRays; ++i) {
       const double angle = kPi * (static_cast<double>(i % kRays) + random_.uniform()) / kRays;
-      rays_.push_back({kTwoPi * doppler * std::cos(angle), random_.uniform(0, kTwoPi)});
+      rays_.emplace_back(kTwoPi * doppler * std::cos(angle), random_.uniform(0, kTwoPi));
     }
     for (const Path& path : paths_) {
       for (int lag = 0; lag < kLags; ++lag) {
