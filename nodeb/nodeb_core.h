@@ -33,7 +33,7 @@ class NodeBCore final : public Core, private RakeListener {
   void receive_symbol(Symbol symbol, UplinkSymbol levels);
   ChipTime transmitted_chips() const { return next_block_.first_chip(); }
   /// Those applied from a recent slot's pilots on.
-  std::optional<Weights> weights_from(Slot slot) const { return dpch_.weights_from(slot); }
+  std::optional<Steering> steering_from(Slot slot) const { return dpch_.steering_from(slot); }
 
  private:
   void take_pilots(Slot slot, bool signal_present, float es_n0) override;

@@ -31,6 +31,7 @@ DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, Hsdsc
       verifier_(config, CodePlan(config.cell).dpch, genie),
       encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
       requested_(scheme_.make_decoder(config.diversity)),
+      expected_(scheme_.make_decoder(config.diversity)),
       downlink_power_(config) {
   if (config.service == Service::dch) dch_.emplace(config, CodePlan(config.cell).dpch, status);
   status_.weight_count = scheme_.antennas;
@@ -64,23 +65,25 @@ void DedicatedLink::take(const EqualisedSlot& slot) {
   downlink_power_.start_pilots(slot.slot);
   const float amplitude = downlink_power_.amplitude();
   verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots), amplitude);
+  verified_slot_ = slot.slot;
   downlink_power_.take_pilots(verifier_.pilots());
-  status_.weights = verifier_.weights();
+  status_.weights = verifier_.steering().weights;
   cell_.expect_beam(verifier_.precoding(),
                     dch_ ? amplitude * amplitude : config_.cell.power.hspdsch);
 
   // TS 25.214 6A.2.1: the CQI assumes weights free of feedback errors.
   recent_gains_[floor_mod(slot.slot.index, kSlotsPerSubframe)] =
-      scheme_.precoding(requested_->weights()).gain(slot.gains[1]);
+      scheme_.precoding(requested_->steering()).gain(slot.gains[1]);
 }
 
 void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
   constexpr float kLargestGain = 16;
   const ChipTime chip = slot.slot.first_chip();
+  const float beam_gain = beam_meter_.gain(slot, verifier_.steering().coding);
   trace_.mark(TraceStage::downlink_origin,
               std::llround(cell_.timing().sample_of(chip)) - kSamplesPerChip * chip);
   trace_.mark(TraceStage::slot_equalised, slot.slot.index,
-              static_cast<int>(kBeamGainUnits * std::fmin(beam_meter_.gain(slot), kLargestGain)));
+              static_cast<int>(kBeamGainUnits * std::fmin(beam_gain, kLargestGain)));
   if (const std::optional<bool> raise = power_commands_.find(slot.slot)) {
     trace_.mark(TraceStage::command_received, slot.slot.index, *raise ? 1 : 0);
   }
@@ -116,13 +119,26 @@ Bit DedicatedLink::dpcch_bit(Symbol symbol) {
 Bit DedicatedLink::power_command_bit(Slot slot) {
   // Where the DPCH's power is fixed, the commands go up and down in turn.
   if (!downlink_power_.is_on()) return slot.index % 2 != 0 ? 1 : 0;
-  const float channel_power = scheme_.precoding(requested_->weights()).gain(cell_.newest_gram());
+  const float channel_power = scheme_.precoding(expected_steering(slot)).gain(cell_.newest_gram());
   return downlink_power_.should_raise(slot, channel_power * cell_.gain_per_channel_power()) ? 1 : 0;
+}
+
+// A misread bit costs gain until it is sent again, which power control must make up for. So this
+// starts from the verified weights, and adds the bits that have not yet shown in any pilots.
+Steering DedicatedLink::expected_steering(Slot uplink_slot) {
+  expected_->copy_from(verifier_.decoder());
+  const Slot oldest = uplink_slot - 2 * kLongestFeedbackDelaySlots;
+  for (Slot slot = std::max(verified_slot_ - config_.diversity.delay_slots + 1, oldest);
+       slot <= uplink_slot; ++slot) {
+    if (const std::optional<Bit> bit = sent_bits_.find(slot)) expected_->receive(slot, *bit);
+  }
+  return expected_->steering();
 }
 
 Bit DedicatedLink::feedback_bit(Slot slot) {
   if (encoder_ == nullptr) return 0;
   const WeightMatrix gram = cell_.predicted_gram();
+  encoder_->note_fading({cell_.doppler_hz(), config_.ue.prediction});
   const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
   requested_->receive(slot, bit);
   sent_bits_.record(slot, bit);

@@ -33,6 +33,7 @@ class DedicatedLink final : public UplinkSource {
   Bit dpcch_bit(Symbol symbol);
   Bit feedback_bit(Slot slot);
   Bit power_command_bit(Slot slot);
+  Steering expected_steering(Slot uplink_slot);
   float hsdpcch_level(Symbol symbol);
   int measure_cqi() const;
 
@@ -49,7 +50,9 @@ class DedicatedLink final : public UplinkSource {
   WeightVerifier verifier_;
   std::unique_ptr<FeedbackEncoder> encoder_;
   std::unique_ptr<WeightDecoder> requested_;  ///< The Node B's decoder, if it misreads nothing.
+  std::unique_ptr<WeightDecoder> expected_;   ///< For expected_steering() alone.
   PeriodLog<Slot, Bit> sent_bits_;
+  Slot verified_slot_;
 
   PeriodLog<Slot, bool> power_commands_;
   float power_db_ = 0;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/base/air_time.h"
+#include "common/feedback/steering.h"
 #include "common/phy/estimation/path_set.h"
-#include "common/phy/physical/antenna_ports.h"
 
 namespace utralab {
 
@@ -14,8 +14,8 @@ class Genie {
 
   /// The channel from the first `ports` ports, with the cell's full amplitude as the unit.
   virtual void channel_at(ChipTime chip, int ports, ChannelPaths& channel) const = 0;
-  /// The weights that the Node B applied from this slot's pilots on.
-  virtual Weights weights_from(Slot slot) const = 0;
+  /// What the Node B applied from this slot's pilots on.
+  virtual Steering steering_from(Slot slot) const = 0;
 };
 
 }  // namespace utralab

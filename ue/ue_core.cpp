@@ -15,7 +15,7 @@ constexpr int kLinkPatienceSlots = 30 * kSlotsPerFrame;
 /// From the newest pilots at hand when an FBI bit is chosen, to the middle of the time for which
 /// that bit steers the antennas.
 double feedback_horizon_chips(const LinkConfig& config) {
-  const int word_slots = scheme_named(config.diversity.scheme).word_slots;
+  const double word_slots = scheme_named(config.diversity.scheme).word_slots(config.diversity);
   // On average the newest block's middle is a block old, and the bit is made half a block early.
   const int age_chips = config.offline.ideal_uplink
                             ? kBlockChips
@@ -23,7 +23,7 @@ double feedback_horizon_chips(const LinkConfig& config) {
   const int bit_chip = kUplinkOffsetChips + dpcch::kFbiBit * kSymbolChips;
   const int applied_chip =
       config.diversity.delay_slots * kSlotChips + dpch::kFirstPilot * dpch::kSpreadingFactor;
-  return age_chips + applied_chip - bit_chip + word_slots * kSlotChips / 2.0;
+  return age_chips + applied_chip - bit_chip + word_slots * kSlotChips / 2;
 }
 
 CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie* genie) {

@@ -19,11 +19,13 @@ Scheme basis_4c3_scheme();
 Scheme subarray_scheme();
 Scheme eigen_select_scheme();
 Scheme eigen_combine_scheme();
+Scheme automatic_scheme();
 
 inline std::vector<Scheme> builtin_schemes() {
   return {single_scheme(),    sttd_scheme(),      mode1_scheme(),        mode2_scheme(),
           mode1_4_scheme(),   mode1_2x2_scheme(), mode2_4_scheme(),      basis_4c2_scheme(),
-          basis_4c3_scheme(), subarray_scheme(),  eigen_select_scheme(), eigen_combine_scheme()};
+          basis_4c3_scheme(), subarray_scheme(),  eigen_select_scheme(), eigen_combine_scheme(),
+          automatic_scheme()};
 }
 
 }  // namespace utralab

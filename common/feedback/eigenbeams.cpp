@@ -50,6 +50,7 @@ class EigenFormat {
   BeamUse use() const { return use_; }
   int beams() const { return beams_; }
   int message_bits() const { return use_ == BeamUse::select ? beams_ / 2 : beams_; }
+  double word_slots() const { return multiplex_.slots_for(message_bits()); }
   int first_beam_of(int word) const { return 2 * word % beams_; }
 
   bool is_slow(Slot slot) const { return multiplex_.is_slow(slot); }
@@ -210,13 +211,14 @@ class EigenEncoder final : public FeedbackEncoder {
 
 template <BeamUse Use>
 Scheme eigen_family(std::string_view name) {
-  return {name, 4, DedicatedCoding::weighted,
+  return {name, 4,
           [](const DiversityConfig& config) -> std::unique_ptr<FeedbackEncoder> {
             return std::make_unique<EigenEncoder>(Use, config);
           },
           [](const DiversityConfig& config) -> std::unique_ptr<WeightDecoder> {
             return std::make_unique<EigenDecoder>(EigenFormat(Use, config));
-          }};
+          },
+          [](const DiversityConfig& config) { return EigenFormat(Use, config).word_slots(); }};
 }
 
 }  // namespace

@@ -14,6 +14,10 @@ class SlowBitMultiplex {
 
   int slow_bits() const { return slow_bits_; }
   int fast_bits() const { return kSlotsPerFrame - slow_bits_; }
+  /// How long so many fast bits take, on average.
+  double slots_for(int bits) const {
+    return static_cast<double>(bits * kSlotsPerFrame) / fast_bits();
+  }
   bool is_slow(Slot slot) const { return (slot.in_frame() + 1) % group_slots() == 0; }
   /// How many bits of that kind come before this slot in its frame.
   int slow_index(Slot slot) const { return slot.in_frame() / group_slots(); }

@@ -48,26 +48,31 @@ class Mode1Decoder final : public CopyableDecoder<Mode1Decoder<Antennas>> {
     return weights;
   }
 
+  DedicatedCoding coding() const override {
+    return Antennas == 2 ? DedicatedCoding::orthogonal_pilots : DedicatedCoding::weighted;
+  }
+
  private:
   std::array<std::array<Bit, 2>, Antennas> signs_{};
 };
 
 template <int Antennas>
-Scheme mode1_family(std::string_view name, DedicatedCoding coding) {
-  return {name, Antennas, coding,
+Scheme mode1_family(std::string_view name) {
+  return {name, Antennas,
           [](const DiversityConfig&) -> std::unique_ptr<FeedbackEncoder> {
             return std::make_unique<Mode1Encoder<Antennas>>();
           },
           [](const DiversityConfig&) -> std::unique_ptr<WeightDecoder> {
             return std::make_unique<Mode1Decoder<Antennas>>();
-          }};
+          },
+          [](const DiversityConfig&) { return 2.0 * (Antennas - 1); }};
 }
 
 }  // namespace
 
-Scheme mode1_scheme() { return mode1_family<2>("mode1", DedicatedCoding::orthogonal_pilots); }
-Scheme mode1_4_scheme() { return mode1_family<4>("mode1-4", DedicatedCoding::weighted); }
+Scheme mode1_scheme() { return mode1_family<2>("mode1"); }
+Scheme mode1_4_scheme() { return mode1_family<4>("mode1-4"); }
 // The paper's "2x2" is the same feedback on another antenna set-up, which is the channel's concern.
-Scheme mode1_2x2_scheme() { return mode1_family<4>("mode1-2x2", DedicatedCoding::weighted); }
+Scheme mode1_2x2_scheme() { return mode1_family<4>("mode1-2x2"); }
 
 }  // namespace utralab

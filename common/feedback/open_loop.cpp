@@ -6,13 +6,14 @@ namespace {
 
 class FixedWeights final : public CopyableDecoder<FixedWeights> {
  public:
-  explicit FixedWeights(const Weights& weights) : weights_(weights) {}
+  explicit FixedWeights(const Steering& steering) : steering_(steering) {}
 
   void receive(Slot /*slot*/, Bit /*bit*/) override {}
-  Weights weights() const override { return weights_; }
+  Weights weights() const override { return steering_.weights; }
+  DedicatedCoding coding() const override { return steering_.coding; }
 
  private:
-  Weights weights_;
+  Steering steering_;
 };
 
 }  // namespace
@@ -21,17 +22,17 @@ Scheme single_scheme() {
   return {.name = "single",
           .antennas = 1,
           .make_decoder = [](const DiversityConfig&) -> std::unique_ptr<WeightDecoder> {
-            return std::make_unique<FixedWeights>(Weights{1});
+            return std::make_unique<FixedWeights>(Steering{});
           }};
 }
 
 Scheme sttd_scheme() {
   return {.name = "sttd",
           .antennas = 2,
-          .coding = DedicatedCoding::sttd,
           .make_decoder = [](const DiversityConfig&) -> std::unique_ptr<WeightDecoder> {
-            return std::make_unique<FixedWeights>(kSttd.weights);
-          }};
+            return std::make_unique<FixedWeights>(Steering{kSttd.weights, DedicatedCoding::sttd});
+          },
+          .may_use_sttd = true};
 }
 
 }  // namespace utralab

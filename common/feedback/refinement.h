@@ -126,13 +126,14 @@ class RefiningDecoder final : public CopyableDecoder<RefiningDecoder<Codebook>> 
 
 template <class Codebook>
 Scheme refining_scheme(std::string_view name, int antennas) {
-  return {name, antennas, DedicatedCoding::weighted,
+  return {name, antennas,
           [](const DiversityConfig&) -> std::unique_ptr<FeedbackEncoder> {
             return std::make_unique<RefiningEncoder<Codebook>>();
           },
           [](const DiversityConfig&) -> std::unique_ptr<WeightDecoder> {
             return std::make_unique<RefiningDecoder<Codebook>>();
-          }};
+          },
+          [](const DiversityConfig&) -> double { return Codebook().bit_in(Slot{0}).end; }};
 }
 
 }  // namespace utralab

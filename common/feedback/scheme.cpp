@@ -9,7 +9,7 @@
 
 namespace utralab {
 
-Complex Scheme::dedicated_pilot(int port, int slot_in_frame, int n) const {
+Complex dedicated_pilot(DedicatedCoding coding, int port, int slot_in_frame, int n) {
   return port == 1 && coding != DedicatedCoding::weighted ? dpch::diversity_pilot(slot_in_frame, n)
                                                           : dpch::pilot(slot_in_frame, n);
 }

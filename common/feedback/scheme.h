@@ -10,10 +10,17 @@
 #include <string_view>
 
 #include "common/base/air_time.h"
+#include "common/feedback/steering.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/antenna_ports.h"
 
 namespace utralab {
+
+/// What the UE knows of how fast its channel changes.
+struct Fading {
+  double doppler_hz = 0;      ///< The maximum Doppler shift.
+  bool is_predicted = false;  ///< The Gram matrices are for when their bits will act.
+};
 
 /// Neither half may allocate after construction. Slots are the uplink's, and some may be missing.
 class FeedbackEncoder {
@@ -23,6 +30,8 @@ class FeedbackEncoder {
   /// `gram` is the sum of conj(h[row]) h[column] over the paths and receive antennas, so that
   /// quadratic_form(gram, w) is the power that weights w would deliver.
   virtual Bit next_bit(Slot slot, const WeightMatrix& gram) = 0;
+  /// The UE calls it before each bit.
+  virtual void note_fading(const Fading& /*fading*/) {}
 };
 
 class WeightDecoder {
@@ -32,6 +41,8 @@ class WeightDecoder {
   virtual void receive(Slot slot, Bit bit) = 0;
   /// Of unit norm.
   virtual Weights weights() const = 0;
+  virtual DedicatedCoding coding() const { return DedicatedCoding::weighted; }
+  Steering steering() const { return {weights(), coding()}; }
   /// Takes the state of another decoder of the same scheme. To verify the weights, the UE runs a
   /// copy for each guess at which bits the Node B misread.
   virtual void copy_from(const WeightDecoder& other) = 0;
@@ -46,34 +57,26 @@ class CopyableDecoder : public WeightDecoder {
   }
 };
 
-enum class DedicatedCoding {
-  weighted,           ///< Pilots and data are weighted alike.
-  orthogonal_pilots,  ///< Weighted, with its own pilot pattern on the second branch.
-  sttd,
-};
-
 struct Scheme {
   std::string_view name;
   int antennas = 1;  ///< 1, 2 or 4.
-  DedicatedCoding coding = DedicatedCoding::weighted;
   /// Null for an open-loop scheme.
   std::unique_ptr<FeedbackEncoder> (*make_encoder)(const DiversityConfig&) = nullptr;
   std::unique_ptr<WeightDecoder> (*make_decoder)(const DiversityConfig&) = nullptr;
-  /// How long a feedback bit steers the antennas, on average. Prediction aims at the middle of it.
-  int word_slots = antennas == 4 ? 6 : 2;
+  /// How long a fast feedback bit steers the antennas until the next takes its place, on average.
+  /// Prediction aims at the middle of that time.
+  double (*word_slots)(const DiversityConfig&) = [](const DiversityConfig&) { return 1.0; };
+  bool may_use_sttd = false;  ///< Its decoder's coding() can be STTD.
 
   bool is_closed_loop() const { return make_encoder != nullptr; }
 
-  Precoding precoding(const Weights& weights) const {
-    return {antennas == 4 ? ports_from_antennas(weights) : weights,
-            coding == DedicatedCoding::sttd};
+  Precoding precoding(const Steering& steering) const {
+    return {antennas == 4 ? ports_from_antennas(steering.weights) : steering.weights,
+            steering.coding == DedicatedCoding::sttd};
   }
 
   /// The HS-SCCH uses STTD wherever the DPCH has any transmit diversity (TS 25.211 5.3.1).
   Precoding hsscch_precoding() const { return antennas > 1 ? kSttd : Precoding{}; }
-
-  /// The dedicated pilots' n-th symbol on a port, before weighting.
-  Complex dedicated_pilot(int port, int slot_in_frame, int n) const;
 };
 
 std::span<const Scheme> schemes();

@@ -26,8 +26,12 @@ class SubarrayCodebook {
   static bool is_fast(MessageBit bit) { return bit.place < kSignBits; }
   static bool steers_a_beam(MessageBit bit) { return !is_fast(bit) && bit.place < first_place(2); }
 
+  double word_slots() const {
+    if (format_ == 2) return 3 * kPhaseBits;
+    return format_ == 1 ? kSignBits : kFormat3.slots_for(kSignBits);
+  }
+
   MessageBit bit_in(Slot slot) const {
-    constexpr SlowBitMultiplex kFormat3(kPhaseBits);
     if (format_ == 1) return sign_bit(slot.in_frame());
     if (format_ == 2) {
       const int count = slot.sfn() * kSlotsPerFrame + slot.in_frame();
@@ -46,6 +50,7 @@ class SubarrayCodebook {
  private:
   static constexpr int kSignBits = 2;
   static constexpr int kPhaseBits = 3;
+  static constexpr SlowBitMultiplex kFormat3{kPhaseBits};
 
   static int first_place(int phase) { return kSignBits + phase * kPhaseBits; }
   static MessageBit sign_bit(int index) { return {index % kSignBits, index % kSignBits + 1}; }
@@ -87,13 +92,14 @@ class SubarrayEncoder final : public FeedbackEncoder {
 }  // namespace
 
 Scheme subarray_scheme() {
-  return {"subarray", 4, DedicatedCoding::weighted,
+  return {"subarray", 4,
           [](const DiversityConfig& config) -> std::unique_ptr<FeedbackEncoder> {
             return std::make_unique<SubarrayEncoder>(config);
           },
           [](const DiversityConfig& config) -> std::unique_ptr<WeightDecoder> {
             return std::make_unique<RefiningDecoder<SubarrayCodebook>>(SubarrayCodebook(config));
-          }};
+          },
+          [](const DiversityConfig& config) { return SubarrayCodebook(config).word_slots(); }};
 }
 
 }  // namespace utralab

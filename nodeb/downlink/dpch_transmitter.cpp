@@ -38,7 +38,7 @@ void DpchTransmitter::take_power_command(Slot uplink_slot, bool raise) {
 void DpchTransmitter::reset() {
   power_ = power_limits_.first;
   decoder_->copy_from(*initial_);
-  precoding_ = scheme_.precoding(decoder_->weights());
+  precoding_ = scheme_.precoding(decoder_->steering());
 }
 
 void DpchTransmitter::add(DownlinkGrid& grid, bool raise_power) {
@@ -65,21 +65,22 @@ void DpchTransmitter::obey_feedback(Slot slot) {
   const Slot commanded = slot - diversity_.delay_slots;
   if (const std::optional<Bit> bit = feedback_.find(commanded)) {
     decoder_->receive(commanded, *bit);
-    precoding_ = scheme_.precoding(decoder_->weights());
+    precoding_ = scheme_.precoding(decoder_->steering());
     trace_.mark(TraceStage::weights_applied, commanded.index, diversity_.delay_slots);
   }
-  applied_.record(slot, decoder_->weights());
+  applied_.record(slot, decoder_->steering());
   if (const std::optional<bool> raise = power_commands_.find(slot - power_delay_slots_)) {
     power_ = power_limits_.after_command(power_, *raise);
   }
 }
 
 void DpchTransmitter::add_pilots(DownlinkGrid& grid) const {
+  const DedicatedCoding coding = decoder_->coding();
   for (int port = 0; port < grid.ports.channels; ++port) {
     const Complex weight = std::sqrt(power_) * precoding_.weights[port];
     for (int n = 0; n < dpch::kPilots; ++n) {
       channel_.add(grid.ports[port], n,
-                   weight * scheme_.dedicated_pilot(port, grid.slot().in_frame(), n));
+                   weight * dedicated_pilot(coding, port, grid.slot().in_frame(), n));
     }
   }
   grid.used_power += power_;

@@ -32,7 +32,7 @@ class DpchTransmitter {
   /// They change at the start of each pilot field, which is a slot's last block.
   const Precoding& precoding() const { return precoding_; }
   Weights weights() const { return decoder_->weights(); }
-  std::optional<Weights> weights_from(Slot slot) const { return applied_.find(slot); }
+  std::optional<Steering> steering_from(Slot slot) const { return applied_.find(slot); }
   /// A share of the cell's. It changes with the weights.
   float power() const { return power_; }
 
@@ -53,7 +53,7 @@ class DpchTransmitter {
   std::unique_ptr<WeightDecoder> initial_;
   std::unique_ptr<WeightDecoder> decoder_;
   Precoding precoding_;
-  PeriodLog<Slot, Weights> applied_;
+  PeriodLog<Slot, Steering> applied_;
   Random power_errors_;
   PeriodLog<Slot, bool> power_commands_;
   std::optional<DchTransmitter> dch_;

@@ -19,8 +19,7 @@ HsdschTransmitter::HsdschTransmitter(const LinkConfig& config, const CodePlan& c
       codes_(codes),
       power_(config.cell.power),
       hsscch_precoding_(scheme_named(config.diversity.scheme).hsscch_precoding()),
-      coder_(setup_, scheme_named(config.diversity.scheme).coding == DedicatedCoding::sttd,
-             config.seed),
+      coder_(setup_, scheme_named(config.diversity.scheme).may_use_sttd, config.seed),
       jobs_(kEncodingJobs, mode, [this](EncodingJob& job) { run_job(job); }),
       hsscch_channel_(codes.hsscch[0]) {}
 

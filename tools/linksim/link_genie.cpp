@@ -51,8 +51,8 @@ void LinkGenie::channel_at(ChipTime chip, int ports, ChannelPaths& paths) const 
   }
 }
 
-Weights LinkGenie::weights_from(Slot slot) const {
-  return nodeb_.weights_from(Slot::containing(nodeb_chip(slot.first_chip()))).value();
+Steering LinkGenie::steering_from(Slot slot) const {
+  return nodeb_.steering_from(Slot::containing(nodeb_chip(slot.first_chip()))).value();
 }
 
 }  // namespace utralab

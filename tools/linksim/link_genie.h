@@ -15,7 +15,7 @@ class LinkGenie final : public Genie {
   LinkGenie(const LinkConfig& config, const NodeBCore& nodeb, const ChipRateChannel* channel);
 
   void channel_at(ChipTime chip, int ports, ChannelPaths& paths) const override;
-  Weights weights_from(Slot slot) const override;
+  Steering steering_from(Slot slot) const override;
 
   /// The UE's time as the Node B counts it.
   ChipTime nodeb_chip(ChipTime ue_chip) const;

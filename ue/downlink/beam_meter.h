@@ -15,10 +15,10 @@ class BeamMeter {
   BeamMeter(const LinkConfig& config, ChannelCode dpch_code);
 
   /// 1 for the mean of the antennas, and up to their number for a beam that fits.
-  float gain(const EqualisedSlot& slot) const;
+  float gain(const EqualisedSlot& slot, DedicatedCoding coding) const;
 
  private:
-  float dedicated_power(ConstSignal grid, Slot slot) const;
+  float dedicated_power(ConstSignal grid, Slot slot, DedicatedCoding coding) const;
   float common_power(ConstSignal grid, Slot slot) const;
 
   struct CommonPilot {
@@ -26,7 +26,6 @@ class BeamMeter {
     float amplitude;
   };
 
-  const Scheme& scheme_;
   GridChannel dpch_;
   float dpch_power_;
   std::vector<CommonPilot> common_pilots_;  ///< One for each of the scheme's ports.

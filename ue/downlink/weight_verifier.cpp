@@ -34,7 +34,7 @@ WeightVerifier::WeightVerifier(const LinkConfig& config, ChannelCode dpch_code, 
 void WeightVerifier::reset() {
   Guess& guess = guesses_.front();
   guess.decoder->copy_from(*initial_);
-  guess.weights = initial_->weights();
+  guess.steering = initial_->steering();
   guess.log_likelihood = 0;
   live_ = 1;
 }
@@ -42,20 +42,22 @@ void WeightVerifier::reset() {
 void WeightVerifier::take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude) {
   hear_pilots(slot);
   if (!scheme_.is_closed_loop()) return;
-  Guess& only = guesses_.front();
-  switch (verification_) {
-    case Verification::real:
-      if (sent) branch(slot.slot - delay_slots_, *sent);
-      score(amplitude);
-      return keep_best();
-    case Verification::off:
-      if (sent) only.decoder->receive(slot.slot - delay_slots_, *sent);
-      only.weights = only.decoder->weights();
-      return;
-    case Verification::ideal:
-      only.weights = genie_->weights_from(slot.slot);
-      return;
+  if (verification_ == Verification::off) {
+    Guess& only = guesses_.front();
+    if (sent) only.decoder->receive(slot.slot - delay_slots_, *sent);
+    only.steering = only.decoder->steering();
+    return;
   }
+  if (sent) branch(slot.slot - delay_slots_, *sent);
+  if (verification_ == Verification::real) {
+    score(amplitude);
+    return keep_best();
+  }
+  const Steering truth = genie_->steering_from(slot.slot);
+  score_against(truth);
+  keep_best();
+  live_ = 1;
+  guesses_.front().steering = truth;
 }
 
 void WeightVerifier::branch(Slot uplink_slot, Bit sent) {
@@ -67,28 +69,32 @@ void WeightVerifier::branch(Slot uplink_slot, Bit sent) {
     guesses_[i].decoder->receive(uplink_slot, sent);
   }
   live_ *= 2;
-  for (int i = 0; i < live_; ++i) guesses_[i].weights = guesses_[i].decoder->weights();
+  for (int i = 0; i < live_; ++i) guesses_[i].steering = guesses_[i].decoder->steering();
 }
 
 void WeightVerifier::hear_pilots(const EqualisedSlot& slot) {
   heard_ = {};
+  heard_diversity_ = {};
+  const int in_frame = slot.slot.in_frame();
   for (int port = 0; port < slot.ports(); ++port) {
     for (int n = 0; n < dpch::kPilots; ++n) {
-      heard_[port] += std::conj(scheme_.dedicated_pilot(port, slot.slot.in_frame(), n)) *
-                      channel_.despread(slot.grids[port], dpch::kFirstPilot + n);
+      const Complex share =
+          channel_.despread(slot.grids[port], dpch::kFirstPilot + n) / float{dpch::kPilots};
+      heard_[port] += std::conj(dpch::pilot(in_frame, n)) * share;
+      if (port == 1) heard_diversity_ += std::conj(dpch::diversity_pilot(in_frame, n)) * share;
     }
-    heard_[port] /= dpch::kPilots;
   }
   gain_ = slot.gain_at(dpch::kFirstPilot * dpch::kSpreadingFactor);
 }
 
-MatchedSymbol WeightVerifier::pilots_under(const Weights& weights) const {
-  Precoding pilots = scheme_.precoding(weights);
+MatchedSymbol WeightVerifier::pilots_under(const Steering& steering) const {
+  Precoding pilots = scheme_.precoding(steering);
   // Orthogonal pilots add in power, as STTD's ports do.
-  pilots.sttd = scheme_.coding != DedicatedCoding::weighted;
+  pilots.sttd = steering.coding != DedicatedCoding::weighted;
   MatchedSymbol symbol{{}, pilots.gain(gain_)};
   for (int port = 0; port < kMaxAntennas; ++port) {
-    symbol.value += std::conj(pilots.weights[port]) * heard_[port];
+    symbol.value += std::conj(pilots.weights[port]) *
+                    (pilots.sttd && port == 1 ? heard_diversity_ : heard_[port]);
   }
   return symbol;
 }
@@ -98,9 +104,16 @@ void WeightVerifier::score(float amplitude) {
   const float pilot_snr = kPilotChips * amplitude * amplitude * pilots().gain;
   const float trust = 1 / (1 + kEstimateErrorShare * pilot_snr);
   for (Guess& guess : std::span(guesses_).first(live_)) {
-    const MatchedSymbol symbol = pilots_under(guess.weights);
+    const MatchedSymbol symbol = pilots_under(guess.steering);
     guess.log_likelihood +=
         trust * kPilotChips * amplitude * (2 * symbol.value.real() - amplitude * symbol.gain);
+  }
+}
+
+void WeightVerifier::score_against(const Steering& truth) {
+  constexpr float kCertainty = 100;
+  for (Guess& guess : std::span(guesses_).first(live_)) {
+    if (guess.steering == truth) guess.log_likelihood += kCertainty;
   }
 }
 
@@ -113,7 +126,7 @@ void WeightVerifier::keep_best() {
     const auto kept = live.first(live_);
     // Guesses that have come to the same weights would crowd out the others.
     if (live_ == kSurvivors ||
-        std::ranges::find(kept, guess.weights, &Guess::weights) != kept.end()) {
+        std::ranges::find(kept, guess.steering, &Guess::steering) != kept.end()) {
       continue;
     }
     guess.log_likelihood -= best;

@@ -25,25 +25,28 @@ class WeightVerifier {
   /// what the pilots are expected to have.
   void take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude);
 
-  /// The likeliest weights, from those pilots on.
-  const Weights& weights() const { return guesses_.front().weights; }
-  Precoding precoding() const { return scheme_.precoding(weights()); }
+  /// The likeliest, from those pilots on.
+  const Steering& steering() const { return guesses_.front().steering; }
+  Precoding precoding() const { return scheme_.precoding(steering()); }
+  /// The Node B's decoder at those pilots, by the likeliest guess.
+  const WeightDecoder& decoder() const { return *guesses_.front().decoder; }
   /// The mean of those pilots, each divided by what it is known to be.
-  MatchedSymbol pilots() const { return pilots_under(weights()); }
+  MatchedSymbol pilots() const { return pilots_under(steering()); }
 
  private:
   static constexpr int kSurvivors = 4;
 
   struct Guess {
     std::unique_ptr<WeightDecoder> decoder;
-    Weights weights{};
+    Steering steering{};
     float log_likelihood = 0;
   };
 
   void branch(Slot uplink_slot, Bit sent);
   void hear_pilots(const EqualisedSlot& slot);
-  MatchedSymbol pilots_under(const Weights& weights) const;
+  MatchedSymbol pilots_under(const Steering& steering) const;
   void score(float amplitude);
+  void score_against(const Steering& truth);
   void keep_best();
 
   const Scheme& scheme_;
@@ -55,7 +58,8 @@ class WeightVerifier {
   std::unique_ptr<WeightDecoder> initial_;
   std::vector<Guess> guesses_;
   int live_ = 1;
-  Weights heard_{};
+  Weights heard_{};            ///< On each port, matched to the first pilot pattern.
+  Complex heard_diversity_{};  ///< On port 1, matched to the second.
   WeightMatrix gain_{};
 };
 
