@@ -56,6 +56,17 @@ struct CampaignPoint {
   std::optional<double> reference{};
 };
 
+/// A limit on how far one point's figure is from its reference value, or from other points'.
+struct Check {
+  std::string title{};
+  std::string figure{};
+  PassRule rule = PassRule::at_most;  ///< Or at_least.
+  double limit = 0;                   ///< On the figure less the baseline.
+  int point = 0;                      ///< Its number.
+  /// The baseline is whichever of these points is hardest to match. With none, it is the reference.
+  std::vector<int> against{};
+};
+
 struct PointGroup {
   std::string name{};
   std::string title{};
@@ -65,6 +76,7 @@ struct PointGroup {
   std::vector<std::string> varied{};  ///< The settings that its rows, points and axes give.
   std::vector<PlotPlan> plots{};
   std::vector<CampaignPoint> points{};
+  std::vector<Check> checks{};
 };
 
 struct Campaign {

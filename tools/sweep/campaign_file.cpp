@@ -6,6 +6,7 @@
 
 #include "common/base/error.h"
 #include "common/control/text_file.h"
+#include "tools/sweep/checks.h"
 #include "tools/sweep/toml_tree.h"
 
 namespace utralab {
@@ -34,6 +35,10 @@ struct PointDraft {
 bool is_numeric(const std::optional<SettingValue>& value) {
   return value &&
          (std::holds_alternative<double>(*value) || std::holds_alternative<std::int64_t>(*value));
+}
+
+std::span<const TomlNode> one_or_many(const TomlNode& node) {
+  return node.shape == NodeShape::list ? std::span(node.children) : std::span(&node, 1);
 }
 
 class CampaignReader {
@@ -68,8 +73,8 @@ class CampaignReader {
   }
 
  private:
-  static constexpr std::array<std::string_view, 6> kPointKeys{"columns", "rows",      "point",
-                                                              "axes",    "reference", "plot"};
+  static constexpr std::array<std::string_view, 7> kPointKeys{"columns",   "rows", "point", "axes",
+                                                              "reference", "plot", "check"};
 
   [[noreturn]] void refuse(int line, std::string_view reason) const {
     throw InputError(fmt::format("{}:{}: {}", path_.string(), line, reason));
@@ -215,6 +220,9 @@ class CampaignReader {
       }
     } else {
       add_default_plot(group, figures);
+    }
+    if (const TomlNode* checks = table.find("check")) {
+      for (const TomlNode* check : tables(*checks)) read_check(*check, group, figures);
     }
     campaign_.groups.push_back(std::move(group));
   }
@@ -375,6 +383,39 @@ class CampaignReader {
         .verified = value<bool>(table, "verified", BooleanType{}).value_or(false)};
   }
 
+  /// For some of the group's varied settings, a value or a list.
+  PointFilter read_filter(const TomlNode& table, const PointGroup& group) const {
+    PointFilter filter;
+    for (const Leaf& leaf : leaves(table)) {
+      for (const TomlNode& item : one_or_many(*leaf.node)) {
+        GivenSettings setting;
+        const std::string key = assign(setting, leaf.key, item);
+        if (std::ranges::count(group.varied, key) == 0) {
+          refuse(item.line, in_quotes(key) + " does not vary in this group");
+        }
+        filter[key].insert(setting[key]);
+      }
+    }
+    return filter;
+  }
+
+  void read_check(const TomlNode& table, PointGroup& group, const Choices& figures) const {
+    check_keys(table, {"title", "figure", "points", "against", "rule", "limit"});
+    const std::string rule =
+        parsed<std::string>(needed(table, "rule"), "rule", Choices{{"at-least", "at-most"}});
+    const Check model{
+        .title = shaped(needed(table, "title"), NodeShape::value).text,
+        .figure = parsed<std::string>(needed(table, "figure"), "figure", figures),
+        .rule = rule == "at-least" ? PassRule::at_least : PassRule::at_most,
+        .limit = parsed<double>(needed(table, "limit"), "limit", RealRange{-1e12, 1e12})};
+    const PointFilter points = read_filter(needed(table, "points"), group);
+    const TomlNode* given = table.find("against");
+    const PointFilter against = given != nullptr ? read_filter(*given, group) : PointFilter();
+    // Settings on the command line may take away the points that a check names.
+    const bool may_lack_points = !overrides_.settings.empty();
+    at_line(table.line, [&] { add_checks(group, model, points, against, may_lack_points); });
+  }
+
   static Choices numeric_keys(const PointGroup& group) {
     Choices keys{group.varied};
     for (const CampaignPoint& point : group.points) {
@@ -388,8 +429,7 @@ class CampaignReader {
   /// One of the group's varied settings, or a list of them.
   std::vector<std::string> varied_keys(const TomlNode& node, const PointGroup& group) const {
     std::vector<std::string> keys;
-    for (const TomlNode& item :
-         node.shape == NodeShape::list ? std::span(node.children) : std::span(&node, 1)) {
+    for (const TomlNode& item : one_or_many(node)) {
       keys.push_back(parsed<std::string>(item, node.key, Choices{group.varied}));
     }
     return keys;

@@ -52,14 +52,26 @@ std::string PointResult::text_of(std::string_view key) const {
   return value ? setting_text(*value) : "";
 }
 
+bool PointResult::lacked_link() const {
+  const Estimate* without_link = find(kRunsWithoutLink.name);
+  return without_link != nullptr && without_link->value > 0;
+}
+
 int CampaignResults::requirements() const {
-  return static_cast<int>(std::ranges::count_if(
-      points, [](const PointResult& result) { return result.verdict.has_value(); }));
+  return static_cast<int>(
+      std::ranges::count_if(points,
+                            [](const PointResult& result) { return result.verdict.has_value(); }) +
+      std::ssize(checks));
 }
 
 int CampaignResults::failures() const {
-  return static_cast<int>(std::ranges::count_if(
-      points, [](const PointResult& result) { return result.verdict && !result.verdict->passed; }));
+  return static_cast<int>(std::ranges::count_if(points,
+                                                [](const PointResult& result) {
+                                                  return result.verdict && !result.verdict->passed;
+                                                }) +
+                          std::ranges::count_if(checks, [](const CheckResult& result) {
+                            return !result.verdict.passed;
+                          }));
 }
 
 }  // namespace utralab

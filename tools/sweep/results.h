@@ -30,6 +30,8 @@ struct PointResult {
   /// Given or by default.
   std::optional<SettingValue> setting(std::string_view key) const;
   std::string text_of(std::string_view key) const;
+  /// In any of its runs.
+  bool lacked_link() const;
   double measured_seconds() const { return runs * group.stop.measured_run_seconds(); }
 
   const PointGroup& group;
@@ -40,11 +42,20 @@ struct PointResult {
   std::optional<Verdict> verdict;  ///< Empty if nothing is required.
 };
 
+struct CheckResult {
+  const Check& check;
+  std::size_t point = 0;                  ///< Its place in CampaignResults::points.
+  std::optional<std::size_t> baseline{};  ///< Likewise. Empty for the reference value.
+  Estimate difference{};
+  Verdict verdict{};
+};
+
 struct CampaignResults {
   int requirements() const;
   int failures() const;
 
   std::vector<PointResult> points;
+  std::vector<CheckResult> checks;
   int resumed_runs = 0;
   int runs_of_other_builds = 0;  ///< Among those resumed.
 };

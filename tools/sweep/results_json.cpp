@@ -39,6 +39,21 @@ Json point_json(const PointResult& result) {
   return json;
 }
 
+Json check_json(const CheckResult& result, std::span<const PointResult> points) {
+  const Estimate& difference = result.difference;
+  const std::optional<Interval>& interval = difference.interval;
+  return {{"title", result.check.title},
+          {"figure", result.check.figure},
+          {"point", result.check.point},
+          {"against", result.baseline ? Json(points[*result.baseline].point.number) : Json()},
+          {"difference", difference.value ? Json(*difference.value) : Json()},
+          {"interval", interval ? Json{interval->low, interval->high} : Json()},
+          {"rule", kPassRuleNames[static_cast<int>(result.check.rule)]},
+          {"limit", result.check.limit},
+          {"passed", result.verdict.passed},
+          {"conclusive", result.verdict.conclusive}};
+}
+
 }  // namespace
 
 Json estimates_json(std::span<const Estimate> estimates) {
@@ -69,6 +84,9 @@ Json results_json(const Campaign& campaign, const CampaignResults& results) {
             {"resumed_runs", results.resumed_runs},
             {"runs_of_other_builds", results.runs_of_other_builds}};
   for (const PointResult& result : results.points) json["points"].push_back(point_json(result));
+  for (const CheckResult& result : results.checks) {
+    json["checks"].push_back(check_json(result, results.points));
+  }
   return json;
 }
 

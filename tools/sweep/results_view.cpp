@@ -115,18 +115,43 @@ std::vector<std::string> tabled_figures(const PointGroup& group, const ResultLis
   return figures;
 }
 
-bool lacked_link(const PointResult& result) {
-  const Estimate* runs = result.find(kRunsWithoutLink.name);
-  return runs != nullptr && runs->value > 0;
+ReportCell interval_cell(const std::optional<Interval>& interval) {
+  return {interval ? rounded(interval->low) + " to " + rounded(interval->high) : "-", Tone::muted};
+}
+
+ReportCell verdict_cell(const Verdict& verdict) {
+  return {fmt::format("{}{}", verdict.passed ? "pass" : "FAIL",
+                      verdict.conclusive ? "" : ", not conclusive"),
+          verdict.passed ? Tone::good : Tone::bad};
 }
 
 ReportCell verdict_cell(const PointResult& result) {
-  const std::optional<Verdict>& verdict = result.verdict;
-  if (lacked_link(result)) return {verdict ? "FAIL, no link" : "no link", Tone::bad};
-  if (!verdict) return "";
-  return {fmt::format("{}{}", verdict->passed ? "pass" : "FAIL",
-                      verdict->conclusive ? "" : ", not conclusive"),
-          verdict->passed ? Tone::good : Tone::bad};
+  if (result.lacked_link()) return {result.verdict ? "FAIL, no link" : "no link", Tone::bad};
+  return result.verdict ? verdict_cell(*result.verdict) : "";
+}
+
+ReportTable checks_table(const PointGroup& group, const CampaignResults& results) {
+  ReportTable table{{"check", "point", "against", "difference",
+                     fmt::format("{:.0f} % interval", 100 * kConfidence), "limit", "result"}};
+  for (const CheckResult& result : results.checks) {
+    const PointResult& point = results.points[result.point];
+    if (&point.group != &group) continue;
+    std::string against = "reference";
+    if (result.baseline) {
+      const PointResult& baseline = results.points[*result.baseline];
+      std::vector<std::string> keys = group.varied;
+      std::erase_if(keys,
+                    [&](const auto& key) { return point.text_of(key) == baseline.text_of(key); });
+      against = values_label(baseline, keys);
+    }
+    const Check& check = result.check;
+    table.rows.push_back(
+        {check.title, values_label(point, group.varied), against, rounded(result.difference.value),
+         interval_cell(result.difference.interval),
+         fmt::format("at {} {}", check.rule == PassRule::at_most ? "most" : "least", check.limit),
+         verdict_cell(result.verdict)});
+  }
+  return table;
 }
 
 ReportTable group_table(const PointGroup& group, const ResultList& results) {
@@ -146,10 +171,8 @@ ReportTable group_table(const PointGroup& group, const ResultList& results) {
     row.emplace_back(rounded(result->measured_seconds()));
     for (const std::string& figure : figures) {
       const Estimate& measured = *result->find(figure);
-      const std::optional<Interval>& interval = measured.interval;
       row.emplace_back(rounded(measured.value));
-      row.emplace_back(interval ? rounded(interval->low) + " to " + rounded(interval->high) : "-",
-                       Tone::muted);
+      row.push_back(interval_cell(measured.interval));
     }
     if (group.reference) {
       const std::optional<double> margin = result->verdict.value_or(Verdict{}).margin;
@@ -203,10 +226,15 @@ ReportTable overview_table(const Campaign& campaign, const CampaignResults& resu
     int passed = 0;
     int failed = 0;
     int open = 0;
+    const auto count = [&](const Verdict& verdict) {
+      ++(verdict.passed ? passed : failed);
+      if (!verdict.conclusive) ++open;
+    };
     for (const PointResult* result : results_in(group, results)) {
-      if (!result->verdict) continue;
-      ++(result->verdict->passed ? passed : failed);
-      if (!result->verdict->conclusive) ++open;
+      if (result->verdict) count(*result->verdict);
+    }
+    for (const CheckResult& result : results.checks) {
+      if (&results.points[result.point].group == &group) count(result.verdict);
     }
     table.rows.push_back({group.title,
                           std::to_string(group.points.size()),
@@ -263,6 +291,9 @@ HtmlReport results_report(const Campaign& campaign, const CampaignResults& resul
     if (group.reference) report.paragraph(reference_sentence(*group.reference));
     for (const PlotPlan& plan : group.plots) add_plots(report, plan, group_results);
     report.table(with_narrow_head(group_table(group, group_results)));
+    if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
+      report.table(checks);
+    }
     report.paragraph(shared_settings_sentence(group, *group_results.front()), Tone::muted);
   }
   return report;
@@ -274,6 +305,9 @@ std::string results_text(const Campaign& campaign, const CampaignResults& result
     text += fmt::format("{}{}\n{}\n", group.name,
                         group.reference ? ": " + reference_sentence(*group.reference) : "",
                         aligned_text(group_table(group, results_in(group, results))));
+    if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
+      text += aligned_text(checks) + '\n';
+    }
   }
   std::ranges::replace_if(
       text, [](unsigned char letter) { return letter < ' ' && letter != '\n'; }, ' ');

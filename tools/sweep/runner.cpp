@@ -7,6 +7,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "tools/sweep/checks.h"
 #include "tools/sweep/schedule.h"
 
 namespace utralab {
@@ -107,6 +108,9 @@ CampaignResults run_campaign(const Campaign& campaign, Checkpoint& checkpoint, W
   for (const PointGroup& group : campaign.groups) {
     for (const CampaignPoint& point : group.points) {
       results.points.emplace_back(campaign, group, point, schedule.runs_of(point));
+    }
+    for (const Check& check : group.checks) {
+      if (const auto result = run_check(check, results.points)) results.checks.push_back(*result);
     }
   }
   return results;

@@ -118,6 +118,53 @@ TEST_F(DrawnSweep, AFailedRunEndsTheSweepWithItsMessage) {
               testing::ThrowsMessage<std::runtime_error>(testing::HasSubstr("bad_alloc")));
 }
 
+constexpr const char* kCheckedCampaign = R"(
+columns = ["channel.speed_kmh", "reference"]
+rows = [[10, 0.3], [20, ""], [50, ""]]
+axes.ue.antennas = [1, 2]
+reference = { figure = "first_tx_bler", source = "a guess" }
+[[check]]
+title = "Near the best"
+figure = "first_tx_bler"
+points = { channel.speed_kmh = 50 }
+against = { channel.speed_kmh = [10, 20] }
+rule = "at-most"
+limit = 0.35
+[[check]]
+title = "Below the guess"
+figure = "first_tx_bler"
+points = { channel.speed_kmh = 10, ue.antennas = 1 }
+rule = "at-most"
+limit = -0.1
+)";
+
+TEST_F(DrawnSweep, ACheckHoldsAPointAgainstTheBestOfItsLikeOrItsReference) {
+  const Campaign campaign = campaign_from(kCheckedCampaign);
+  const CampaignResults results = sweep(campaign, 1);
+  ASSERT_EQ(results.requirements(), 3);
+  EXPECT_EQ(results.failures(), 2);
+  EXPECT_THAT(results.checks[1].check.against, testing::ElementsAre(1, 3));
+  EXPECT_EQ(results.checks[1].baseline, 1);
+  EXPECT_NEAR(results.checks[1].difference.value.value(), 0.4, 0.05);
+  EXPECT_NEAR(results.checks[2].difference.value.value(), -0.2, 0.04);
+  EXPECT_TRUE(results.checks[2].verdict.passed);
+  EXPECT_THAT(results_report(campaign, results).html(), testing::HasSubstr("Near the best"));
+
+  const std::vector<std::string> some{"channel.speed_kmh=20", "channel.speed_kmh=50"};
+  EXPECT_EQ(sweep(select_points(campaign, some), 1).requirements(), 0);
+}
+
+TEST(CampaignChecks, AreRefusedWithoutAPointOrABaseline) {
+  const std::string head =
+      std::string(kCheckedCampaign) +
+      "[[check]]\ntitle='t'\nfigure='first_tx_bler'\nrule='at-most'\nlimit=0\n";
+  for (const char* rest :
+       {"points.channel.speed_kmh = 7", "points.channel.speed_kmh = 20",
+        "points.channel.model = 'flat'", "points.ue.antennas = 1\nagainst.ue.antennas = 4"}) {
+    EXPECT_THROW(campaign_from(head + rest), InputError) << rest;
+  }
+}
+
 TEST_F(DrawnSweep, UsersTextStaysTextAndARunWithoutALinkFails) {
   const Campaign campaign = campaign_from(R"([[group]]
 name = '=1+1,"<b>'
