@@ -127,7 +127,8 @@ Bit DedicatedLink::power_command_bit(Slot slot) {
 // starts from the verified weights, and adds the bits that have not yet shown in any pilots.
 Steering DedicatedLink::expected_steering(Slot uplink_slot) {
   expected_->copy_from(verifier_.decoder());
-  const Slot oldest = uplink_slot - 2 * kLongestFeedbackDelaySlots;
+  // After a gap in the samples, the verified slot may be far behind.
+  const Slot oldest = uplink_slot - config_.diversity.delay_slots - kSlotsPerFrame;
   for (Slot slot = std::max(verified_slot_ - config_.diversity.delay_slots + 1, oldest);
        slot <= uplink_slot; ++slot) {
     if (const std::optional<Bit> bit = sent_bits_.find(slot)) expected_->receive(slot, *bit);
