@@ -169,7 +169,7 @@ HtmlReport latency_report(const LatencyFigures& figures, const std::string& orig
   }
   report.heading("The hosts");
   report.table(ends_table(figures));
-  Plot hosts = tail_plot("From a block's end on the air until the radio has the answer");
+  Plot hosts = tail_plot("Block in to block out");
   for (const EndFigures& end : figures.ends) {
     hosts.series.push_back(tail_series(end_title(end), end.turnaround_us));
   }

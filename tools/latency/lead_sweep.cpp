@@ -4,7 +4,7 @@ namespace utralab {
 namespace {
 
 // 333, 1000, 1666 and every further 667 µs are the longest that each feedback delay allows.
-constexpr std::array kTrialLeadsUs{133,  200,  333,  500,  666,  833,
+constexpr std::array kTrialLeadsUs{100,  133,  200,  333,  500,  666, 833,
                                    1000, 1333, 1666, 2333, 3000, 4000};
 
 }  // namespace

@@ -34,6 +34,13 @@ bool carried(AirField field, const EndTrace& from, const Mark& sent, const EndTr
   return from.sent_on_time(field, sent.turn) && to.received(field, received.turn);
 }
 
+/// The measurement behind a word, unless the end has missed a newer one. Each slot has one, and a
+/// drifting clock can put it a turn later.
+const Mark* fresh_measurement(const EndTrace& end, Stage stage, const Mark& word) {
+  const Mark* measured = end.last_by(stage, word.turn);
+  return measured != nullptr && word.turn - measured->turn <= kBlocksPerSlot ? measured : nullptr;
+}
+
 LoopPass failed_pass(Fate fate) { return {.fate = fate}; }
 
 LoopPass timely_pass(ChipTime start, const Turnaround& first, const Turnaround& second) {
@@ -70,10 +77,8 @@ LoopPass power_pass(const LinkTrace& link, std::int64_t slot) {
   if (sent == nullptr || received == nullptr || stepped == nullptr) {
     return failed_pass(Fate::missing);
   }
-  const Mark* measured = link.nodeb.last_by(Stage::sir_measured, sent->turn);
-  if (measured == nullptr || sent->turn - measured->turn >= kBlocksPerSlot) {
-    return failed_pass(Fate::missing);
-  }
+  const Mark* measured = fresh_measurement(link.nodeb, Stage::sir_measured, *sent);
+  if (measured == nullptr) return failed_pass(Fate::missing);
   const ChipTime pilots_end = dpcch_field(measured->index, 0, dpcch::kPilots).end();
   const AirField command = dpch_field(slot, dpch::kTpcSymbol, 1);
   const AirField step = dpcch_field(slot + stepped->detail, 0, 1);
@@ -109,7 +114,7 @@ LoopPass cqi_pass(const LinkTrace& link, std::int64_t subframe) {
   const Mark* sent = link.ue.find(Stage::cqi_sent, subframe);
   const Mark* received = link.nodeb.find(Stage::cqi_received, subframe);
   if (sent == nullptr || received == nullptr) return failed_pass(Fate::missing);
-  const Mark* measured = link.ue.last_by(Stage::slot_equalised, sent->turn);
+  const Mark* measured = fresh_measurement(link.ue, Stage::slot_equalised, *sent);
   const Mark* scheduled = scheduled_after(link.nodeb, *received);
   if (measured == nullptr || scheduled == nullptr) return failed_pass(Fate::missing);
 
