@@ -11,6 +11,8 @@ namespace utralab {
 using BenchJob = std::function<void()>;
 /// Builds a job, untimed, after the instruction set has been chosen.
 using BenchSetup = std::function<BenchJob()>;
+/// A job of which only a part counts. It returns the CPU time of that part, in seconds.
+using SelfTimedJob = std::function<double()>;
 
 /// Another library, doing the same work in each call.
 struct BenchPeer {
@@ -30,6 +32,8 @@ struct BenchKernel {
   bool vectorised = true;
   BenchSetup setup;
   std::vector<BenchPeer> peers = {};
+  /// In place of `setup`.
+  std::function<SelfTimedJob()> self_timed_setup = {};
 };
 
 /// Defining one at namespace scope adds its kernels to the program.

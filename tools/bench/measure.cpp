@@ -18,8 +18,9 @@ class CallTimes : public benchmark::BenchmarkReporter {
 
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
-      seconds_[run.run_name.function_name].push_back(run.cpu_accumulated_time /
-                                                     static_cast<double>(run.iterations));
+      const bool self_timed = run.run_name.time_type == "manual_time";
+      const double seconds = self_timed ? run.real_accumulated_time : run.cpu_accumulated_time;
+      seconds_[run.run_name.function_name].push_back(seconds / static_cast<double>(run.iterations));
     }
   }
 
@@ -43,13 +44,27 @@ void register_job(const std::string& name, const std::string& instruction_set,
   benchmark::RegisterBenchmark(name.c_str(), time_job)->MinTime(kTurnSeconds);
 }
 
+void register_self_timed_job(const std::string& instruction_set,
+                             const std::function<SelfTimedJob()>& setup) {
+  use_instruction_set(instruction_set);
+  const auto time_job = [instruction_set, job = setup()](benchmark::State& state) {
+    use_instruction_set(instruction_set);
+    while (state.KeepRunning()) state.SetIterationTime(job());
+  };
+  benchmark::RegisterBenchmark(instruction_set.c_str(), time_job)->UseManualTime()->Iterations(1);
+}
+
 }  // namespace
 
 BenchResult measure_kernel(const BenchKernel& kernel, int rounds) {
   BenchResult result{.kernel = kernel, .forms = {}, .peers = {}};
   for (const std::string& form :
        kernel.vectorised ? instruction_sets() : std::vector<std::string>{"plain"}) {
-    register_job(form, kernel.vectorised ? form : "auto", kernel.setup);
+    if (kernel.self_timed_setup) {
+      register_self_timed_job(form, kernel.self_timed_setup);
+    } else {
+      register_job(form, kernel.vectorised ? form : "auto", kernel.setup);
+    }
     result.forms.push_back({form});
   }
   for (const BenchPeer& peer : kernel.peers) {

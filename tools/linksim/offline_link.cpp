@@ -106,10 +106,12 @@ void OfflineLink::step(End& end) const {
     if (end.incoming.available() < due) return;
     const Signals samples = end.received.view().slice(0, static_cast<int>(due));
     end.incoming.pull(samples);
+    end.core.trace().mark(TraceStage::receive_started, end.received_end + due);
     end.core.receive(samples);
     end.received_end += due;
   }
   end.core.transmit(end.transmitted.view());
+  end.core.trace().mark(TraceStage::transmit_finished, end.transmitted_end);
   if (end.tap) end.tap(end.transmitted_end, end.transmitted.view());
   end.outgoing.push(end.transmitted.view());
   end.transmitted_end += kBlockSamples;

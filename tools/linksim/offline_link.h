@@ -30,6 +30,10 @@ class OfflineLink {
   void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }
   void tap_uplink(Tap tap) { ue_end_.tap = std::move(tap); }
 
+  /// The cores' marks, with receive_started and transmit_finished around their calls.
+  TracePort& nodeb_trace() { return nodeb_.trace(); }
+  TracePort& ue_trace() { return ue_.trace(); }
+
   /// Goes on for at least this many of the UE's samples, and less than a block more.
   void run(SampleTime samples);
 

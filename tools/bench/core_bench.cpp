@@ -1,0 +1,77 @@
+// Each whole core, with its coding, inside a running closed loop. Only the core's own calls are
+// timed, and neither the channel nor the other end.
+#include <ctime>
+#include <memory>
+
+#include "common/control/all_options.h"
+#include "tools/bench/bench_signals.h"
+#include "tools/bench/kernel.h"
+#include "tools/linksim/offline_link.h"
+
+namespace utralab {
+namespace {
+
+constexpr SampleTime kCoreWarmUpSamples = SampleTime{30} * kFrameSamples;
+constexpr SampleTime kCoreCallSamples = SampleTime{4} * kFrameSamples;
+
+/// Adds up the thread's CPU time from each receive_started to the next transmit_finished.
+class CoreStopwatch final : public TraceSink {
+ public:
+  void take(TraceStage stage, std::int64_t /*index*/, int /*detail*/) override {
+    if (stage == TraceStage::receive_started) seconds_ -= thread_seconds();
+    if (stage == TraceStage::transmit_finished) seconds_ += thread_seconds();
+  }
+  double seconds() const { return seconds_; }
+
+ private:
+  static double thread_seconds() {
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+  }
+
+  double seconds_ = 0;
+};
+
+SelfTimedJob core_job(bool of_ue, bool top_rate) {
+  Settings settings(all_options());
+  if (top_rate) {
+    for (const char* text : {"channel.model=static", "channel.geometry_db=35", "ue.antennas=2"}) {
+      settings.assign(text);
+    }
+  }
+  const auto link = std::make_shared<OfflineLink>(settings);
+  link->run(kCoreWarmUpSamples);
+  const LinkStatus& status = link->ue().latest();
+  require_for_bench(status.state == LinkState::up && status.delivered_bits > 0, "data flows");
+  require_for_bench(!top_rate || (status.codes == kMaxHsPdschCodes && status.bits_per_symbol == 6),
+                    "the link uses 64QAM on 15 codes");
+
+  const auto stopwatch = std::make_shared<CoreStopwatch>();
+  (of_ue ? link->ue_trace() : link->nodeb_trace()).connect(*stopwatch);
+  return [link, stopwatch] {
+    const double before = stopwatch->seconds();
+    link->run(kCoreCallSamples);
+    return stopwatch->seconds() - before;
+  };
+}
+
+BenchKernel core_kernel(const char* name, bool of_ue, bool top_rate) {
+  return {.name = name,
+          .unit = "sample",
+          .items_per_call = kCoreCallSamples,
+          .real_time_items_per_s = kSampleRateHz,
+          .setup = {},
+          .self_timed_setup = [=] { return core_job(of_ue, top_rate); }};
+}
+
+std::vector<BenchKernel> core_kernels() {
+  return {core_kernel("core/nodeb_default", false, false),
+          core_kernel("core/nodeb_top_rate", false, true),
+          core_kernel("core/ue_default", true, false), core_kernel("core/ue_top_rate", true, true)};
+}
+
+const BenchArea kCoreArea(core_kernels);
+
+}  // namespace
+}  // namespace utralab
