@@ -17,7 +17,7 @@ nlohmann::json latency_of(std::vector<std::string> words) {
 }
 
 nlohmann::json latency_with_delay(int slots) {
-  return latency_of({"--seconds=1", "--set=sim.clock=lockstep", "--set=radio.tx_lead_us=333",
+  return latency_of({"--seconds=1", "--set=sim.clock=lockstep",
                      "--set=txdiv.delay_slots=" + std::to_string(slots)});
 }
 

@@ -152,6 +152,13 @@ int report_loops(const Arguments& arguments, const std::optional<fs::path>& fold
 int measure_own_link(const Arguments& arguments) {
   Settings settings = simulated_settings_from(arguments);
   if (!settings.is_set("txdiv.flip_frames")) settings.set("txdiv.flip_frames", kLatencyFlipFrames);
+  // Nothing is late in lockstep, so every delay can have the same lead, and runs then compare.
+  if (settings.text("sim.clock") == "lockstep" && !settings.is_set("radio.tx_lead_us")) {
+    settings.set("radio.tx_lead_us", setting_text(longest_lead_samples(1) * 1e6 / kSampleRateHz));
+    if (!settings.is_set("txdiv.delay_slots")) {
+      settings.set("txdiv.delay_slots", std::to_string(DiversityConfig().delay_slots));
+    }
+  }
   const std::optional<fs::path> folder = latency_folder_from(arguments);
   const std::string seconds = arguments.value("--seconds").value_or(kLatencySeconds);
 
