@@ -1,5 +1,7 @@
 #include "tools/scan/cell_pass.h"
 
+#include "tools/scan/decode/beam_estimate.h"
+
 namespace utralab {
 namespace {
 
@@ -8,7 +10,10 @@ constexpr int kWarmUpSamples = 3 * kFrameSamples;
 void push_samples(CellReceiver& receiver, ConstSignals samples, const SlotHandler& take) {
   for (int first = 0; first < samples.size; first += kBlockSamples) {
     receiver.push(samples.slice(first, std::min(kBlockSamples, samples.size - first)));
-    while (const EqualisedSlot* slot = receiver.next_slot()) take(*slot, receiver);
+    while (const EqualisedSlot* slot = receiver.next_slot()) {
+      take(*slot, receiver);
+      if (slot->ports() > 1) receiver.expect_covariance(estimate_covariance(*slot));
+    }
   }
 }
 

@@ -1,10 +1,12 @@
 #include "tools/scan/decode/beam_estimate.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/LU>
 
 #include <cmath>
 
+#include "common/dsp/kernels.h"
 #include "common/phy/physical/dedicated_channels.h"
 
 namespace utralab {
@@ -18,6 +20,12 @@ constexpr float kGainLoading = 1e-3F;
 constexpr int kPowerIterations = 6;
 // The fourth power is trusted once it is this many standard deviations from zero.
 constexpr float kLeastFourthPowerSigmas = 4;
+
+PortMatrix mean_gain(const EqualisedSlot& slot) {
+  return (Eigen::Map<const PortMatrix>(slot.gains[0][0].data()) +
+          Eigen::Map<const PortMatrix>(slot.gains[1][0].data())) /
+         2;
+}
 
 /// The gain times the weights, up to a positive factor.
 PortVector heard_pilots(const EqualisedSlot& slot, ChannelCode dpch) {
@@ -64,9 +72,7 @@ float constellation_turn_rad(const EqualisedSlot& slot, const HsscchMessage& mes
 
 Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, ChannelCode dpch,
                         const HsscchMessage& message) {
-  const PortMatrix gain = (Eigen::Map<const PortMatrix>(slot.gains[0][0].data()) +
-                           Eigen::Map<const PortMatrix>(slot.gains[1][0].data())) /
-                          2;
+  const PortMatrix gain = mean_gain(slot);
   const float trace = gain.trace().real();
   if (!(trace > 0)) return {};
   const PortMatrix inverse =
@@ -88,6 +94,35 @@ Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, 
   weights *=
       std::polar(std::sqrt(signal) / beam_gain, constellation_turn_rad(slot, message, weights));
   return {{weights[0], weights[1], weights[2], weights[3]}};
+}
+
+WeightMatrix estimate_covariance(const EqualisedSlot& slot) {
+  // The chips have covariance B Q B + B. Directions that are heard too weakly keep an even share.
+  constexpr float kLeastHeardGain = 1;
+  constexpr float kLeastPortPower = 0.01F;
+  constexpr float kMostPortPower = 100;
+  const PortMatrix gain = mean_gain(slot);
+  const PortMatrix identity = PortMatrix::Identity();
+  PortMatrix even = PortMatrix::Zero();
+  even.diagonal().head(slot.ports()).setConstant(1 / static_cast<float>(slot.ports()));
+  PortMatrix surplus = -gain - gain * gain / static_cast<float>(slot.ports());
+  for (int row = 0; row < slot.ports(); ++row) {
+    for (int column = 0; column < slot.ports(); ++column) {
+      surplus(row, column) +=
+          inner_product(slot.grids[row], slot.grids[column]) * (float{kGridCodes} / kSlotChips);
+    }
+  }
+  const float scale = kLeastHeardGain + kGainLoading * gain.trace().real();
+  const PortMatrix inverse = PortMatrix(gain / scale + identity).inverse() / scale;
+  PortMatrix covariance = even + inverse * surplus * inverse;
+  if (!(covariance.norm() < kMostPortPower)) covariance = even;
+  float loading = kLeastPortPower;
+  while (Eigen::LLT<PortMatrix>(covariance + loading / 2 * identity).info() != Eigen::Success) {
+    loading *= 2;
+  }
+  WeightMatrix result;
+  Eigen::Map<PortMatrix>(result[0].data()) = covariance + loading * identity;
+  return result;
 }
 
 }  // namespace utralab

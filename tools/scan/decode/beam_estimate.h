@@ -14,4 +14,7 @@ namespace utralab {
 Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, ChannelCode dpch,
                         const HsscchMessage& message);
 
+/// The covariance of the ports' chips, which an equaliser is designed for.
+WeightMatrix estimate_covariance(const EqualisedSlot& slot);
+
 }  // namespace utralab

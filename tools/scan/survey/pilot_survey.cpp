@@ -44,18 +44,30 @@ class LineFit {
   double xy_ = 0;
 };
 
-/// The sum over the links of one channel times the conjugate of another.
-Complex channel_product(const ChannelPaths& now, const ChannelPaths& before, int links) {
+/// The sum over the links of one channel times the conjugate of another, which is first delayed.
+Complex channel_product(const ChannelPaths& now, const ChannelPaths& before, int links,
+                        int delay_steps = 0) {
   Complex sum;
   for (int p = 0; p < now.size; ++p) {
     for (int q = 0; q < before.size; ++q) {
-      const float overlap = now.delays[p].overlap(before.delays[q]);
+      const float overlap = now.delays[p].overlap({before.delays[q].steps + delay_steps});
       for (int link = 0; link < links; ++link) {
         sum += overlap * now.gains[p][link] * std::conj(before.gains[q][link]);
       }
     }
   }
   return sum;
+}
+
+/// How much later the paths lie than before. The receiver follows a drifting clock partly with its
+/// timing, and partly by moving its paths.
+double paths_moved_samples(const ChannelPaths& now, const ChannelPaths& before, int links) {
+  constexpr int kProbeSteps = PathDelay::kStepsPerLag / 2;
+  const double early = std::abs(channel_product(now, before, links, -kProbeSteps));
+  const double late = std::abs(channel_product(now, before, links, kProbeSteps));
+  const double bend = 2 * std::abs(channel_product(now, before, links)) - early - late;
+  if (bend <= 0) return 0;
+  return std::clamp((late - early) / (2 * bend), -1.0, 1.0) * kProbeSteps / PathDelay::kStepsPerLag;
 }
 
 /// A pilot repeats from one block to the next. Noise and data do not, whatever their power.
@@ -95,6 +107,8 @@ std::optional<PilotSurvey> survey_pilots(const CellModel& cell, const Segment& s
   const int ports = cell.config.antennas;
   PilotSurvey survey{cell, {}};
   LineFit lateness;  // In samples, against chips.
+  LineFit movement;  // Of the paths within that timing, likewise.
+  double moved = 0;
   double tracked_hz = 0;
   Complex turn;  // Of the channel in a slot, beyond what the receiver follows.
   ChannelPaths before;
@@ -109,13 +123,15 @@ std::optional<PilotSurvey> survey_pilots(const CellModel& cell, const Segment& s
     const ChipTime chip = slot.slot.end_chip();
     lateness.add(static_cast<double>(chip),
                  receiver.timing().sample_of(chip) - cell.sample_of(chip));
+    moved += paths_moved_samples(channel, before, ports * antennas);
+    movement.add(static_cast<double>(chip), moved);
     tracked_hz += receiver.timing().frequency_offset_hz();
     turn += channel_product(channel, std::exchange(before, channel), ports * antennas);
   });
   const DelayProfile::Peak peak = survey.profile.strongest();
   if (survey.slots < kLeastHeardSlots || !(peak.power > 0)) return std::nullopt;
 
-  const double drift = survey.slots < kLeastSlotsForDrift ? 0 : lateness.slope();
+  const double drift = survey.slots < kLeastSlotsForDrift ? 0 : lateness.slope() + movement.slope();
   FoundCell& found = survey.cell.found;
   survey.cell.frame = Frame::containing(std::llround(lateness.mean_x()));
   const ChipTime chip = survey.cell.frame.first_chip();
