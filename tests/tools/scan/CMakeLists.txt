@@ -1,0 +1,1 @@
+utralab_tests(scan utralab::scan utralab::linksim)
