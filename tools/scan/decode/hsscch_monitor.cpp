@@ -1,5 +1,6 @@
 #include "tools/scan/decode/hsscch_monitor.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace utralab {
@@ -26,6 +27,21 @@ bool looks_like_qpsk(std::span<const SoftBit> soft) {
   return magnitude > kLeastSignCorrelation * std::sqrt(energy * static_cast<float>(soft.size()));
 }
 
+/// The log-likelihood of a decoded word under a precoding. The correlation alone cannot choose:
+/// where the antennas can tell the ports apart, port 0 reads an STTD channel perfectly.
+float explained_energy(std::span<const EqualisedSlot> slots, int code, const Precoding& precoding,
+                       const BlindHsscch& word) {
+  const GridChannel channel({kHsscchSpreadingFactor, code});
+  float energy = 0;
+  for (const EqualisedSlot& slot : slots) {
+    for (int n = 0; n < kSlotChips / kHsscchSpreadingFactor; ++n) {
+      const MatchedSymbol symbol = slot.symbol(channel, n, precoding);
+      if (symbol.gain > 0) energy += power_of(symbol.value) / symbol.gain;
+    }
+  }
+  return word.correlation * word.correlation * energy;
+}
+
 }  // namespace
 
 std::vector<HeardHsscch> HsscchMonitor::take(
@@ -34,12 +50,15 @@ std::vector<HeardHsscch> HsscchMonitor::take(
   // Code 0 holds the CPICH and the P-CCPCH.
   for (int code = 1; code < kHsscchSpreadingFactor; ++code) {
     std::optional<HeardHsscch> best;
+    float best_energy = 0;
     for (const Precoding& precoding : {Precoding{}, kSttd}) {
       if (precoding.sttd && slots[0].ports() == 1) continue;
       const std::optional<BlindHsscch> word = decode(slots, code, precoding);
-      if (word && (!best || word->correlation > best->word.correlation)) {
-        best = {code, precoding.sttd, *word};
-      }
+      if (!word) continue;
+      const float energy = explained_energy(slots, code, precoding, *word);
+      if (energy <= best_energy) continue;
+      best = {code, precoding.sttd, *word};
+      best_energy = energy;
     }
     if (!best) continue;
     known_codes_.insert(code);
@@ -51,7 +70,10 @@ std::vector<HeardHsscch> HsscchMonitor::take(
 
 std::optional<BlindHsscch> HsscchMonitor::decode(
     std::span<const EqualisedSlot, kSlotsPerSubframe> slots, int code, const Precoding& precoding) {
-  HsscchDemodulator demodulator({kHsscchSpreadingFactor, code}, precoding, PowerPlan{}.hsscch);
+  // The decoder takes any scale, so keep a strong signal's soft bits from saturating.
+  const float gain = std::max(precoding.gain(slots[1].gains[0]), 1.0F);
+  HsscchDemodulator demodulator({kHsscchSpreadingFactor, code}, precoding,
+                                PowerPlan{}.hsscch / (gain * gain));
   for (const EqualisedSlot& slot : slots) demodulator.take(slot);
   if (!known_codes_.contains(code) && !looks_like_qpsk(demodulator.soft_bits())) return {};
   const std::optional<BlindHsscch> word = decoder_.decode_blind(demodulator.soft_bits());
