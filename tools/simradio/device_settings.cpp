@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/base/error.h"
+#include "tools/channel/scm/spatial_model.h"
 #include "tools/channel/setting_text.h"
 
 namespace utralab {
@@ -58,6 +59,7 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
                       key, fmt::join(Impairments::kKeys, ", ")));
     }
   }
+  check_model_options(settings.channel);
   settings.impairments = Impairments::parse(arguments);
   settings.faults.seed = settings.channel.seed;
   return settings;

@@ -1,6 +1,7 @@
 #include "ue/cell/equaliser.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "common/dsp/kernels.h"
@@ -9,15 +10,44 @@
 namespace utralab {
 namespace {
 
-// A filter is as many times longer than the channel's delay spread as this, within the sizes.
-constexpr int kLengthPerSpread = 8;
-constexpr int kMostTapsPerAntenna = 128;
+// A filter's tails grow with the delay spread, and with the root of the SNR. It is so many times
+// longer than the spread, within the sizes.
+constexpr float kLengthPerSpreadAndRootSnr = 3;
+constexpr float kLeastLengthPerSpread = 8;
+constexpr float kMostLengthPerSpread = 32;
+
+// Taps times ports. So many take about a quarter of a core with AVX-512.
+constexpr int kMostWeights = 1280;
 
 // The design is in single precision, which this SINR (38 dB) still suits.
 constexpr float kMostSinr = 6000;
 
-// A tap is left out if it adds less than this share of the noise that remains.
-constexpr float kNegligibleShareOfNoise = 2e-3F;
+// The taps left out may add this much to the noise.
+constexpr float kNegligibleShareOfNoise = 0.03F;
+
+/// The least energy that a tap needs, if those left out may have this share of all and at
+/// most `most_taps` may stay. It is a power of two, so that one pass can find it.
+float least_tap_energy(std::span<const float> energies, float negligible_share, int most_taps) {
+  constexpr int kMantissaBits = 23;
+  constexpr std::uint32_t kExponents = 256;
+  std::array<float, kExponents> sums{};
+  std::array<int, kExponents> counts{};
+  for (const float energy : energies) {
+    const std::uint32_t exponent =
+        (std::bit_cast<std::uint32_t>(energy) >> kMantissaBits) % kExponents;
+    sums[exponent] += energy;
+    ++counts[exponent];
+  }
+  float negligible = negligible_share * std::reduce(sums.begin(), sums.end());
+  int kept = static_cast<int>(energies.size());
+  std::uint32_t exponent = 0;
+  for (; exponent + 1 < kExponents && (sums[exponent] <= negligible || kept > most_taps);
+       ++exponent) {
+    negligible -= sums[exponent];
+    kept -= counts[exponent];
+  }
+  return std::bit_cast<float>(exponent << kMantissaBits);
+}
 
 }  // namespace
 
@@ -25,7 +55,7 @@ Equaliser::Equaliser(ReceiverKind kind, int ports, int antennas)
     : kind_(kind), ports_(ports), antennas_(antennas) {
   for (const int chips : {64, 128, 256, 512}) designs_.emplace_back(ports, antennas, chips);
   tap_energy_.resize(antennas * designs_.back().lags());
-  taps_.reserve(antennas * kMostTapsPerAntenna);
+  taps_.reserve(kMostWeights / ports);
   inputs_.reserve(taps_.capacity());
   weights_.reserve(taps_.capacity() * ports);
 }
@@ -43,9 +73,13 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
 
   const auto [first, last] =
       std::ranges::minmax(std::span(channel.delays).first(channel.size), {}, &PathDelay::steps);
+  const float snr = signal_power / noise_power / static_cast<float>(ports_ * antennas_);
+  const float length_per_spread = std::clamp(kLengthPerSpreadAndRootSnr * std::sqrt(snr),
+                                             kLeastLengthPerSpread, kMostLengthPerSpread);
+  const auto wanted_lags =
+      static_cast<int>(length_per_spread * static_cast<float>(last.lag() - first.lag()));
   auto design = designs_.begin();
-  while (design + 1 != designs_.end() &&
-         design->lags() < kLengthPerSpread * (last.lag() - first.lag())) {
+  while (design + 1 != designs_.end() && design->lags() < wanted_lags) {
     ++design;
   }
   const int centre_lag = (first.lag() + last.lag()) / 2;
@@ -54,7 +88,7 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
   float sinr = 0;
   for (int port = 0; port < ports_; ++port) sinr += gain_[port][port].real();
   if (std::isfinite(sinr) && sinr > 0) {
-    select_taps(*design, centre_lag, sinr);
+    select_taps(*design, centre_lag, snr);
   } else {
     gain_ = {};
   }
@@ -73,7 +107,7 @@ void Equaliser::match_lone_path(const ChannelPaths& channel, float noise_power) 
     }
     for (int k = 0; k < PathDelay::kTaps; ++k) {
       const float tap = delay.taps()[k];
-      if (tap * tap < kNegligibleShareOfNoise / kMostSinr) continue;
+      if (tap * tap < kNegligibleShareOfNoise / PathDelay::kTaps / kMostSinr) continue;
       add_tap(antenna, delay.first_tap_lag() + k);
       for (int port = 0; port < ports_; ++port) weights_.push_back(tap * matched[port]);
     }
@@ -85,22 +119,19 @@ void Equaliser::add_tap(int antenna, int lag) {
   taps_.push_back({kBranchesPerAntenna * antenna + (half_chips & 1), half_chips >> 1});
 }
 
-void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float sinr) {
+void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float snr) {
   const int lags = design.lags();
   const auto energies = std::span(tap_energy_).first(antennas_ * lags);
   std::ranges::fill(energies, 0.0F);
   for (int link = 0; link < ports_ * antennas_; ++link) {
     add_power(design.conjugate_taps(link), &energies[link / ports_ * lags]);
   }
-  float least =
-      std::reduce(energies.begin(), energies.end()) * kNegligibleShareOfNoise / (1 + sinr);
-  const auto is_kept = [&least](float energy) { return energy > least; };
-  while (std::ranges::count_if(energies, is_kept) > antennas_ * kMostTapsPerAntenna) {
-    least = std::max(2 * least, std::numeric_limits<float>::min());
-  }
+  // A tap left out passes the signal where the filter passes the noise.
+  const float least =
+      least_tap_energy(energies, kNegligibleShareOfNoise / (1 + snr), kMostWeights / ports_);
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     for (int i = 0; i < lags; ++i) {
-      if (!is_kept(energies[antenna * lags + i])) continue;
+      if (!(energies[antenna * lags + i] >= least)) continue;
       add_tap(antenna, centre_lag + (i < lags / 2 ? i : i - lags));
       for (int port = 0; port < ports_; ++port) {
         weights_.push_back(std::conj(design.conjugate_taps(link_index(ports_, antenna, port))[i]));

@@ -38,7 +38,7 @@ class Equaliser {
   void gather_inputs(const SlidingSignals& branches, ChipTime first_chip, int chips);
   void match_lone_path(const ChannelPaths& channel, float noise_power);
   void add_tap(int antenna, int lag);
-  void select_taps(const EqualiserDesign& design, int centre_lag, float sinr);
+  void select_taps(const EqualiserDesign& design, int centre_lag, float snr);
 
   ReceiverKind kind_;
   int ports_;

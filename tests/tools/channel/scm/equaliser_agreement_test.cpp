@@ -123,23 +123,12 @@ SinrComparison reported_sinr(const char* model, int antennas, double geometry_db
 }
 
 TEST(AnnexA, PredictsTheSinrAfterTheEqualiserWithinOneDecibel) {
-  const std::pair<const char*, double> cases[] = {
-      {"scm-suburban", 0}, {"scm-suburban", 10}, {"scm-urban15", 0}, {"scm-urban15", 10},
-      {"scm-micro", 0},    {"scm-micro", 10},    {"scm-micro", 20}};
-  for (const auto& [model, geometry_db] : cases) {
-    for (const int antennas : {1, 2}) {
-      const SinrComparison sinr = reported_sinr(model, antennas, geometry_db);
-      EXPECT_NEAR(sinr.measured_db, sinr.predicted_db, 1);
-    }
-  }
-}
-
-// Here the receiver's sparse filter can be too short to undo late echoes (docs/channels.md).
-TEST(AnnexA, BoundsTheSinrInMacrocellsAtHighGeometry) {
-  for (const char* model : {"scm-suburban", "scm-urban15"}) {
-    for (const int antennas : {1, 2}) {
-      const SinrComparison sinr = reported_sinr(model, antennas, 20);
-      EXPECT_LT(sinr.measured_db, sinr.predicted_db + 1);
+  for (const char* model : {"scm-suburban", "scm-urban8", "scm-urban15", "scm-micro"}) {
+    for (const double geometry_db : {0, 10, 20}) {
+      for (const int antennas : {1, 2}) {
+        const SinrComparison sinr = reported_sinr(model, antennas, geometry_db);
+        EXPECT_NEAR(sinr.measured_db, sinr.predicted_db, 1);
+      }
     }
   }
 }
