@@ -7,7 +7,7 @@
 
 #include "common/phy/transport/hsscch.h"
 #include "common/radio/recording/recording_stream.h"
-#include "tools/scan/survey/delay_profile.h"
+#include "tools/scan/survey/measured_profile.h"
 #include "tools/scan/survey/spectrum.h"
 #include "ue/downlink/bch_receiver.h"
 
@@ -45,7 +45,7 @@ struct ScannedCell {
   double cpich_ec_io_db = 0;
   int antennas = 1;
   std::optional<int> sfn_at_frame_start;
-  DelayProfile delay_profile;
+  MeasuredProfile delay_profile;
   std::vector<float> code_power_db;  ///< For each SF256 code, against the CPICH's.
   std::vector<BchBlock> bch;
   std::vector<HsTransmission> hs;

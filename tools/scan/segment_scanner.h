@@ -37,7 +37,7 @@ class SegmentScanner {
 
     // Over the whole recording:
     double frame_start_sample = 0;
-    DelayProfile profile;
+    MeasuredProfile profile;
     double io = 0;
     double slots = 0;
     double frequency_sum_hz = 0;

@@ -109,7 +109,7 @@ TEST(SyntheticScan, MeasuresEchoesAndCodePowers) {
   add_cell({.code = 5, .delay_samples = 700 + 77, .power_db = -8}, samples);
   const ScanResult result = scan_samples(samples);
   ASSERT_EQ(result.cells.size(), 1);
-  const std::vector<DelayProfile::Peak> paths = result.cells[0].delay_profile.paths();
+  const std::vector<MeasuredProfile::Peak> paths = result.cells[0].delay_profile.paths();
   ASSERT_EQ(paths.size(), 2);
   EXPECT_NEAR(paths[1].delay_chips, 38.5, 0.05);
   EXPECT_NEAR(db_from_power(paths[1].power), -8, 0.5);

@@ -20,12 +20,12 @@ Plot spectrum_plot(const Spectrum& spectrum) {
   return {"Spectrum", {"Offset (MHz)"}, {"Power (dB)"}, {series}, true};
 }
 
-Plot delay_plot(const DelayProfile& profile) {
-  const std::vector<DelayProfile::Peak> paths = profile.paths();
+Plot delay_plot(const MeasuredProfile& profile) {
+  const std::vector<MeasuredProfile::Peak> paths = profile.paths();
   const double top = profile.strongest().power;
   PlotSeries curve{"After the receive filter", {}, SeriesStyle::line};
-  for (int point = 0; point < DelayProfile::kPoints && !paths.empty(); ++point) {
-    const DelayProfile::Peak at = profile.at(point);
+  for (int point = 0; point < MeasuredProfile::kPoints && !paths.empty(); ++point) {
+    const MeasuredProfile::Peak at = profile.at(point);
     if (at.delay_chips < paths.front().delay_chips - kProfileMarginChips ||
         at.delay_chips > paths.back().delay_chips + kProfileMarginChips) {
       continue;
@@ -34,7 +34,7 @@ Plot delay_plot(const DelayProfile& profile) {
         {at.delay_us(), std::max(db_from_power(at.power / top), kProfileFloorDb)});
   }
   PlotSeries marks{"Paths", {}, SeriesStyle::markers};
-  for (const DelayProfile::Peak& path : paths)
+  for (const MeasuredProfile::Peak& path : paths)
     marks.points.push_back({path.delay_us(), db_from_power(path.power)});
   return {"Delay profile",
           {"Delay (µs)"},

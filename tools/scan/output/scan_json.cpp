@@ -56,7 +56,7 @@ Json cell_json(const ScannedCell& cell) {
              {"clock_error_ppm", to_places(cell.clock_error_ppm, 1)}};
   for (const char* list : {"delay_profile", "code_power_db", "bch", "hs_scch"})
     entry[list] = Json::array();
-  for (const DelayProfile::Peak& path : cell.delay_profile.paths()) {
+  for (const MeasuredProfile::Peak& path : cell.delay_profile.paths()) {
     entry["delay_profile"].push_back({{"delay_us", to_places(path.delay_us(), 2)},
                                       {"power_db", to_places(db_from_power(path.power), 1)}});
   }

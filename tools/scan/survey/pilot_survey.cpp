@@ -128,7 +128,7 @@ std::optional<PilotSurvey> survey_pilots(const CellModel& cell, const Segment& s
     tracked_hz += receiver.timing().frequency_offset_hz();
     turn += channel_product(channel, std::exchange(before, channel), ports * antennas);
   });
-  const DelayProfile::Peak peak = survey.profile.strongest();
+  const MeasuredProfile::Peak peak = survey.profile.strongest();
   if (survey.slots < kLeastHeardSlots || !(peak.power > 0)) return std::nullopt;
 
   const double drift = survey.slots < kLeastSlotsForDrift ? 0 : lateness.slope() + movement.slope();

@@ -4,15 +4,15 @@
 #include <optional>
 
 #include "tools/scan/cell_pass.h"
-#include "tools/scan/survey/delay_profile.h"
+#include "tools/scan/survey/measured_profile.h"
 
 namespace utralab {
 
 struct PilotSurvey {
-  CellModel cell;        ///< Fitted to the segment, on the strongest path.
-  DelayProfile profile;  ///< Summed over the slots, the pilots and the receive antennas.
-  double io = 0;         ///< The power after the receive filter, summed likewise.
-  int slots = 0;         ///< In which the cell was heard.
+  CellModel cell;           ///< Fitted to the segment, on the strongest path.
+  MeasuredProfile profile;  ///< Summed over the slots, the pilots and the receive antennas.
+  double io = 0;            ///< The power after the receive filter, summed likewise.
+  int slots = 0;            ///< In which the cell was heard.
 };
 
 /// Empty if the cell is not there.

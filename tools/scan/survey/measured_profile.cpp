@@ -1,4 +1,4 @@
-#include "tools/scan/survey/delay_profile.h"
+#include "tools/scan/survey/measured_profile.h"
 
 #include <algorithm>
 #include <array>
@@ -9,8 +9,8 @@
 namespace utralab {
 namespace {
 
-constexpr int kStepsPerPoint = PathDelay::kStepsPerChip / DelayProfile::kPointsPerChip;
-constexpr int kPulseReachPoints = 4 * DelayProfile::kPointsPerChip;
+constexpr int kStepsPerPoint = PathDelay::kStepsPerChip / MeasuredProfile::kPointsPerChip;
+constexpr int kPulseReachPoints = 4 * MeasuredProfile::kPointsPerChip;
 constexpr double kLeastPathShare = 0.01;
 constexpr double kSideLobeMargin = 2.5;
 
@@ -21,7 +21,7 @@ double side_lobe_power(double chips) {
 
 }  // namespace
 
-void DelayProfile::add(const ChannelPaths& channel, int link, float amplitude) {
+void MeasuredProfile::add(const ChannelPaths& channel, int link, float amplitude) {
   std::array<Complex, kPoints> response{};
   int first = kPoints;
   int end = 0;
@@ -38,18 +38,18 @@ void DelayProfile::add(const ChannelPaths& channel, int link, float amplitude) {
     powers_[point] += power_of(amplitude * response[point]);
 }
 
-void DelayProfile::add_centred(const DelayProfile& other) {
+void MeasuredProfile::add_centred(const MeasuredProfile& other) {
   const auto shift = static_cast<int>(std::lround(other.strongest().delay_chips * kPointsPerChip));
   for (int point = std::max(-shift, 0); point < std::min(kPoints - shift, kPoints); ++point) {
     powers_[point] += other.powers_[point + shift];
   }
 }
 
-DelayProfile::Peak DelayProfile::at(int point) const {
+MeasuredProfile::Peak MeasuredProfile::at(int point) const {
   return {(point - kPoints / 2.0) / kPointsPerChip, powers_[point]};
 }
 
-DelayProfile::Peak DelayProfile::peak_at(int point) const {
+MeasuredProfile::Peak MeasuredProfile::peak_at(int point) const {
   Peak peak = at(point);
   const double bend = 2 * peak.power - powers_[point - 1] - powers_[point + 1];
   if (bend > 0)
@@ -57,12 +57,12 @@ DelayProfile::Peak DelayProfile::peak_at(int point) const {
   return peak;
 }
 
-DelayProfile::Peak DelayProfile::strongest() const {
+MeasuredProfile::Peak MeasuredProfile::strongest() const {
   const auto peak = std::max_element(powers_.begin() + 1, powers_.end() - 1);
   return peak_at(static_cast<int>(peak - powers_.begin()));
 }
 
-std::vector<DelayProfile::Peak> DelayProfile::paths() const {
+std::vector<MeasuredProfile::Peak> MeasuredProfile::paths() const {
   const Peak top = strongest();
   std::vector<Peak> peaks;
   for (int point = 1; point + 1 < kPoints; ++point) {

@@ -8,7 +8,7 @@
 
 namespace utralab {
 
-class DelayProfile {
+class MeasuredProfile {
  public:
   static constexpr int kPointsPerChip = 8;
   static constexpr int kPoints = kLags / 2 * kPointsPerChip;
@@ -23,7 +23,7 @@ class DelayProfile {
   /// Adds the power of one link, whose pilot was sent with this amplitude.
   void add(const ChannelPaths& channel, int link, float amplitude);
   /// Adds another profile, with its strongest path moved to delay 0.
-  void add_centred(const DelayProfile& other);
+  void add_centred(const MeasuredProfile& other);
 
   Peak at(int point) const;
   Peak strongest() const;
