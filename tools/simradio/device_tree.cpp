@@ -46,7 +46,7 @@ class MasterClock {
       rate_hz = *fixed_hz_ /
                 std::max(std::round(*fixed_hz_ / rate_hz), std::ceil(*fixed_hz_ / kMaxRateHz));
     }
-    node_->retune(side, [&](Tuning& tuning) { tuning.rate_hz = rate_hz; });
+    node_->retune(side, [&](ChainTuning& tuning) { tuning.rate_hz = rate_hz; });
   }
 
  private:
@@ -122,7 +122,7 @@ class TreeBuilder {
         dsp / "freq", {-kMaxRateHz / 2, kMaxRateHz / 2},
         [node = node_, side, sign] { return sign * node->tuning(side).shift_hz; },
         [node = node_, side, sign](double hz) {
-          node->retune(side, [&](Tuning& tuning) { tuning.shift_hz = sign * hz; });
+          node->retune(side, [&](ChainTuning& tuning) { tuning.shift_hz = sign * hz; });
         });
   }
 
@@ -139,7 +139,7 @@ class TreeBuilder {
         path / "freq", {1e6, 7.2e9},
         [node = node_, side] { return node->tuning(side).local_oscillator_hz; },
         [node = node_, side](double hz) {
-          node->retune(side, [&](Tuning& tuning) { tuning.local_oscillator_hz = hz; });
+          node->retune(side, [&](ChainTuning& tuning) { tuning.local_oscillator_hz = hz; });
         });
 
     const meta_range_t gains_db(-60, 60, 0.125);

@@ -15,21 +15,21 @@ Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings)
                  .error = is_ue ? settings.channel.ue_ppm * 1e-6 : 0};
   start_delay_s_ = random.uniform() * kFrameSamples / kSampleRateHz;
   air_.advance_to(start_delay_s_);
-  retune(Side::rx, [&](Tuning& rx) {
+  retune(Side::rx, [&](ChainTuning& rx) {
     rx.local_oscillator_hz = is_ue ? kDefaultDownlinkHz : kDefaultUplinkHz;
   });
-  retune(Side::tx, [&](Tuning& tx) {
+  retune(Side::tx, [&](ChainTuning& tx) {
     tx.local_oscillator_hz = is_ue ? kDefaultUplinkHz : kDefaultDownlinkHz;
   });
 }
 
-Tuning Node::tuning(Side side) const {
+ChainTuning Node::tuning(Side side) const {
   const std::lock_guard lock(mutex_);
   return tunings_[static_cast<int>(side)];
 }
 
 StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) const {
-  const Tuning now = tuning(side);
+  const ChainTuning now = tuning(side);
   StreamTuning result{.end = {.oscillator = oscillator_,
                               .rate_hz = now.rate_hz,
                               .carrier_hz = now.local_oscillator_hz + now.shift_hz,

@@ -17,7 +17,7 @@ namespace utralab {
 enum class Side { rx, tx };
 
 /// What the program has set for one side. Its channels share the rate and the carrier.
-struct Tuning {
+struct ChainTuning {
   double rate_hz = kSampleRateHz;
   double local_oscillator_hz = 0;
   double shift_hz = 0;  ///< The carrier's distance above the local oscillator.
@@ -32,7 +32,7 @@ class Node {
   const DeviceSettings& settings() const { return settings_; }
   Air& air() { return air_; }
 
-  Tuning tuning(Side side) const;
+  ChainTuning tuning(Side side) const;
   template <class Change>
   void retune(Side side, Change change) {
     const std::lock_guard lock(mutex_);
@@ -86,7 +86,7 @@ class Node {
   std::array<std::atomic<bool>, 2> has_streamer_{};
 
   mutable std::mutex mutex_;
-  std::array<Tuning, 2> tunings_;
+  std::array<ChainTuning, 2> tunings_;
   uhd::time_spec_t offset_;
   uhd::time_spec_t next_offset_;
   double next_offset_air_s_ = kForever;
