@@ -73,7 +73,8 @@ void Equaliser::design(const ChannelPaths& channel, const WeightMatrix& covarian
 
   const auto [first, last] =
       std::ranges::minmax(std::span(channel.delays).first(channel.size), {}, &PathDelay::steps);
-  const float snr = signal_power / noise_power / static_cast<float>(ports_ * antennas_);
+  // At each antenna, for the best beam.
+  const float snr = signal_power / noise_power / static_cast<float>(antennas_);
   const float length_per_spread = std::clamp(kLengthPerSpreadAndRootSnr * std::sqrt(snr),
                                              kLeastLengthPerSpread, kMostLengthPerSpread);
   const auto wanted_lags =

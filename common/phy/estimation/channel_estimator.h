@@ -45,8 +45,6 @@ class ChannelEstimator {
   bool signal_present() const { return finder_.signal_present(); }
   /// In cycles an observation.
   float doppler() const { return doppler_; }
-  /// The mean pilot power of a link.
-  float pilot_power() const { return pilot_power_; }
   /// The paths' mean delay, weighted by power.
   float mean_delay_chips() const;
 
@@ -93,7 +91,7 @@ class ChannelEstimator {
   DopplerEstimator doppler_estimator_;
   float doppler_ = 0;
   float noise_power_ = 0;
-  float pilot_power_ = 0;
+  float pilot_power_ = 0;  ///< The mean of a link.
 
   float rotation_sum_ = 0;
   int rotation_count_ = 0;

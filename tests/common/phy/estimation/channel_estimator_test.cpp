@@ -74,6 +74,25 @@ class FadingProfile {
   std::vector<float> noise_taps_;
 };
 
+const WienerBank& smoothing_bank() {
+  static const WienerBank bank(std::array{-4.0});
+  return bank;
+}
+
+/// The error of the bank's filter on one mode, if it is told the delay, power and Doppler shift.
+double least_error(double power, double doppler) {
+  const auto weights = smoothing_bank().weights(
+      0, static_cast<float>(doppler), static_cast<float>(power / FadingProfile::kNoisePower), 1000);
+  const int size = static_cast<int>(weights.size());
+  const auto correlation = [&](int lag) { return power * ::j0(kTwoPi * doppler * lag); };
+  double error = power;
+  for (int i = 0; i < size; ++i) {
+    error += weights[i] * (weights[i] * FadingProfile::kNoisePower - 2 * correlation(size - 5 - i));
+    for (int k = 0; k < size; ++k) error += weights[i] * (weights[k] * correlation(i - k));
+  }
+  return error;
+}
+
 struct Estimation {
   double error_db;
   double doppler;
@@ -82,10 +101,9 @@ struct Estimation {
 };
 
 Estimation estimate_fading(std::vector<FadingProfile::Path> paths, double doppler) {
-  static const WienerBank bank(std::array{-4.0});
   FadingProfile fading(std::move(paths), doppler);
   ChannelEstimator estimator({.links = 1, .observations_per_slot = 5, .pilot_amplitudes = {1}},
-                             bank);
+                             smoothing_bank());
   double error = 0;
   int count = 0;
   ChannelPaths channel;
@@ -122,9 +140,11 @@ TEST(ChannelEstimator, FollowsTheDopplerSpreadAndFiltersForIt) {
   for (const double doppler : {0.001, 0.008, 0.032}) {
     const Estimation result = estimate_fading({{0, 0}, {0.42, -9.7}}, doppler);
     EXPECT_NEAR(result.doppler / doppler, 1, 0.4) << doppler;
-    // An ideal low-pass filter would leave this much noise in two paths.
-    const double bound_db = db_from_power(2 * FadingProfile::kNoisePower * 2 * doppler);
-    EXPECT_LT(result.error_db, bound_db + 9) << doppler;
+    // The second path's pulse has this much outside the first's.
+    const double second = power_from_db(-9.7) * (1 - std::pow(raised_cosine(0.42), 2));
+    const double least =
+        least_error(1 + power_from_db(-9.7) - second, doppler) + least_error(second, doppler);
+    EXPECT_LT(result.error_db, db_from_power(least) + 2) << doppler;
   }
 }
 
