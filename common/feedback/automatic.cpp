@@ -22,15 +22,10 @@ bool is_on_branches(int candidate) { return candidate == open_loop || candidate 
 
 constexpr double kSlotSeconds = static_cast<double>(kSlotChips) / kChipRateHz;
 
-// How old each scheme's weights may be, in cycles of the Doppler shift, before the next simpler
-// scheme needs less power. These are the DCH's crossovers in flat fading, without prediction and
-// with it.
-struct AgeLimit {
-  double plain_cycles;
-  double predicted_cycles;
-};
-constexpr AgeLimit kFourAntennaLimit{0.14, 0.25};
-constexpr AgeLimit kTwoAntennaLimit{0.28, 0.45};
+// How old a scheme's weights may be, in cycles of the Doppler shift, before the next simpler scheme
+// needs less power. In flat fading, the DCH has both of its crossovers at about these ages.
+constexpr double kMostAgeCycles = 0.2;
+constexpr double kMostPredictedAgeCycles = 0.28;
 constexpr double kDopplerHysteresis = 1.1;
 
 // The share of the power in the two strongest eigenbeams is a half for independent antennas.
@@ -62,8 +57,8 @@ class SchemeChooser {
     if (is_correlated(in_use == two_eigenbeams ? kShareToKeepBeams : kShareToTakeBeams)) {
       return two_eigenbeams;
     }
-    if (keeps_up(four_antennas, kFourAntennaLimit, in_use)) return four_antennas;
-    return keeps_up(two_antennas, kTwoAntennaLimit, in_use) ? two_antennas : open_loop;
+    if (keeps_up(four_antennas, in_use)) return four_antennas;
+    return keeps_up(two_antennas, in_use) ? two_antennas : open_loop;
   }
 
  private:
@@ -74,8 +69,8 @@ class SchemeChooser {
     return strong > least_share * (strong + beams[2].power + beams[3].power);
   }
 
-  bool keeps_up(Candidate candidate, AgeLimit limit, int in_use) const {
-    const double cycles = fading_.is_predicted ? limit.predicted_cycles : limit.plain_cycles;
+  bool keeps_up(Candidate candidate, int in_use) const {
+    const double cycles = fading_.is_predicted ? kMostPredictedAgeCycles : kMostAgeCycles;
     const double margin = in_use >= candidate ? kDopplerHysteresis : 1 / kDopplerHysteresis;
     return fading_.doppler_hz * ages_seconds_[candidate] < margin * cycles;
   }

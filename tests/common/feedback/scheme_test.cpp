@@ -88,6 +88,19 @@ TEST(Schemes, Mode1AveragesThePhasesAsTheStandardSays) {
   }
 }
 
+TEST(Schemes, TellHowLongABitSteers) {
+  const auto word_slots = [](std::string_view name, const DiversityConfig& config = {}) {
+    return scheme_named(name).word_slots(config);
+  };
+  EXPECT_EQ(word_slots("mode1"), 2);
+  EXPECT_EQ(word_slots("mode2"), 4);
+  EXPECT_EQ(word_slots("mode1-4"), 6);
+  EXPECT_EQ(word_slots("basis-4c2"), 5);
+  EXPECT_EQ(word_slots("subarray"), 2.5);
+  EXPECT_EQ(word_slots("eigen-select"), 1.25);
+  EXPECT_EQ(word_slots("eigen-combine", {.eigenbeams = 4}), 5);
+}
+
 TEST(Schemes, KeepUnitPowerAndCanBeCopied) {
   Random random(8);
   for (const Scheme& scheme : schemes()) {

@@ -71,6 +71,12 @@ TEST(Dch, PredictionPaysAtSpeed) {
   EXPECT_LT(run_dch(fast + "txdiv.prediction=true", 5).ec_ior_db, run_dch(fast, 5).ec_ior_db - 1);
 }
 
+TEST(Dch, AutoFallsBackOnSttdAtSpeed) {
+  const Assignments fast = kPaper + "channel.speed_kmh=150" + "dch.target_bler=0.05";
+  EXPECT_NEAR(run_dch(fast + "txdiv.scheme=auto", 4).ec_ior_db,
+              run_dch(fast + "txdiv.scheme=sttd", 4).ec_ior_db, 0.4);
+}
+
 TEST(OfflineOptions, AreRefusedOnARadioAndWhereTheyConflict) {
   for (const char* assignment : {"link.uplink=ideal", "link.samples_per_chip=1",
                                  "link.channel_estimate=ideal", "ue.verification=ideal"}) {
