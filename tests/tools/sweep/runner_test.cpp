@@ -6,6 +6,7 @@
 #include "common/base/random.h"
 #include "tests/support/refusal.h"
 #include "tests/tools/sweep/campaign_text.h"
+#include "tools/sweep/checks.h"
 #include "tools/sweep/results_csv.h"
 #include "tools/sweep/results_view.h"
 #include "tools/sweep/schedule.h"
@@ -150,8 +151,8 @@ TEST_F(DrawnSweep, ACheckHoldsAPointAgainstTheBestOfItsLikeOrItsReference) {
   EXPECT_TRUE(results.checks[2].verdict.passed);
   EXPECT_THAT(results_report(campaign, results).html(), testing::HasSubstr("Near the best"));
 
-  const std::vector<std::string> some{"channel.speed_kmh=20", "channel.speed_kmh=50"};
-  EXPECT_EQ(sweep(select_points(campaign, some), 1).requirements(), 0);
+  // As if --only had dropped the first point, which is one of its baselines.
+  EXPECT_FALSE(run_check(results.checks[0].check, std::span(results.points).subspan(1)));
 }
 
 TEST(CampaignChecks, AreRefusedWithoutAPointOrABaseline) {
