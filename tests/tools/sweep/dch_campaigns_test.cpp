@@ -12,6 +12,12 @@ Campaign shipped_campaign(const std::string& name) {
   return read_campaign(UTRALAB_SOURCE_DIR "/tools/scenarios/" + name + ".toml");
 }
 
+/// Reading it builds a link for each point, so the tests share it.
+const Campaign& papers_campaign() {
+  static const Campaign campaign = shipped_campaign("tr25869");
+  return campaign;
+}
+
 std::string values_of(const CampaignPoint& point, std::initializer_list<const char*> keys) {
   std::vector<std::string> values;
   for (const char* key : keys) values.push_back(point.settings.at(key));
@@ -28,7 +34,7 @@ TEST(Tr25869Campaign, HasEveryResultOfThePaperInItsConditions) {
                                  row.real("tx_ec_ior_db")));
   }
   std::vector<std::string> drawn;
-  for (const PointGroup& group : shipped_campaign("tr25869").groups) {
+  for (const PointGroup& group : papers_campaign().groups) {
     EXPECT_GE(group.stop.seconds / 0.02, 10000);
     for (const CampaignPoint& point : group.points) {
       EXPECT_EQ(values_of(point, {"channel.geometry_db", "txdiv.delay_slots",
@@ -48,7 +54,7 @@ TEST(Tr25869Campaign, AllowsOneDecibelOnEachSlowFlatPointAndGain) {
   std::vector<double> references;
   int levels = 0;
   int gains = 0;
-  for (const PointGroup& group : shipped_campaign("tr25869").groups) {
+  for (const PointGroup& group : papers_campaign().groups) {
     for (const CampaignPoint& point : group.points)
       references.push_back(point.reference.value_or(0));
     for (const Check& check : group.checks) {
