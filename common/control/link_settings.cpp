@@ -232,6 +232,8 @@ Options link_options() {
        "Power of all HS-PDSCH codes, as a share of the cell's."},
       {"hsdsch.fixed", names_in(fixed_reference_channels(), {"off"}), "off",
        "A fixed reference channel of TS 25.101, in place of adaptive modulation and coding."},
+      {"hsdsch.mimo", Choices{{"off"}}, "off", "The HS-DSCH has one stream."},
+      {"hsdpcch.format", Choices{{"rel7"}}, "rel7", "The HS-DPCCH is that of TS 25.212 4.7.2."},
       {"hsdsch.target_bler", RealRange{0.01, 0.5}, "0.1",
        "Share of first transmissions that the outer loop lets fail."},
       {"hsscch.ec_ior_db", share_db, std::nullopt,
