@@ -54,7 +54,7 @@ class TemporaryFolder {
 
 /// Made before the run, so that no measurement is lost for want of a place.
 std::optional<fs::path> latency_folder_from(const Arguments& arguments) {
-  const std::optional<fs::path> folder = arguments.value("--out");
+  std::optional<fs::path> folder = arguments.value("--out");
   if (!folder) return std::nullopt;
   std::error_code error;
   for (const char* name : {kLatencyReportName, kLatencyJsonName, kTimelineName}) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <ranges>
 
 #include "common/phy/physical/link_timing.h"
 
@@ -170,14 +169,14 @@ std::vector<LoopPass> periodic_passes(const LinkTrace& link,
   for (Time time = first; time < end; ++time) passes.push_back(pass_of(link, time.index));
 
   // Failures at the very end are counted as if the next pass had been like the last good one.
-  const auto reversed = passes | std::views::reverse;
-  const auto last_good = std::ranges::find(reversed, Fate::on_time, &LoopPass::fate);
-  const bool any_good = last_good != reversed.end();
+  std::ranges::reverse(passes);
+  const auto last_good = std::ranges::find(passes, Fate::on_time, &LoopPass::fate);
+  const bool any_good = last_good != passes.end();
   const ChipTime period = Time{1}.first_chip();
   float next_total_us = any_good ? last_good->total_us : 0;
   ChipTime next_start =
-      any_good ? last_good->start + (last_good - reversed.begin() + 1) * period : end.first_chip();
-  for (LoopPass& pass : reversed) {
+      any_good ? last_good->start + (last_good - passes.begin() + 1) * period : end.first_chip();
+  for (LoopPass& pass : passes) {
     if (pass.fate != Fate::on_time) {
       pass.start = next_start - period;
       pass.total_us = next_total_us + static_cast<float>(chips_to_us(period));
@@ -185,6 +184,7 @@ std::vector<LoopPass> periodic_passes(const LinkTrace& link,
     next_start = pass.start;
     next_total_us = pass.total_us;
   }
+  std::ranges::reverse(passes);
   return passes;
 }
 

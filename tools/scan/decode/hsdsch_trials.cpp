@@ -184,10 +184,11 @@ int HsdschTrials::try_hypothesis(int entry, const UeHypothesis& hypothesis,
   };
   if (passes_with(entry, reading)) return combined;
   const std::vector<int>& earlier = entries_[entry].earlier;
-  for (auto index = earlier.rbegin(); index != earlier.rend(); ++index) {
-    const std::optional<Reading> before = reading_of(*index, hypothesis);
+  for (std::size_t n = earlier.size(); n-- > 0;) {
+    const int index = earlier[n];
+    const std::optional<Reading> before = reading_of(index, hypothesis);
     if (!before || before->block_bits != reading.block_bits) break;
-    if (entries_[*index].slots != nullptr && passes_with(*index, *before)) return combined;
+    if (entries_[index].slots != nullptr && passes_with(index, *before)) return combined;
   }
   return 0;
 }

@@ -87,6 +87,7 @@ Spectrum measure_spectrum(const Recording& recording) {
 
 std::vector<double> likely_carriers_hz(const Spectrum& spectrum) {
   std::vector<CarrierShape> shapes;
+  shapes.reserve(spectrum.power_db.size());
   for (int bin = 0; bin < std::ssize(spectrum.power_db); ++bin) {
     shapes.push_back(shape_at(spectrum, bin));
   }
@@ -103,6 +104,7 @@ std::vector<double> likely_carriers_hz(const Spectrum& spectrum) {
   }
   std::ranges::sort(carriers, std::greater(), &CarrierShape::level_db);
   std::vector<double> centres_hz;
+  centres_hz.reserve(carriers.size());
   for (const CarrierShape& carrier : carriers) centres_hz.push_back(carrier.frequency_hz);
   return centres_hz;
 }
