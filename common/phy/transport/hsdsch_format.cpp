@@ -47,7 +47,7 @@ constexpr int kOctetAlignedStarts[3][kMaxHsPdschCodes] = {
 
 /// The sizes by index, or none.
 std::span<const int> signalled_sizes(SizeTable table, Modulation modulation, int codes) {
-  if (codes < 1 || codes > kMaxHsPdschCodes) return {};
+  if (codes < 1 || codes > kMaxHsPdschCodes || modulation == Modulation::psk8) return {};
   const int row = static_cast<int>(modulation);
   if (table == SizeTable::octet_aligned) {
     return std::span(kOctetAlignedSizes).subspan(kOctetAlignedStarts[row][codes - 1], kSizeIndices);

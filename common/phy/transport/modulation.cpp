@@ -22,6 +22,18 @@ void map_axes(std::array<float, Levels> levels, const Bit* bits, Signal symbols)
   }
 }
 
+void map_psk8(const Bit* bits, Signal symbols) {
+  constexpr float kL = kPsk8Large;
+  constexpr float kS = kPsk8Small;
+  static constexpr std::array<float, 8> kInPhase = {kL, kS, kL, kS, -kL, -kS, -kL, -kS};
+  static constexpr std::array<float, 8> kQuadrature = {kS, kL, -kS, -kL, kS, kL, -kS, -kL};
+  for (int n = 0; n < symbols.size; ++n, bits += 3) {
+    const int point = 4 * bits[0] + 2 * bits[1] + bits[2];
+    symbols.re[n] = kInPhase[point];
+    symbols.im[n] = kQuadrature[point];
+  }
+}
+
 }  // namespace
 
 void modulate(Modulation modulation, std::span<const Bit> bits, Signal symbols) {
@@ -32,6 +44,8 @@ void modulate(Modulation modulation, std::span<const Bit> bits, Signal symbols) 
       return map_axes<Modulation::qam16, 4>({1, 3, -1, -3}, bits.data(), symbols);
     case Modulation::qam64:  // Table 3C
       return map_axes<Modulation::qam64, 8>({3, 1, 5, 7, -3, -1, -5, -7}, bits.data(), symbols);
+    case Modulation::psk8:
+      return map_psk8(bits.data(), symbols);
   }
 }
 

@@ -78,6 +78,38 @@ HWY_INLINE int demap_vectors(D d, int n, ConstSignal matched, const float* gain,
   return n;
 }
 
+/// All points have the same power, so a point's log-likelihood is twice its inner product with the
+/// matched value, whatever the gain.
+template <class D>
+HWY_INLINE int demap_psk8(D d, int n, ConstSignal matched, SoftBit* out) {
+  using V = hn::Vec<D>;
+  const hn::Rebind<SoftBit, D> soft;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  const V large = hn::Set(d, 2 * kSoftUnitsPerNat * kPsk8Large);
+  const V small = hn::Set(d, 2 * kSoftUnitsPerNat * kPsk8Small);
+  const V high = hn::Set(d, 32767.0F);
+  for (; n + lanes <= matched.size; n += lanes) {
+    const V i = hn::LoadU(d, matched.re + n);
+    const V q = hn::LoadU(d, matched.im + n);
+    const V large_i = hn::Mul(large, hn::Abs(i));
+    const V small_i = hn::Mul(small, hn::Abs(i));
+    const V large_q = hn::Mul(large, hn::Abs(q));
+    const V small_q = hn::Mul(small, hn::Abs(q));
+    const V near_i = hn::Add(large_i, small_q);
+    const V near_q = hn::Add(small_i, large_q);
+    const V best = hn::Max(near_i, near_q);
+    const V other_i = hn::Max(hn::Sub(small_q, large_i), hn::Sub(large_q, small_i));
+    const V other_q = hn::Max(hn::Sub(large_i, small_q), hn::Sub(small_i, large_q));
+    const V first = hn::CopySign(hn::Min(hn::Sub(best, other_i), high), i);
+    const V second = hn::CopySign(hn::Min(hn::Sub(best, other_q), high), q);
+    const V third = hn::Min(hn::Max(hn::Sub(near_i, near_q), hn::Neg(high)), high);
+    hn::StoreInterleaved3(hn::DemoteTo(soft, hn::NearestInt(first)),
+                          hn::DemoteTo(soft, hn::NearestInt(second)),
+                          hn::DemoteTo(soft, hn::NearestInt(third)), soft, out + 3 * n);
+  }
+  return n;
+}
+
 template <Modulation Kind>
 void demap(ConstSignal matched, const float* gain, SoftBit* out) {
   const int done = demap_vectors<Kind>(hn::ScalableTag<float>(), 0, matched, gain, out);
@@ -95,6 +127,9 @@ void demodulate_kernel(Modulation modulation, ConstSignal matched, const float* 
       return demap<Modulation::qam16>(matched, gain, out);
     case Modulation::qam64:
       return demap<Modulation::qam64>(matched, gain, out);
+    case Modulation::psk8:
+      demap_psk8(hn::CappedTag<float, 1>(), demap_psk8(hn::ScalableTag<float>(), 0, matched, out),
+                 matched, out);
   }
 }
 

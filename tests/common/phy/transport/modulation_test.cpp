@@ -58,6 +58,15 @@ TEST(Modulation, QamMatchesTables3BAnd3CAtUnitPower) {
   check(Modulation::qam64, "qam64_mapping", 21);
 }
 
+TEST(Modulation, Psk8IsGrayMappedOnTheUnitCircle) {
+  constexpr std::array<int, 8> kGrayCycle = {0b000, 0b001, 0b101, 0b100,
+                                             0b110, 0b111, 0b011, 0b010};
+  for (int k = 0; k < 8; ++k) {
+    const Complex expected(std::polar(1.0, (2 * k + 1) * kPi / 8));
+    EXPECT_LT(std::abs(symbol_of_label(Modulation::psk8, kGrayCycle[k]) - expected), 1e-6) << k;
+  }
+}
+
 TEST(Modulation, SoftBitsMatchASearchOfTheConstellation) {
   constexpr int kSymbols = 203;  // No multiple of a vector.
   Random random(1);
@@ -67,7 +76,8 @@ TEST(Modulation, SoftBitsMatchASearchOfTheConstellation) {
     gain[n] = static_cast<float>(power_from_db(random.uniform(-10, 40)));
     matched[0].set(n, gain[n] * random.complex_normal());
   }
-  for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
+  for (const Modulation modulation :
+       {Modulation::qpsk, Modulation::qam16, Modulation::qam64, Modulation::psk8}) {
     const int bits = bits_per_symbol(modulation);
     for_each_instruction_set([&] {
       std::vector<SoftBit> soft(kSymbols * bits + 1, 77);
