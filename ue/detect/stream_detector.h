@@ -39,10 +39,18 @@ class StreamDetector {
               std::span<SoftBit> soft);
 
  private:
+  struct Plan;
+
+  void estimate(const Plan& plan, ConstSignals despread);
+  void detect_in_turn(const Plan& plan, int size, SoftBit* soft, int stream_stride);
+
   DetectorKind kind_;
   int ml_candidates_;
+  SignalBuffer estimates_;
+  SignalBuffer covariance_;
   SignalBuffer matched_;
   std::vector<float> gains_;
+  std::vector<float> variances_;
 };
 
 /// Each stream's SINR in this detector, if every cancellation is right. ML counts as vblast.
