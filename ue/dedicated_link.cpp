@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <utility>
 
 #include "common/base/units.h"
-#include "common/phy/transport/hsdpcch.h"
+#include "common/phy/physical/link_timing.h"
 
 namespace utralab {
 namespace {
@@ -17,43 +15,42 @@ constexpr float kLeastPowerDb = -60;
 
 }  // namespace
 
-DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
-                             LinkStatus& status, const TracePort& trace, const Genie* genie)
+DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell,
+                             SharedChannelReceiver* hsdsch, LinkStatus& status,
+                             const TracePort& trace, const Genie* genie)
     : scheme_(scheme_named(config.diversity.scheme)),
       config_(config),
-      setup_(config),
+      code_(CodePlan(config.cell, config.ue.index).dpch),
       cell_(cell),
       hsdsch_(hsdsch),
       status_(status),
       trace_(trace),
-      beam_meter_(config, CodePlan(config.cell).dpch),
-      dpch_(CodePlan(config.cell).dpch),
-      verifier_(config, CodePlan(config.cell).dpch, genie),
+      beam_meter_(config, code_),
+      dpch_(code_),
+      verifier_(config, code_, genie),
       encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
       requested_(scheme_.make_decoder(config.diversity)),
       expected_(scheme_.make_decoder(config.diversity)),
       downlink_power_(config) {
-  if (config.service == Service::dch) dch_.emplace(config, CodePlan(config.cell).dpch, status);
+  if (config.service == Service::dch) dch_.emplace(config, code_, status);
   status_.weight_count = scheme_.antennas;
 }
 
 void DedicatedLink::start() {
   trace_.mark(TraceStage::link_started);
-  hsdsch_.start_link();
+  if (hsdsch_ != nullptr) hsdsch_->start_link();
   verifier_.reset();
   downlink_power_.restart();
   sent_bits_.clear();
   power_commands_.clear();
   power_db_ = kFirstPowerDb;
-  recent_gains_ = {};
-  hsdpcch_levels_ = {};
 }
 
 void DedicatedLink::take(const EqualisedSlot& slot) {
   // Up to this slot's pilots, the weights are those of the last slot's.
   const Precoding applied = verifier_.precoding();
   if (!dch_) {
-    hsdsch_.take(slot, applied);
+    hsdsch_->take(slot, applied);
   } else if (const std::optional<bool> intact =
                  dch_->take(slot, applied, downlink_power_.amplitude())) {
     downlink_power_.take_block(*intact);
@@ -70,10 +67,7 @@ void DedicatedLink::take(const EqualisedSlot& slot) {
   status_.weights = verifier_.steering().weights;
   cell_.expect_beam(verifier_.precoding(),
                     dch_ ? amplitude * amplitude : config_.cell.power.hspdsch);
-
-  // TS 25.214 6A.2.1: the CQI assumes weights free of feedback errors.
-  recent_gains_[floor_mod(slot.slot.index, kSlotsPerSubframe)] =
-      scheme_.precoding(requested_->steering()).gain(slot.gains[1]);
+  if (hsdsch_ != nullptr) hsdsch_->measure(slot, {scheme_, verifier_.decoder(), *requested_});
 }
 
 void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
@@ -93,7 +87,8 @@ UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
   const Slot slot = Slot::containing(symbol.first_chip());
   if (symbol.first_chip() == slot.first_chip()) apply_power_command(slot);
   const float amplitude = kHalfPowerAmplitude * uplink_amplitude_;
-  return {amplitude * bit_level(dpcch_bit(symbol)), dch_ ? 0 : amplitude * hsdpcch_level(symbol)};
+  return {amplitude * bit_level(dpcch_bit(symbol)),
+          dch_ ? 0 : amplitude * hsdsch_->hsdpcch_level(symbol)};
 }
 
 void DedicatedLink::apply_power_command(Slot slot) {
@@ -117,6 +112,7 @@ Bit DedicatedLink::dpcch_bit(Symbol symbol) {
 }
 
 Bit DedicatedLink::power_command_bit(Slot slot) {
+  if (hsdsch_ != nullptr) return hsdsch_->spare_power_command(slot) ? 1 : 0;
   // Where the DPCH's power is fixed, the commands go up and down in turn.
   if (!downlink_power_.is_on()) return slot.index % 2 != 0 ? 1 : 0;
   const float channel_power = scheme_.precoding(expected_steering(slot)).gain(cell_.newest_gram());
@@ -137,7 +133,7 @@ Steering DedicatedLink::expected_steering(Slot uplink_slot) {
 }
 
 Bit DedicatedLink::feedback_bit(Slot slot) {
-  if (encoder_ == nullptr) return 0;
+  if (encoder_ == nullptr) return hsdsch_ != nullptr ? hsdsch_->spare_fbi_bit(slot) : 0;
   const WeightMatrix gram = cell_.predicted_gram();
   encoder_->note_fading({cell_.doppler_hz(), config_.ue.prediction});
   const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
@@ -146,37 +142,6 @@ Bit DedicatedLink::feedback_bit(Slot slot) {
   trace_.mark(TraceStage::feedback_sent, slot.index,
               static_cast<int>(Block::containing(slot.end_chip()) - cell_.newest_pilots() - 1));
   return bit;
-}
-
-float DedicatedLink::hsdpcch_level(Symbol symbol) {
-  const HsdpcchPosition position = hsdpcch_position(symbol);
-  // A field whose start the radio lost stays silent.
-  if (std::exchange(hsdpcch_subframe_, position.subframe) != position.subframe)
-    hsdpcch_levels_ = {};
-  if (position.bit == 0) {
-    const HarqFeedback feedback = hsdsch_.feedback(position.subframe);
-    trace_.mark(TraceStage::answer_sent, position.subframe.index, static_cast<int>(feedback));
-    const auto& word = feedback == HarqFeedback::ack ? kAckWord : kNackWord;
-    for (int i = 0; i < hsdpcch::kAckBits; ++i) {
-      hsdpcch_levels_[i] = feedback == HarqFeedback::dtx ? 0 : bit_level(word[i]);
-    }
-  } else if (position.bit == hsdpcch::kAckBits) {
-    const int cqi = hsdsch_.affordable_cqi(measure_cqi());
-    trace_.mark(TraceStage::cqi_sent, position.subframe.index, cqi);
-    std::array<Bit, hsdpcch::kCqiBits> word{};
-    encode_cqi(cqi, word);
-    std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
-    if (status_.state == LinkState::up) {
-      status_.cqi_sum += cqi;
-      ++status_.cqi_reports;
-    }
-  }
-  return hsdpcch_levels_[position.bit];
-}
-
-int DedicatedLink::measure_cqi() const {
-  const float gain = std::reduce(recent_gains_.begin(), recent_gains_.end()) / kSlotsPerSubframe;
-  return setup_.cqi_of(db_from_power(kGridCodes * config_.cell.power.hspdsch * gain));
 }
 
 }  // namespace utralab

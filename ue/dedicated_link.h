@@ -1,7 +1,6 @@
 // The UE's side of the feedback loops: weights, power both ways, CQI and HARQ.
 #pragma once
 
-#include <array>
 #include <memory>
 #include <optional>
 
@@ -10,8 +9,8 @@
 #include "ue/downlink/beam_meter.h"
 #include "ue/downlink/dch_receiver.h"
 #include "ue/downlink/downlink_power_control.h"
-#include "ue/downlink/hsdsch_receiver.h"
 #include "ue/downlink/weight_verifier.h"
+#include "ue/shared_channel_receiver.h"
 #include "ue/uplink/uplink_transmitter.h"
 
 namespace utralab {
@@ -19,8 +18,9 @@ namespace utralab {
 /// Its slots and symbols count from SFN 0.
 class DedicatedLink final : public UplinkSource {
  public:
-  /// It keeps its counts in `status`. The genie is for Verification::ideal.
-  DedicatedLink(const LinkConfig& config, CellReceiver& cell, HsdschReceiver& hsdsch,
+  /// It keeps its counts in `status`. `hsdsch` is null with Service::dch. The genie is for
+  /// Verification::ideal.
+  DedicatedLink(const LinkConfig& config, CellReceiver& cell, SharedChannelReceiver* hsdsch,
                 LinkStatus& status, const TracePort& trace, const Genie* genie);
 
   void start();
@@ -34,14 +34,12 @@ class DedicatedLink final : public UplinkSource {
   Bit feedback_bit(Slot slot);
   Bit power_command_bit(Slot slot);
   Steering expected_steering(Slot uplink_slot);
-  float hsdpcch_level(Symbol symbol);
-  int measure_cqi() const;
 
   const Scheme& scheme_;
   LinkConfig config_;
-  HsdschSetup setup_;
+  ChannelCode code_;
   CellReceiver& cell_;
-  HsdschReceiver& hsdsch_;
+  SharedChannelReceiver* hsdsch_;
   LinkStatus& status_;
   const TracePort& trace_;
   BeamMeter beam_meter_;
@@ -61,10 +59,6 @@ class DedicatedLink final : public UplinkSource {
   std::optional<DchReceiver> dch_;
   DownlinkPowerControl downlink_power_;
   Bit power_command_ = 0;
-
-  std::array<float, kSlotsPerSubframe> recent_gains_{};
-  Subframe hsdpcch_subframe_;
-  std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
 };
 
 }  // namespace utralab

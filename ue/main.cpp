@@ -6,7 +6,7 @@
 int main(int argc, char** argv) {
   using namespace utralab;
   const auto make_core = [](const Settings& settings, CodingMode mode) {
-    const LinkConfig link = make_link_config(settings);
+    const LinkConfig link = config_of_ue(make_link_config(settings), settings.integer("ue.index"));
     return ConfiguredCore{std::make_unique<UeCore>(link, mode), link.tx_lead_samples};
   };
   return run_program(end_command(Role::ue, make_core), argc, argv);

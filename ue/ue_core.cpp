@@ -1,13 +1,10 @@
 #include "ue/ue_core.h"
 
-#include <limits>
-
+#include "common/phy/physical/link_timing.h"
 #include "common/phy/transport/system_information.h"
 
 namespace utralab {
 namespace {
-
-constexpr int kUeJobs = 8;
 
 // A cell whose BCH stays unreadable or foreign this long is passed over in the next search.
 constexpr int kLinkPatienceSlots = 30 * kSlotsPerFrame;
@@ -42,24 +39,18 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
 
 UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
-      harq_(HsdschSetup(config), config.seed),
-      worker_(kUeJobs, mode, [this](UeJob& job) { run_job(job); }),
+      codes_(config.cell, config.ue.index),
+      worker_(mode),
       acquisition_(config.ue.antennas, worker_),
       cell_(cell_receiver_config(config, genie)),
       bch_(config.cell),
-      hsdsch_(config, CodePlan(config.cell), worker_, harq_, status_, trace()),
-      link_(config, cell_, hsdsch_, status_, trace(), genie),
+      mac_(config.seed),
+      hsdsch_(config.service == Service::dch
+                  ? nullptr
+                  : make_shared_channel_receiver(
+                        {config_, codes_, cell_, mac_, worker_, status_, trace()})),
+      link_(config, cell_, hsdsch_.get(), status_, trace(), genie),
       uplink_(config) {}
-
-void UeCore::run_job(UeJob& job) {
-  if (job.is_search) {
-    job.found = acquisition_.search();
-  } else {
-    trace().mark(TraceStage::job_started, job.decoding.subframe.index);
-    harq_.run(job.decoding);
-    trace().mark(TraceStage::job_finished, job.decoding.subframe.index);
-  }
-}
 
 void UeCore::receive(ConstSignals samples) {
   const SampleTime first = status_.samples;
@@ -78,9 +69,7 @@ void UeCore::receive(ConstSignals samples) {
 }
 
 void UeCore::search(SampleTime first, ConstSignals samples) {
-  // The last link's blocks leave the worker first.
-  hsdsch_.collect_results(Subframe{std::numeric_limits<std::int64_t>::max()});
-  if (worker_.oldest() != nullptr && !worker_.oldest()->is_search) return;
+  if (hsdsch_) hsdsch_->drain();
   if (const std::optional<FoundCell> found = acquisition_.take(first, samples)) {
     camp_on(*found, status_.samples);
   }

@@ -15,7 +15,8 @@ namespace utralab {
 
 class UeCore final : public Core {
  public:
-  /// The genie is for ideal verification and the true channel, and must outlive the core.
+  /// `config` is this UE's (config_of_ue()). The genie is for ideal verification and the true
+  /// channel, and must outlive the core.
   UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie = nullptr);
 
   int rx_antennas() const override { return config_.ue.antennas; }
@@ -34,7 +35,6 @@ class UeCore final : public Core {
  private:
   enum class Stage { searching, reading_bch, on_foreign_cell, linked };
 
-  void run_job(UeJob& job);
   void search(SampleTime first, ConstSignals samples);
   void camp_on(const FoundCell& cell, SampleTime now);
   void take(const EqualisedSlot& slot);
@@ -42,12 +42,12 @@ class UeCore final : public Core {
   void leave_cell();
 
   LinkConfig config_;
+  CodePlan codes_;
   LinkStatus status_;
   Stage stage_ = Stage::searching;
   SampleTime next_tx_sample_ = 0;
 
-  HarqReceiver harq_;
-  UeWorker worker_;
+  CodingWorker worker_;
   CellAcquisition acquisition_;
 
   CellReceiver cell_;
@@ -56,7 +56,8 @@ class UeCore final : public Core {
   int scrambling_code_ = 0;
   int slots_without_link_ = 0;
 
-  HsdschReceiver hsdsch_;
+  MacEhsReceiver mac_;
+  std::unique_ptr<SharedChannelReceiver> hsdsch_;  ///< Null with Service::dch.
   DedicatedLink link_;
   UplinkTransmitter uplink_;
   Symbol next_ideal_symbol_;

@@ -7,6 +7,7 @@
 
 #include "common/base/error.h"
 #include "common/base/units.h"
+#include "common/control/cell_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/phy/physical/link_timing.h"
@@ -45,8 +46,10 @@ PowerPlan make_power_plan(const Settings& settings) {
   plan.hspdsch = static_cast<float>(power_from_db(settings.real("hsdsch.ec_ior_db")));
   const float hsscch = power_share(settings, "hsscch.ec_ior_db", 0);
   const float dpch = power_share(settings, "dpch.ec_ior_db", 0);
-  const float unset = (hsscch > 0 ? 0 : plan.hsscch) + (dpch > 0 ? 0 : plan.dpch);
-  const float left = 1 - plan.cpich - plan.pccpch - plan.hspdsch - hsscch - dpch;
+  const auto hsscchs = static_cast<float>(settings.integer("cell.ues_per_tti"));
+  const auto dpchs = static_cast<float>(settings.integer("cell.ues"));
+  const float unset = (hsscch > 0 ? 0 : hsscchs * plan.hsscch) + (dpch > 0 ? 0 : dpchs * plan.dpch);
+  const float left = 1 - plan.cpich - plan.pccpch - plan.hspdsch - hsscchs * hsscch - dpchs * dpch;
   // The two control channels give way to the HS-PDSCH, but not to less than a tenth.
   constexpr float kLeastScale = 0.1F;
   constexpr float kRounding = 0.005F;
@@ -70,7 +73,10 @@ CellConfig make_cell_config(const Settings& settings) {
           .scrambling_code = settings.integer("cell.scrambling_code"),
           .pilot_gain = static_cast<float>(settings.real("cell.pilot_gain")),
           .pilot_code = settings.integer("cell.pilot_code"),
-          .power = make_power_plan(settings)};
+          .power = make_power_plan(settings),
+          .ues = settings.integer("cell.ues"),
+          .ues_per_tti = settings.integer("cell.ues_per_tti"),
+          .scheduler = scheduler_named(settings.text("cell.scheduler"))};
 }
 
 std::string choose_scheme(const Settings& settings, int antennas) {
@@ -287,6 +293,7 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.downlink_hz = settings.real("radio.downlink_hz");
   config.uplink_hz = settings.real("radio.uplink_hz");
   check_fixed_format(config);
+  check_ues(settings, config, venue);
   return config;
 }
 

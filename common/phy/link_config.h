@@ -5,6 +5,7 @@
 #include <string>
 
 #include "common/base/air_time.h"
+#include "common/phy/study/study_config.h"
 
 namespace utralab {
 
@@ -17,6 +18,10 @@ struct PowerPlan {
   float hspdsch = 0.631F;  ///< All codes together.
 };
 
+inline constexpr int kMaxUes = 4;
+
+enum class SchedulerKind { round_robin, max_ci, proportional_fair };
+
 struct CellConfig {
   int antennas = 4;
   int rx_antennas = 2;
@@ -24,6 +29,16 @@ struct CellConfig {
   float pilot_gain = 1;     ///< g of the four-antenna CPICH.
   int pilot_code = 2;       ///< Its second SF256 code.
   PowerPlan power;
+  int ues = 1;
+  int ues_per_tti = 1;  ///< With 2, they share the HS-DSCH by code as well as by time.
+  SchedulerKind scheduler = SchedulerKind::proportional_fair;
+};
+
+/// Fast cell selection (TR 25.848 6.4). With two cells, each has CellConfig::antennas of its own.
+enum class CellSelection {
+  off,    ///< One cell.
+  fixed,  ///< Two cells, of which the first always serves.
+  fast,   ///< Two cells, of which the UE names the better.
 };
 
 struct DiversityConfig {
@@ -38,10 +53,33 @@ struct DiversityConfig {
   int flip_frames = 0;  ///< Between the step test's flips of one antenna; 0 for none.
 };
 
+/// TS 25.212's HS-DSCH, or the one that TR 25.848 studied before it.
+enum class HsdschVariant { standard, study };
+
+enum class MimoMode { off, dual_stream, code_reuse, punctured };
+
 struct HsdschConfig {
+  HsdschVariant variant = HsdschVariant::standard;
+  MimoMode mimo = MimoMode::off;
   std::string fixed_format;  ///< An H-Set's name; empty for adaptive modulation and coding.
   float target_bler = 0.1F;  ///< Of first transmissions.
 };
+
+enum class HsdpcchFormat { rel7, proposal };
+
+/// TS 25.214 6A.1.
+struct HsdpcchConfig {
+  HsdpcchFormat format = HsdpcchFormat::rel7;
+  int feedback_cycle_subframes = 1;
+  int ack_repetitions = 1;
+  int cqi_repetitions = 1;
+  bool preamble = false;    ///< PRE and POST words.
+  int type_a_reports = 1;   ///< N: with MIMO, this many of each M reports may ask for two blocks.
+  int pattern_reports = 1;  ///< M.
+};
+
+/// What the HS-DSCH carries.
+enum class Traffic { test, ip };
 
 enum class Service { hsdsch, dch };
 
@@ -53,7 +91,8 @@ struct DchConfig {
   double tpc_error_rate = 0;  ///< Extra errors that the Node B puts on the TPC commands.
 };
 
-enum class ReceiverKind { rake, mmse };
+/// ml and vblast are detectors of several streams, behind the mmse equaliser.
+enum class ReceiverKind { rake, mmse, mpic, ml, vblast };
 
 /// How the UE learns which weights the Node B applied.
 enum class Verification { real, off, ideal };
@@ -64,12 +103,15 @@ struct UeConfig {
   ReceiverKind receiver = ReceiverKind::mmse;
   Verification verification = Verification::real;
   bool prediction = false;  ///< Chooses the weights for the channel as it will be when they apply.
+  int mpic_stages = 4;
   std::uint16_t h_rnti = 0x1001;
+  int index = 0;  ///< Among the cell's UEs.
 };
 
 struct UplinkConfig {
   std::uint32_t scrambling_code = 1;  ///< Long code, 24 bits.
   float target_sir_db = 10;           ///< Es/N0 of a DPCCH bit, after combining.
+  bool dpdch = false;                 ///< The 384 kbit/s channel.
 };
 
 /// Simplifications that papers make. Only the link simulator can provide them.
@@ -84,9 +126,13 @@ struct OfflineConfig {
 struct LinkConfig {
   std::uint64_t seed = 1;
   Service service = Service::hsdsch;
+  Traffic traffic = Traffic::test;
   CellConfig cell;
+  CellSelection cell_selection = CellSelection::off;
   DiversityConfig diversity;
   HsdschConfig hsdsch;
+  HsdpcchConfig hsdpcch;
+  StudyConfig study;  ///< For HsdschVariant::study.
   DchConfig dch;
   UeConfig ue;
   UplinkConfig uplink;
@@ -95,5 +141,8 @@ struct LinkConfig {
   double uplink_hz = 1950e6;
   int tx_lead_samples = 7680;  ///< How far each end transmits ahead of what it has received.
 };
+
+/// The first UE's configuration, with the identities and the seed of another.
+LinkConfig config_of_ue(const LinkConfig& first, int index);
 
 }  // namespace utralab

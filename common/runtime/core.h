@@ -10,6 +10,10 @@
 
 namespace utralab {
 
+class PacketPort;
+struct CoreSnapshot;
+struct LinkChange;
+
 /// Who runs a core's coding jobs, and what the core does when a result is due but not ready.
 enum class CodingMode {
   in_line,    ///< The core itself, at once. For offline runs in one thread.
@@ -36,6 +40,10 @@ struct LinkStatus {
   int bits_per_symbol = 0;  ///< Of the latest HS-DSCH block.
   int codes = 0;
   int block_bits = 0;
+  int streams = 1;
+  int study_mcs = 0;      ///< 1 to 7 on the HS-DSCH of TR 25.848.
+  std::int64_t ttis = 0;  ///< In which something was sent (Node B) or announced (UE).
+  std::int64_t multi_stream_ttis = 0;
   std::int64_t first_transmissions = 0;
   std::int64_t first_transmission_errors = 0;
   std::int64_t delivered_bits = 0;  ///< Transport block bits decoded (UE) or acknowledged (Node B).
@@ -46,6 +54,11 @@ struct LinkStatus {
   std::int64_t late_coding_jobs = 0;
   double dpch_power_sum = 0;  ///< The DPCH's share of the cell's power, over `dpch_slots`.
   std::int64_t dpch_slots = 0;
+
+  std::int64_t uplink_blocks = 0;  ///< Of the DPDCH: sent (UE) or received (Node B).
+  std::int64_t uplink_block_errors = 0;
+  int serving_cell = 0;
+  std::int64_t cell_switches = 0;
 
   int weight_count = 0;
   std::array<Complex, kMaxAntennas> weights{};  ///< Applied (Node B) or verified (UE).
@@ -85,6 +98,14 @@ class Core {
 
   /// For the thread that calls receive().
   virtual LinkStatus status() const = 0;
+
+  /// For that thread too: what the signals look like just now.
+  virtual void describe(CoreSnapshot& /*snapshot*/) {}
+  /// For that thread too: takes what it needs from a change that another thread has prepared.
+  virtual void schedule_change(LinkChange& /*change*/) {}
+
+  /// Where a UE's packets enter and leave; null without Traffic::ip. A UE has only its own, as 0.
+  virtual PacketPort* packet_port(int /*ue*/) { return nullptr; }
 
   TracePort& trace() { return trace_; }
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "common/dsp/kernels.h"
+
 namespace utralab {
 
 void DownlinkGrid::add(const GridChannel& channel, std::span<const Complex> symbols, float power,
@@ -19,6 +21,13 @@ void DownlinkGrid::add(const GridChannel& channel, std::span<const Complex> symb
   for (const Complex symbol : symbols) {
     used_power += power * power_of(symbol) / static_cast<float>(count);
   }
+}
+
+void DownlinkGrid::add_scaled(int port, ConstSignal symbols, Complex weight) const {
+  if (weight == Complex{}) return;
+  const std::array<ConstSignal, 2> terms{symbols, ports[port]};
+  const std::array<Complex, 2> weights{weight, 1};
+  mix(terms, weights, ports.select(port, 1));
 }
 
 }  // namespace utralab

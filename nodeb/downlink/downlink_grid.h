@@ -21,6 +21,8 @@ struct DownlinkGrid {
   /// Adds all of a channel's symbols in this block: of unit power, or zero where it is silent.
   void add(const GridChannel& channel, std::span<const Complex> symbols, float power,
            const Precoding& precoding);
+  /// Adds a whole grid to one port. The caller counts its power.
+  void add_scaled(int port, ConstSignal symbols, Complex weight) const;
 };
 
 }  // namespace utralab

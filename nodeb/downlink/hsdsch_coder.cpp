@@ -4,10 +4,10 @@
 
 namespace utralab {
 
-HsdschCoder::HsdschCoder(const HsdschSetup& setup, bool sttd, std::uint64_t seed)
+HsdschCoder::HsdschCoder(const HsdschSetup& setup, bool sttd, PayloadSource& payload)
     : soft_buffer_bits_(setup.soft_buffer_bits),
       sttd_(sttd),
-      payload_(seed),
+      payload_(payload),
       blocks_(setup.harq_processes, std::vector<Bit>(kMaxBlockBits)),
       channel_bits_(kMaxChannelBits),
       symbols_(1, kMaxHsPdschCodes * kHsPdschSymbols) {}

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "common/phy/mac/test_payload.h"
+#include "common/phy/mac/payload_source.h"
 #include "common/phy/physical/channel_code.h"
 #include "common/phy/transport/hsdsch_encoder.h"
 #include "common/phy/transport/hsdsch_setup.h"
@@ -20,14 +20,14 @@ struct EncodingJob {
 
 class HsdschCoder {
  public:
-  HsdschCoder(const HsdschSetup& setup, bool sttd, std::uint64_t seed);
+  HsdschCoder(const HsdschSetup& setup, bool sttd, PayloadSource& payload);
 
   void run(EncodingJob& job);
 
  private:
   int soft_buffer_bits_;
   bool sttd_;
-  TestPayloadSource payload_;
+  PayloadSource& payload_;
   std::vector<std::vector<Bit>> blocks_;  ///< One for each HARQ process.
   HsdschEncoder encoder_;
   std::vector<Bit> channel_bits_;

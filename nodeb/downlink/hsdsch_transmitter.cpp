@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "common/dsp/kernels.h"
 #include "common/phy/physical/link_timing.h"
 
 namespace utralab {
@@ -12,16 +11,16 @@ constexpr int kEncodingJobs = 4;
 
 }  // namespace
 
-HsdschTransmitter::HsdschTransmitter(const LinkConfig& config, const CodePlan& codes,
-                                     CodingMode mode, const TracePort& trace)
-    : trace_(trace),
-      setup_(config),
-      codes_(codes),
-      power_(config.cell.power),
-      hsscch_precoding_(scheme_named(config.diversity.scheme).hsscch_precoding()),
-      coder_(setup_, scheme_named(config.diversity.scheme).may_use_sttd, config.seed),
-      jobs_(kEncodingJobs, mode, [this](EncodingJob& job) { run_job(job); }),
-      hsscch_channel_(codes.hsscch[0]) {}
+HsdschTransmitter::HsdschTransmitter(const SharedChannelParts& parts)
+    : trace_(parts.trace),
+      status_(parts.status),
+      setup_(parts.config),
+      codes_(parts.codes),
+      power_(parts.config.cell.power),
+      hsscch_precoding_(scheme_named(parts.config.diversity.scheme).hsscch_precoding()),
+      coder_(setup_, scheme_named(parts.config.diversity.scheme).may_use_sttd, parts.payload),
+      jobs_(parts.worker, kEncodingJobs, [this](EncodingJob& job) { run_job(job); }),
+      hsscch_channel_(codes_.hsscch[0]) {}
 
 void HsdschTransmitter::run_job(EncodingJob& job) {
   trace_.mark(TraceStage::job_started, job.subframe.index);
@@ -36,13 +35,12 @@ void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   trace_.mark(TraceStage::job_submitted, subframe.index);
   jobs_.submit();
 
-  const int hsscch = can_signal(grant.message(), setup_.address(0)) ? 0 : 1;
   std::array<Bit, kHsscchBits> bits{};
-  encode_hsscch(grant.message(), setup_.address(hsscch), bits);
+  encode_hsscch(grant.message(), setup_.address(grant.hsscch), bits);
   for (std::size_t n = 0; n < hsscch_symbols_.size(); ++n) {
     hsscch_symbols_[n] = qpsk_symbol(bits[2 * n], bits[2 * n + 1]);
   }
-  hsscch_channel_ = GridChannel(codes_.hsscch[hsscch]);
+  hsscch_channel_ = GridChannel(codes_.hsscch[grant.hsscch]);
   hsscch_subframe_ = subframe;
 }
 
@@ -67,23 +65,25 @@ void HsdschTransmitter::start_hspdsch(Subframe subframe) {
   if (jobs_.oldest()->subframe == subframe && jobs_.oldest_is_done()) {
     on_air_ = jobs_.oldest();
   } else {
-    ++late_jobs_;  // The HS-PDSCH stays silent, and the UE will ask for the block again.
+    // The HS-PDSCH stays silent, and the UE will ask for the block again.
+    ++status_.late_coding_jobs;
     trace_.mark(TraceStage::job_late, subframe.index);
   }
 }
 
 void HsdschTransmitter::add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const {
   const HsdschFormat& format = on_air_->grant.format;
-  const float amplitude = std::sqrt(power_.hspdsch / static_cast<float>(format.codes));
+  const float power = power_.hspdsch * on_air_->grant.power_share;
+  const float amplitude = std::sqrt(power / static_cast<float>(format.codes));
   const ConstSignals symbols = on_air_->grids.view().slice(chip_in_subframe, kBlockChips);
   for (int port = 0; port < grid.ports.channels; ++port) {
-    const ConstSignal source = symbols[precoding_.sttd && port == 1 ? 1 : 0];
-    const Complex weight = amplitude * precoding_.weights[port];
-    mix({&source, 1}, {&weight, 1}, grid.ports.select(port, 1));
+    grid.add_scaled(port, symbols[precoding_.sttd && port == 1 ? 1 : 0],
+                    amplitude * precoding_.weights[port]);
   }
-  grid.used_power += power_.hspdsch;
-  grid.last_hs_code_used =
-      format.first_code + format.codes == codes_.first_hs_code + codes_.hs_codes;
+  grid.used_power += power;
+  if (format.first_code + format.codes == codes_.first_hs_code + codes_.hs_codes) {
+    grid.last_hs_code_used = true;
+  }
 }
 
 void HsdschTransmitter::add_hsscch(DownlinkGrid& grid) const {

@@ -9,25 +9,21 @@
 #include "common/runtime/job_queue.h"
 #include "nodeb/downlink/downlink_grid.h"
 #include "nodeb/downlink/hsdsch_coder.h"
+#include "nodeb/shared_channel.h"
 
 namespace utralab {
 
 class HsdschTransmitter {
  public:
-  HsdschTransmitter(const LinkConfig& config, const CodePlan& codes, CodingMode mode,
-                    const TracePort& trace);
+  explicit HsdschTransmitter(const SharedChannelParts& parts);
 
   /// False while the worker is too far behind to take a block.
   bool can_send() { return jobs_.prepare() != nullptr; }
   /// Call it before the subframe's first block.
   void send(Subframe subframe, const Grant& grant);
 
-  /// Call it first on a grid, whose HS-PDSCH codes it overwrites. The weights are the DPCH's, and
-  /// change at each slot border (TS 25.214 7.1).
+  /// The weights are the DPCH's, and change at each slot border (TS 25.214 7.1).
   void add(DownlinkGrid& grid, const Precoding& dpch_precoding);
-
-  std::int64_t late_jobs() const { return late_jobs_; }
-  JobQueue<EncodingJob>& jobs() { return jobs_; }
 
  private:
   void run_job(EncodingJob& job);
@@ -36,6 +32,7 @@ class HsdschTransmitter {
   void add_hsscch(DownlinkGrid& grid) const;
 
   const TracePort& trace_;
+  LinkStatus& status_;
   HsdschSetup setup_;
   CodePlan codes_;
   PowerPlan power_;
@@ -49,7 +46,6 @@ class HsdschTransmitter {
 
   const EncodingJob* on_air_ = nullptr;
   Precoding precoding_;
-  std::int64_t late_jobs_ = 0;
 };
 
 }  // namespace utralab

@@ -13,6 +13,8 @@ struct Grant {
   bool new_data_indicator = false;
   bool is_new_block = false;
   int tsn = 0;
+  int hsscch = 0;
+  float power_share = 1;  ///< Of PowerPlan::hspdsch.
 
   HsscchMessage message() const {
     return {format.modulation, format.first_code,         format.codes,      size_index,

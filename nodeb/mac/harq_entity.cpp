@@ -1,5 +1,7 @@
 #include "nodeb/mac/harq_entity.h"
 
+#include <algorithm>
+
 #include "common/phy/mac/reordering.h"
 
 namespace utralab {
@@ -22,7 +24,7 @@ void HarqEntity::reset() {
   for (Process& process : processes_) process.state = State::idle;
 }
 
-std::optional<Grant> HarqEntity::retransmit(Subframe now) {
+HarqEntity::Process* HarqEntity::oldest_due(Subframe now) {
   Process* oldest = nullptr;
   for (Process& process : processes_) {
     if (process.state == State::awaiting_feedback &&
@@ -37,21 +39,39 @@ std::optional<Grant> HarqEntity::retransmit(Subframe now) {
       oldest = &process;
     }
   }
+  return oldest;
+}
+
+std::optional<HsdschFormat> HarqEntity::due_format(Subframe now) {
+  const Process* oldest = oldest_due(now);
+  return oldest != nullptr ? std::optional(oldest->grant.format) : std::nullopt;
+}
+
+std::optional<Grant> HarqEntity::retransmit(Subframe now, int first_code) {
+  Process* oldest = oldest_due(now);
   if (oldest == nullptr) return std::nullopt;
   oldest->grant.is_new_block = false;
+  oldest->grant.format.first_code = first_code;
   return send(*oldest, now);
 }
 
-std::optional<Grant> HarqEntity::transmit(Subframe now, const HsdschFormat& format) {
-  Process* free = nullptr;
-  for (Process& process : processes_) {
-    if (process.state != State::idle) {
-      if (next_number_ - process.number >= ReorderingEntity::kWindow) return std::nullopt;
-    } else if (free == nullptr || process.sent < free->sent) {
-      free = &process;
+bool HarqEntity::can_transmit() const {
+  bool any_idle = false;
+  for (const Process& process : processes_) {
+    if (process.state == State::idle) {
+      any_idle = true;
+    } else if (next_number_ - process.number >= ReorderingEntity::kWindow) {
+      return false;
     }
   }
-  if (free == nullptr) return std::nullopt;
+  return any_idle;
+}
+
+std::optional<Grant> HarqEntity::transmit(Subframe now, const HsdschFormat& format) {
+  if (!can_transmit()) return std::nullopt;
+  Process* free = &*std::ranges::min_element(processes_, {}, [](const Process& process) {
+    return std::pair(process.state != State::idle, process.sent.index);
+  });
   free->number = next_number_++;
   free->first_sent = now;
   free->transmissions = free->heard = 0;

@@ -24,9 +24,12 @@ class HarqEntity {
   /// Drops every block under way.
   void reset();
 
-  /// The retransmission that has waited longest, if there is one. It counts as sent.
-  std::optional<Grant> retransmit(Subframe now);
-  /// Empty if every process is busy, or the UE's reordering window is full.
+  /// The format of the retransmission that has waited longest, if there is one.
+  std::optional<HsdschFormat> due_format(Subframe now);
+  /// That retransmission, from another code on if need be. It counts as sent.
+  std::optional<Grant> retransmit(Subframe now, int first_code = 1);
+  /// False if every process is busy, or the UE's reordering window is full.
+  bool can_transmit() const;
   std::optional<Grant> transmit(Subframe now, const HsdschFormat& format);
 
   /// Empty if nothing was sent in that subframe.
@@ -44,6 +47,7 @@ class HarqEntity {
     int heard = 0;
   };
 
+  Process* oldest_due(Subframe now);
   Grant send(Process& process, Subframe now);
   static void give_up_or_repeat(Process& process);
 

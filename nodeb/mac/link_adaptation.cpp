@@ -15,8 +15,7 @@ constexpr float kMostOffsetDb = 8;
 
 }  // namespace
 
-LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int first_code, int codes,
-                               float target_bler)
+LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int codes, float target_bler)
     : step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {
   // A CQI stands for the middle of its interval. The last interval has no upper end.
   const auto& thresholds = setup.cqi_threshold_db;
@@ -34,16 +33,20 @@ LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int first_code, int cod
         if (!bits || *bits > setup.category.max_block_bits ||
             has_weak_puncturing(modulation, used, *bits))
           continue;
-        const float sinr_db = required_es_n0_db(modulation, used, *bits, setup.soft_buffer_bits) +
-                              db_from_power(static_cast<float>(used));
-        if (std::isfinite(sinr_db)) all.push_back({sinr_db, {modulation, first_code, used, *bits}});
+        const float needed_db = required_es_n0_db(modulation, used, *bits, setup.soft_buffer_bits) +
+                                db_from_power(static_cast<float>(used));
+        if (std::isfinite(needed_db)) all.push_back({needed_db, {modulation, 1, used, *bits}});
       }
     }
   }
   std::ranges::stable_sort(all, {}, &Rung::sinr_db);
-  for (const Rung& rung : all) {
-    if (ladder_.empty() || rung.format.block_bits > ladder_.back().format.block_bits) {
-      ladder_.push_back(rung);
+  for (int limit = 1; limit <= std::min(codes, setup.category.max_codes); ++limit) {
+    std::vector<Rung>& ladder = ladders_.emplace_back();
+    for (const Rung& rung : all) {
+      if (rung.format.codes <= limit &&
+          (ladder.empty() || rung.format.block_bits > ladder.back().format.block_bits)) {
+        ladder.push_back(rung);
+      }
     }
   }
 }
@@ -57,16 +60,20 @@ void LinkAdaptation::take_cqi(int cqi) { cqi_ = cqi; }
 
 void LinkAdaptation::take_first_transmission(bool acknowledged) {
   // At the top of the ladder there is nothing to gain, and a fade would find the offset too high.
-  if (acknowledged && sinr_of_cqi_db_[cqi_] + offset_db_ >= ladder_.back().sinr_db) return;
+  if (acknowledged && sinr_db() >= ladders_.back().back().sinr_db) return;
   offset_db_ = std::clamp(offset_db_ + (acknowledged ? step_up_db_ : -kStepDownDb), kLeastOffsetDb,
                           kMostOffsetDb);
 }
 
-std::optional<HsdschFormat> LinkAdaptation::format() const {
-  if (cqi_ == 0) return std::nullopt;
+std::optional<HsdschFormat> LinkAdaptation::format(int codes, float power_share,
+                                                   int waiting_bits) const {
+  if (cqi_ == 0 || codes < 1) return std::nullopt;
+  const std::vector<Rung>& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
   const auto above =
-      std::ranges::upper_bound(ladder_, sinr_of_cqi_db_[cqi_] + offset_db_, {}, &Rung::sinr_db);
-  return (above == ladder_.begin() ? above : above - 1)->format;
+      std::ranges::upper_bound(ladder, sinr_db() + db_from_power(power_share), {}, &Rung::sinr_db);
+  const auto enough = std::ranges::lower_bound(
+      ladder, waiting_bits, {}, [](const Rung& rung) { return rung.format.block_bits; });
+  return std::min(above == ladder.begin() ? above : above - 1, enough)->format;
 }
 
 }  // namespace utralab

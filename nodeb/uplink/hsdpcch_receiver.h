@@ -6,7 +6,7 @@
 
 #include "common/phy/physical/dedicated_channels.h"
 #include "common/phy/transport/hsdpcch.h"
-#include "nodeb/uplink/uplink_rake.h"
+#include "nodeb/uplink/combined_bit.h"
 
 namespace utralab {
 

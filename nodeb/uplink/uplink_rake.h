@@ -9,15 +9,9 @@
 #include "common/phy/estimation/channel_estimator.h"
 #include "common/phy/estimation/symbol_correlator.h"
 #include "common/phy/link_config.h"
+#include "nodeb/uplink/combined_bit.h"
 
 namespace utralab {
-
-/// A bit after maximal-ratio combining. Scaled so that `value` has the mean es_n0 for a 0 sent at
-/// the DPCCH's power, and the variance es_n0 / 2.
-struct CombinedBit {
-  float value = 0;
-  float es_n0 = 0;
-};
 
 class RakeListener {
  public:

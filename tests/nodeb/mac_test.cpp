@@ -64,7 +64,7 @@ TEST(LinkAdaptation, FormatsGrowWithTheCqiWithinEachCategory) {
     LinkConfig config;
     config.ue.category = category;
     const HsdschSetup setup(config);
-    LinkAdaptation adaptation(setup, 1, 15, 0.1F);
+    LinkAdaptation adaptation(setup, 15, 0.1F);
     EXPECT_FALSE(adaptation.format());
     int last_bits = 0;
     for (int cqi = 1; cqi <= kMaxCqi; ++cqi) {
@@ -81,7 +81,7 @@ TEST(LinkAdaptation, FormatsGrowWithTheCqiWithinEachCategory) {
 }
 
 TEST(LinkAdaptation, TheOuterLoopFindsItsTargetWhenTheCqiIsWrong) {
-  LinkAdaptation adaptation(HsdschSetup({}), 1, 15, 0.1F);
+  LinkAdaptation adaptation(HsdschSetup({}), 15, 0.1F);
   adaptation.take_cqi(22);
   Random random(9);
   int errors = 0;
@@ -97,11 +97,11 @@ TEST(HsdschMac, AFixedFormatKeepsItsPattern) {
   LinkConfig config;
   config.hsdsch.fixed_format = "hset1-qpsk";
   LinkStatus status;
-  HsdschMac mac(HsdschSetup(config), 1, 15, 0.1F, status);
+  HsdschMac mac(HsdschSetup(config), 15, 0.1F, status);
   mac.take_cqi({0}, 0);
   for (Subframe now; now.index < 600; ++now) {
     mac.take_feedback(now - 5, HarqFeedback::ack);
-    EXPECT_EQ(mac.schedule(now).has_value(), now.index % 3 == 0);
+    EXPECT_EQ(mac.schedule(now, {1, 15, 1, {}}).has_value(), now.index % 3 == 0);
   }
   // TS 25.101 A.7.1.1: 534 kbit/s. The last block's ACK is still to come.
   EXPECT_NEAR(static_cast<double>(status.delivered_bits + status.block_bits) / 1200, 534, 0.5);

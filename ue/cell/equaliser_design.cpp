@@ -51,10 +51,10 @@ WeightMatrix EqualiserDesign::solve(ReceiverKind kind, const ChannelPaths& chann
   transform_channel(channel, centre_lag, as_weights(root * whitening));
   sum_gram();
 
-  if (kind == ReceiverKind::mmse) solve_mmse();
+  if (kind != ReceiverKind::rake) solve_mmse();
   const Matrix response = as_matrix(mean_response());
   const Matrix unbiasing =
-      kind == ReceiverKind::mmse
+      kind != ReceiverKind::rake
           ? Matrix((Matrix::Identity() - response).inverse())
           : Matrix(Matrix::Identity() / rake_interference(as_weights(response)));
   const Matrix unroot = root.inverse();

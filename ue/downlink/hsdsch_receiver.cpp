@@ -3,14 +3,28 @@
 #include <utility>
 
 namespace utralab {
+namespace {
 
-HsdschReceiver::HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                               HarqReceiver& harq, LinkStatus& status, const TracePort& trace)
-    : setup_(config), worker_(worker), harq_(harq), status_(status), trace_(trace) {
-  for (const ChannelCode code : codes.hsscch) {
-    hsscch_.emplace_back(code, scheme_named(config.diversity.scheme).hsscch_precoding(),
-                         config.cell.power.hsscch);
+constexpr int kDecodingJobs = 8;
+
+}  // namespace
+
+HsdschReceiver::HsdschReceiver(const SharedChannelReceiverParts& parts)
+    : setup_(parts.config),
+      harq_(setup_, parts.mac),
+      jobs_(parts.worker, kDecodingJobs, [this](DecodingJob& job) { run_job(job); }),
+      status_(parts.status),
+      trace_(parts.trace) {
+  for (const ChannelCode code : parts.codes.hsscch) {
+    hsscch_.emplace_back(code, scheme_named(parts.config.diversity.scheme).hsscch_precoding(),
+                         parts.config.cell.power.hsscch);
   }
+}
+
+void HsdschReceiver::run_job(DecodingJob& job) {
+  trace_.mark(TraceStage::job_started, job.subframe.index);
+  harq_.run(job);
+  trace_.mark(TraceStage::job_finished, job.subframe.index);
 }
 
 void HsdschReceiver::start_link() {
@@ -42,25 +56,24 @@ void HsdschReceiver::watch_hsscch(const EqualisedSlot& slot) {
 void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding) {
   const HspdschPosition position(slot.slot);
   // The worker may be too far behind to have room, or the radio may have lost a slot.
-  UeJob* job = worker_.prepare();
+  DecodingJob* job = jobs_.prepare();
   if (job == nullptr || (position.slot > 0 && next_hspdsch_slot_ != slot.slot)) return;
   next_hspdsch_slot_ = slot.slot + 1;
-  job->decoding.symbols.take(slot, precoding);
+  job->symbols.take(slot, precoding);
   if (position.slot < kSlotsPerSubframe - 1) return;
-  job->is_search = false;
-  job->decoding.subframe = position.subframe;
-  job->decoding.message = messages_.find(position.subframe);
-  job->decoding.starts_link = std::exchange(starts_link_, false);
+  job->subframe = position.subframe;
+  job->message = messages_.find(position.subframe);
+  job->starts_link = std::exchange(starts_link_, false);
   trace_.mark(TraceStage::job_submitted, position.subframe.index);
-  worker_.submit();
+  jobs_.submit();
 }
 
 void HsdschReceiver::collect_results(Subframe last) {
-  while (const UeJob* job = worker_.oldest()) {
-    if (job->is_search || job->decoding.subframe > last || !worker_.oldest_is_done()) return;
-    const DecodingJob::Result& result = job->decoding.result;
-    if (job->decoding.message) {
-      verdicts_.record(job->decoding.subframe, result.acknowledge);
+  while (const DecodingJob* job = jobs_.oldest()) {
+    if (job->subframe > last || !jobs_.oldest_is_done()) return;
+    const DecodingJob::Result& result = job->result;
+    if (job->message) {
+      verdicts_.record(job->subframe, result.acknowledge);
       status_.block_bits = result.block_bits;
     }
     if (result.first_transmission) {
@@ -69,7 +82,7 @@ void HsdschReceiver::collect_results(Subframe last) {
     }
     status_.delivered_bits += result.delivered_bits;
     status_.payload_errors = result.payload_errors;
-    worker_.release();
+    jobs_.release();
   }
 }
 

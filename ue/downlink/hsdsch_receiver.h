@@ -8,17 +8,17 @@
 #include "common/base/period_log.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
+#include "common/runtime/job_queue.h"
 #include "ue/downlink/hsscch_demodulator.h"
+#include "ue/mac/harq_receiver.h"
 #include "ue/mac/load_limit.h"
-#include "ue/ue_worker.h"
+#include "ue/shared_channel_receiver.h"
 
 namespace utralab {
 
 class HsdschReceiver {
  public:
-  /// It keeps its counts in `status`.
-  HsdschReceiver(const LinkConfig& config, const CodePlan& codes, UeWorker& worker,
-                 HarqReceiver& harq, LinkStatus& status, const TracePort& trace);
+  explicit HsdschReceiver(const SharedChannelReceiverParts& parts);
 
   void start_link();
   /// `precoding` is what the Node B applied to this slot's HS-PDSCH.
@@ -35,12 +35,13 @@ class HsdschReceiver {
   void collect_results(Subframe last);
 
  private:
+  void run_job(DecodingJob& job);
   void watch_hsscch(const EqualisedSlot& slot);
   void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding);
 
   HsdschSetup setup_;
-  UeWorker& worker_;
-  HarqReceiver& harq_;
+  HarqReceiver harq_;
+  JobQueue<DecodingJob> jobs_;
   LinkStatus& status_;
   const TracePort& trace_;
   LoadLimit load_limit_;

@@ -12,11 +12,11 @@ constexpr int kOverdueIterations = 1;
 
 }  // namespace
 
-HarqReceiver::HarqReceiver(const HsdschSetup& setup, std::uint64_t seed)
+HarqReceiver::HarqReceiver(const HsdschSetup& setup, MacEhsReceiver& mac)
     : setup_(setup),
       processes_(kHarqProcesses, Process{SoftBuffer(setup.soft_buffer_bits)}),
       block_(kMaxBlockBits),
-      mac_(seed) {}
+      mac_(mac) {}
 
 void HarqReceiver::run(DecodingJob& job) {
   if (job.starts_link) {

@@ -31,7 +31,7 @@ struct DecodingJob {
 
 class HarqReceiver {
  public:
-  HarqReceiver(const HsdschSetup& setup, std::uint64_t seed);
+  HarqReceiver(const HsdschSetup& setup, MacEhsReceiver& mac);
 
   void run(DecodingJob& job);
 
@@ -57,7 +57,7 @@ class HarqReceiver {
   HspdschDemodulator demodulator_;
   HsdschDecoder decoder_;
   std::vector<Bit> block_;
-  MacEhsReceiver mac_;
+  MacEhsReceiver& mac_;
   std::atomic<std::int64_t> answered_ = std::numeric_limits<std::int64_t>::min();
 };
 

@@ -8,19 +8,21 @@ constexpr int kSearchTimeSamples = kFrameSamples;
 
 }  // namespace
 
-CellAcquisition::CellAcquisition(int antennas, UeWorker& worker)
-    : worker_(worker), search_({.antennas = antennas}), capture_(antennas, search_.samples()) {}
+CellAcquisition::CellAcquisition(int antennas, CodingWorker& worker)
+    : jobs_(worker, 1, [this](std::optional<FoundCell>& found) { found = search(); }),
+      search_({.antennas = antennas}),
+      capture_(antennas, search_.samples()) {}
 
 std::optional<FoundCell> CellAcquisition::take(SampleTime first, ConstSignals samples) {
   if (captured_ < capture_.size()) {
     capture(first, samples);
     return std::nullopt;
   }
-  if (first < capture_start_ + capture_.size() + kSearchTimeSamples || !worker_.oldest_is_done()) {
+  if (first < capture_start_ + capture_.size() + kSearchTimeSamples || !jobs_.oldest_is_done()) {
     return std::nullopt;
   }
-  std::optional<FoundCell> cell = worker_.oldest()->found;
-  worker_.release();
+  std::optional<FoundCell> cell = *jobs_.oldest();
+  jobs_.release();
   captured_ = 0;
   if (!cell) passed_over_.reset();
   if (cell) cell->frame_start_sample += static_cast<double>(capture_start_);
@@ -35,10 +37,7 @@ void CellAcquisition::capture(SampleTime first, ConstSignals samples) {
   const int count = std::min(samples.size, capture_.size() - captured_);
   capture_.view().slice(captured_, count).copy_from(samples.slice(0, count));
   captured_ += count;
-  if (captured_ == capture_.size()) {
-    worker_.prepare()->is_search = true;
-    worker_.submit();
-  }
+  if (captured_ == capture_.size()) jobs_.submit();
 }
 
 std::optional<FoundCell> CellAcquisition::search() {

@@ -3,28 +3,27 @@
 
 #include <optional>
 
+#include "common/runtime/job_queue.h"
 #include "ue/search/cell_search.h"
-#include "ue/ue_worker.h"
 
 namespace utralab {
 
 class CellAcquisition {
  public:
-  CellAcquisition(int antennas, UeWorker& worker);
+  CellAcquisition(int antennas, CodingWorker& worker);
 
-  /// `first` is the number of the first sample. The worker must have no other job.
+  /// `first` is the number of the first sample.
   std::optional<FoundCell> take(SampleTime first, ConstSignals samples);
 
   /// Leaves this cell out until a search finds no other. No search may be under way.
   void pass_over(int scrambling_code) { passed_over_.set(scrambling_code); }
 
+ private:
   /// The worker's part.
   std::optional<FoundCell> search();
-
- private:
   void capture(SampleTime first, ConstSignals samples);
 
-  UeWorker& worker_;
+  JobQueue<std::optional<FoundCell>> jobs_;
   CellSearch search_;
   CodeSet passed_over_;
   SignalBuffer capture_;

@@ -9,16 +9,17 @@
 #include <vector>
 
 #include "common/phy/mac/mac_ehs.h"
+#include "common/phy/mac/payload_source.h"
 
 namespace utralab {
 
-class TestPayloadSource {
+class TestPayloadSource final : public PayloadSource {
  public:
   explicit TestPayloadSource(std::uint64_t seed);
 
-  /// Fills every whole byte of `block`, of kMinBlockBits to kMaxBlockBits, with a MAC-ehs PDU of
-  /// unsegmented SDUs. Returns the bytes in those SDUs.
-  int fill(int tsn, std::span<Bit> block);
+  int waiting_bits() const override { return kFullBuffer; }
+  /// Fills every whole byte of `block` with a MAC-ehs PDU of unsegmented SDUs.
+  int fill(int tsn, std::span<Bit> block) override;
 
  private:
   std::uint64_t seed_;

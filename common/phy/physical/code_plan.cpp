@@ -2,7 +2,7 @@
 
 namespace utralab {
 
-CodePlan::CodePlan(const CellConfig& cell) {
+CodePlan::CodePlan(const CellConfig& cell, int ue) {
   // SF128 code 0 holds the CPICH and the P-CCPCH. Code 1 is left to the usual second pilot.
   const int pilot = cell.antennas == 4 ? cell.pilot_code : 0;
   int next = 2;
@@ -11,7 +11,7 @@ CodePlan::CodePlan(const CellConfig& cell) {
     return ChannelCode{128, next++};
   };
   for (ChannelCode& code : hsscch) code = take_sf128();
-  dpch = take_sf128();
+  for (int n = 0; n <= ue; ++n) dpch = take_sf128();
   spare = {256, pilot == 3 ? 2 : 3};
 
   const int blocked = pilot / kGridCodes;

@@ -13,7 +13,8 @@ namespace utralab {
 inline constexpr int kHsscchCount = 2;
 
 struct CodePlan {
-  explicit CodePlan(const CellConfig& cell);
+  /// Only the DPCH differs from UE to UE.
+  explicit CodePlan(const CellConfig& cell, int ue = 0);
 
   std::array<ChannelCode, kHsscchCount> hsscch;
   ChannelCode dpch;

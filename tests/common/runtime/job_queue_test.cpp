@@ -15,7 +15,8 @@ struct DoublingJob {
 void run_doubling(DoublingJob& job) { job.output = 2 * job.input; }
 
 TEST(JobQueue, InLineJobsAreDoneAtOnceAndHeldUntilReleased) {
-  JobQueue<DoublingJob> queue(2, CodingMode::in_line, run_doubling);
+  CodingWorker worker(CodingMode::in_line);
+  JobQueue<DoublingJob> queue(worker, 2, run_doubling);
   EXPECT_EQ(queue.oldest(), nullptr);
   EXPECT_FALSE(queue.oldest_is_done());
   for (const int input : {3, 4}) {
@@ -31,8 +32,9 @@ TEST(JobQueue, InLineJobsAreDoneAtOnceAndHeldUntilReleased) {
 }
 
 TEST(JobQueue, WaitModeGivesEveryResultInOrder) {
-  JobQueue<DoublingJob> queue(3, CodingMode::wait, run_doubling);
-  const std::jthread worker([&] { queue.serve(); });
+  CodingWorker worker(CodingMode::wait);
+  JobQueue<DoublingJob> queue(worker, 3, run_doubling);
+  const std::jthread thread([&] { worker.serve(); });
   int submitted = 0;
   for (int expected = 0; expected < 10000; ++expected) {
     while (DoublingJob* job = queue.prepare()) {
@@ -43,20 +45,41 @@ TEST(JobQueue, WaitModeGivesEveryResultInOrder) {
     EXPECT_EQ(queue.oldest()->output, 2 * expected);
     queue.release();
   }
-  queue.stop();
+  worker.stop();
+}
+
+TEST(JobQueue, OneWorkerServesSeveralQueues) {
+  CodingWorker worker(CodingMode::wait);
+  JobQueue<DoublingJob> first(worker, 1, run_doubling);
+  JobQueue<DoublingJob> second(worker, 1, run_doubling);
+  const std::jthread thread([&] { worker.serve(); });
+  for (int input = 0; input < 1000; ++input) {
+    for (JobQueue<DoublingJob>* queue : {&first, &second}) {
+      queue->prepare()->input = input;
+      queue->submit();
+    }
+    for (JobQueue<DoublingJob>* queue : {&second, &first}) {
+      EXPECT_TRUE(queue->oldest_is_done());
+      EXPECT_EQ(queue->oldest()->output, 2 * input);
+      queue->release();
+    }
+  }
+  worker.stop();
 }
 
 TEST(JobQueue, DropLateModeDoesNotWaitForAnAbsentWorker) {
-  JobQueue<DoublingJob> queue(1, CodingMode::drop_late, run_doubling);
+  CodingWorker worker(CodingMode::drop_late);
+  JobQueue<DoublingJob> queue(worker, 1, run_doubling);
   queue.submit();
   EXPECT_NE(queue.oldest(), nullptr);
   EXPECT_FALSE(queue.oldest_is_done());
 }
 
 TEST(JobQueue, StopReleasesAWaitingCore) {
-  JobQueue<DoublingJob> queue(1, CodingMode::wait, run_doubling);
+  CodingWorker worker(CodingMode::wait);
+  JobQueue<DoublingJob> queue(worker, 1, run_doubling);
   queue.submit();
-  const std::jthread stopper([&] { queue.stop(); });
+  const std::jthread stopper([&] { worker.stop(); });
   EXPECT_FALSE(queue.oldest_is_done());
 }
 

@@ -1,0 +1,65 @@
+#include "common/control/cell_settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "common/base/error.h"
+#include "common/phy/physical/code_plan.h"
+
+namespace utralab {
+namespace {
+
+/// In the order of SchedulerKind.
+constexpr std::array<std::string_view, 3> kSchedulerNames{"round-robin", "max-ci",
+                                                          "proportional-fair"};
+
+}  // namespace
+
+Options cell_options() {
+  return {
+      {"cell.ues", IntegerRange{1, kMaxUes}, "1",
+       "UEs that the Node B searches for and serves. The demo starts a process for each."},
+      {"cell.ues_per_tti", IntegerChoices{{1, 2}}, "1",
+       "With 2, the scheduler's first two choices share each subframe's codes and power."},
+      {"cell.scheduler", scheduler_names(), "proportional-fair",
+       "How the HS-DSCH is shared among the UEs."},
+      {"ue.index", IntegerRange{0, kMaxUes - 1}, "0",
+       "Which of the cell's UEs this is. It sets the DPCH, the H-RNTI and the uplink's code."},
+  };
+}
+
+Choices scheduler_names() { return {{kSchedulerNames.begin(), kSchedulerNames.end()}}; }
+
+SchedulerKind scheduler_named(std::string_view name) {
+  return static_cast<SchedulerKind>(std::ranges::find(kSchedulerNames, name) -
+                                    kSchedulerNames.begin());
+}
+
+void check_ues(const Settings& settings, const LinkConfig& config, Venue venue) {
+  const CellConfig& cell = config.cell;
+  if (const int index = settings.integer("ue.index"); index >= cell.ues) {
+    throw InputError(
+        fmt::format("ue.index={} needs cell.ues={} or more, at both ends", index, index + 1));
+  }
+  if (cell.ues_per_tti > cell.ues) throw InputError("cell.ues_per_tti=2 needs cell.ues=2 or more");
+  if (cell.ues == 1) return;
+  if (venue == Venue::simulator) {
+    throw InputError("the link simulator has one UE; use cell.ues with utralab demo");
+  }
+  if (config.service == Service::dch) {
+    throw InputError("service=dch can take all of the cell's power, so it needs cell.ues=1");
+  }
+  if (cell.ues_per_tti > 1 && config.hsdsch.variant == HsdschVariant::study) {
+    throw InputError("the HS-DSCH of TR 25.848 is shared by time alone; set cell.ues_per_tti=1");
+  }
+  // Beyond the first SF16 code, a DPCH would lie under the HS-PDSCH.
+  const ChannelCode last = CodePlan(cell, cell.ues - 1).dpch;
+  if (last.index * kGridCodes >= last.spreading_factor) {
+    throw InputError(fmt::format("cell.pilot_code={} leaves codes for {} UEs; 2 and 3 leave {}",
+                                 cell.pilot_code, cell.ues - 1, kMaxUes));
+  }
+}
+
+}  // namespace utralab

@@ -1,0 +1,105 @@
+#include "nodeb/ue_context.h"
+
+#include <cmath>
+
+#include "common/phy/mac/test_payload.h"
+#include "common/phy/physical/link_timing.h"
+
+namespace utralab {
+
+UeContext::UeContext(const LinkConfig& config, SampleTime frame_start_sample, CodingWorker& worker,
+                     const TracePort& trace)
+    : config_(config),
+      codes_(config.cell, config.ue.index),
+      trace_(trace),
+      rake_(config, frame_start_sample, *this),
+      power_control_(config),
+      dpch_(config, codes_.dpch, trace),
+      payload_(std::make_unique<TestPayloadSource>(config.seed)) {
+  if (config.service == Service::hsdsch) {
+    hsdsch_ = make_shared_channel({config_, codes_, dpch_, *payload_, worker, status_, trace});
+  }
+  status_.weight_count = scheme_named(config.diversity.scheme).antennas;
+}
+
+void UeContext::receive(ConstSignals samples) {
+  status_.samples += samples.size;
+  rake_.receive(samples);
+}
+
+void UeContext::receive_symbol(Symbol symbol, UplinkSymbol levels) {
+  constexpr float kEsN0 = 100;
+  const auto perfect = [](float level) {
+    return CombinedBit{level == 0 ? 0 : std::copysign(kEsN0, level), kEsN0};
+  };
+  status_.samples = kSamplesPerChip * (symbol.first_chip() + kUplinkOffsetChips);
+  const Slot slot = Slot::containing(symbol.first_chip());
+  const int bit = floor_mod(symbol.index, kSymbolsPerSlot);
+  if (bit == dpcch::kPilots - 1) take_pilots(slot, true, kEsN0);
+  if (bit == dpcch::kFbiBit) take_fbi_bit(slot, perfect(levels.dpcch));
+  if (bit == kSymbolsPerSlot - 1) take_power_command(slot, perfect(levels.dpcch));
+  take_hsdpcch_bit(symbol, perfect(levels.hsdpcch));
+}
+
+void UeContext::skip(SampleTime samples) {
+  status_.samples += samples;
+  rake_.skip(samples);
+}
+
+void UeContext::add(DownlinkGrid& grid) {
+  const bool starts_slot = grid.chip_in_slot() == 0;
+  if (hsdsch_) hsdsch_->add(grid);
+  dpch_.add(grid, starts_slot && power_control_.should_raise(grid.slot()));
+  if (starts_slot) {
+    status_.dpch_power_sum += dpch_.power();
+    ++status_.dpch_slots;
+  }
+}
+
+LinkStatus UeContext::status() const {
+  LinkStatus status = status_;
+  status.weights = dpch_.weights();
+  return status;
+}
+
+void UeContext::take_pilots(Slot slot, bool signal_present, float es_n0) {
+  sync_.update(signal_present);
+  if (status_.state == LinkState::searching) {
+    if (!signal_present) return;
+    status_.state = LinkState::synchronised;
+    // The DCH has no answer to wait for.
+    if (config_.service == Service::dch) status_.note_link_up();
+  }
+  if (sync_.is_lost()) {
+    lose_uplink();
+  } else {
+    power_control_.take_measurement(slot, es_n0);
+    trace_.mark(TraceStage::sir_measured, slot.index);
+  }
+}
+
+void UeContext::lose_uplink() {
+  status_.state = LinkState::searching;
+  ++status_.sync_losses;
+  power_control_.forget_measurement();
+  if (hsdsch_) hsdsch_->reset();
+  dpch_.reset();
+}
+
+void UeContext::take_fbi_bit(Slot slot, CombinedBit bit) {
+  if (status_.state == LinkState::searching || bit.es_n0 <= 0) return;
+  dpch_.take_feedback(slot, bit.value < 0 ? 1 : 0);
+  if (hsdsch_) hsdsch_->take_fbi_bit(slot, bit);
+}
+
+void UeContext::take_power_command(Slot slot, CombinedBit bits) {
+  if (status_.state == LinkState::searching || bits.es_n0 <= 0) return;
+  dpch_.take_power_command(slot, bits.value < 0);
+  if (hsdsch_) hsdsch_->take_power_command(slot, bits.value < 0);
+}
+
+void UeContext::take_hsdpcch_bit(Symbol symbol, CombinedBit bit) {
+  if (SharedChannel* channel = schedulable_channel()) channel->take_hsdpcch_bit(symbol, bit);
+}
+
+}  // namespace utralab

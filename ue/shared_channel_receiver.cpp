@@ -1,0 +1,12 @@
+#include "ue/shared_channel_receiver.h"
+
+#include "ue/standard_hsdsch_receiver.h"
+
+namespace utralab {
+
+std::unique_ptr<SharedChannelReceiver> make_shared_channel_receiver(
+    const SharedChannelReceiverParts& parts) {
+  return std::make_unique<StandardHsdschReceiver>(parts);
+}
+
+}  // namespace utralab
