@@ -28,6 +28,7 @@ class NodeBCore final : public Core {
   void serve_coding() override { worker_.serve(); }
   void stop_coding() override { worker_.stop(); }
   LinkStatus status() const override { return status_of(0); }
+  PacketPort* packet_port(int ue) override { return ues_[ue]->packet_port(); }
   LinkStatus status_of(int ue) const { return ues_[ue]->status(); }
 
   /// For OfflineConfig::ideal_uplink, in place of receive().

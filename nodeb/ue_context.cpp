@@ -2,22 +2,37 @@
 
 #include <cmath>
 
-#include "common/phy/mac/test_payload.h"
 #include "common/phy/physical/link_timing.h"
 
 namespace utralab {
+namespace {
+
+// 75 ms at the top rate of one stream, which is above the round trip that TCP must fill.
+constexpr int kDownlinkQueueBytes = 192'000;
+
+}  // namespace
+
+UeContext::PacketPath::PacketPath(std::uint64_t seed, CodingWorker& worker, LinkStatus& status)
+    : port(kDownlinkQueueBytes),
+      downlink(port.to_air(), seed),
+      uplink(port.from_air(), worker, status) {}
 
 UeContext::UeContext(const LinkConfig& config, SampleTime frame_start_sample, CodingWorker& worker,
                      const TracePort& trace)
     : config_(config),
       codes_(config.cell, config.ue.index),
       trace_(trace),
-      rake_(config, frame_start_sample, *this),
+      packets_(config.traffic == Traffic::ip
+                   ? std::make_unique<PacketPath>(config.seed, worker, status_)
+                   : nullptr),
+      rake_(config, frame_start_sample, *this, packets_ ? &packets_->uplink : nullptr),
       power_control_(config),
       dpch_(config, codes_.dpch, trace),
-      payload_(std::make_unique<TestPayloadSource>(config.seed)) {
+      test_payload_(config.seed) {
   if (config.service == Service::hsdsch) {
-    hsdsch_ = make_shared_channel({config_, codes_, dpch_, *payload_, worker, status_, trace});
+    PayloadSource& payload =
+        packets_ ? static_cast<PayloadSource&>(packets_->downlink) : test_payload_;
+    hsdsch_ = make_shared_channel({config_, codes_, dpch_, payload, worker, status_, trace});
   }
   status_.weight_count = scheme_named(config.diversity.scheme).antennas;
 }
@@ -53,6 +68,7 @@ void UeContext::add(DownlinkGrid& grid) {
   if (starts_slot) {
     status_.dpch_power_sum += dpch_.power();
     ++status_.dpch_slots;
+    if (packets_) packets_->downlink.count_slot();
   }
 }
 

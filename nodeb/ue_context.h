@@ -4,7 +4,9 @@
 #include <memory>
 
 #include "common/phy/estimation/sync_monitor.h"
+#include "nodeb/mac/packet_source.h"
 #include "nodeb/shared_channel.h"
+#include "nodeb/uplink/dpdch_receiver.h"
 #include "nodeb/uplink/uplink_power_control.h"
 #include "nodeb/uplink/uplink_rake.h"
 
@@ -29,8 +31,18 @@ class UeContext final : private RakeListener {
 
   LinkStatus status() const;
   const DpchTransmitter& dpch() const { return dpch_; }
+  /// Null without Traffic::ip.
+  PacketPort* packet_port() { return packets_ ? &packets_->port : nullptr; }
 
  private:
+  struct PacketPath {
+    PacketPath(std::uint64_t seed, CodingWorker& worker, LinkStatus& status);
+
+    PacketPort port;
+    PacketSource downlink;
+    DpdchReceiver uplink;
+  };
+
   void take_pilots(Slot slot, bool signal_present, float es_n0) override;
   void take_fbi_bit(Slot slot, CombinedBit bit) override;
   void take_power_command(Slot slot, CombinedBit bits) override;
@@ -41,13 +53,14 @@ class UeContext final : private RakeListener {
   CodePlan codes_;
   LinkStatus status_;
   const TracePort& trace_;
+  std::unique_ptr<PacketPath> packets_;
 
   UplinkRake rake_;
   SyncMonitor sync_;
   UplinkPowerControl power_control_;
 
   DpchTransmitter dpch_;
-  std::unique_ptr<PayloadSource> payload_;
+  TestPayloadSource test_payload_;
   std::unique_ptr<SharedChannel> hsdsch_;
 };
 

@@ -6,6 +6,9 @@
 namespace utralab {
 namespace {
 
+// A third of a second. Less would not hold the first window of a TCP sender.
+constexpr int kUplinkQueueBytes = 16'000;
+
 // A cell whose BCH stays unreadable or foreign this long is passed over in the next search.
 constexpr int kLinkPatienceSlots = 30 * kSlotsPerFrame;
 
@@ -37,6 +40,9 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
 
 }  // namespace
 
+UeCore::PacketPath::PacketPath(LinkStatus& status)
+    : port(kUplinkQueueBytes), downlink(port.from_air()), uplink(port.to_air(), status) {}
+
 UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
       codes_(config.cell, config.ue.index),
@@ -44,13 +50,16 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
       acquisition_(config.ue.antennas, worker_),
       cell_(cell_receiver_config(config, genie)),
       bch_(config.cell),
+      packets_(config.traffic == Traffic::ip ? std::make_unique<PacketPath>(status_) : nullptr),
       mac_(config.seed),
       hsdsch_(config.service == Service::dch
                   ? nullptr
                   : make_shared_channel_receiver(
                         {config_, codes_, cell_, mac_, worker_, status_, trace()})),
       link_(config, cell_, hsdsch_.get(), status_, trace(), genie),
-      uplink_(config) {}
+      uplink_(config, packets_ ? &packets_->uplink : nullptr) {
+  if (packets_) mac_.pass_packets_to(packets_->downlink);
+}
 
 void UeCore::receive(ConstSignals samples) {
   const SampleTime first = status_.samples;

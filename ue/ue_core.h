@@ -27,6 +27,7 @@ class UeCore final : public Core {
   void serve_coding() override { worker_.serve(); }
   void stop_coding() override { worker_.stop(); }
   LinkStatus status() const override { return status_; }
+  PacketPort* packet_port(int /*ue*/) override { return packets_ ? &packets_->port : nullptr; }
 
   /// For OfflineConfig::ideal_uplink, in place of transmit(): the next uplink symbol whose time has
   /// come, if there is one.
@@ -34,6 +35,14 @@ class UeCore final : public Core {
 
  private:
   enum class Stage { searching, reading_bch, on_foreign_cell, linked };
+
+  struct PacketPath {
+    explicit PacketPath(LinkStatus& status);
+
+    PacketPort port;
+    PacketSink downlink;
+    DpdchTransmitter uplink;
+  };
 
   void search(SampleTime first, ConstSignals samples);
   void camp_on(const FoundCell& cell, SampleTime now);
@@ -56,6 +65,7 @@ class UeCore final : public Core {
   int scrambling_code_ = 0;
   int slots_without_link_ = 0;
 
+  std::unique_ptr<PacketPath> packets_;  ///< Null without Traffic::ip.
   MacEhsReceiver mac_;
   std::unique_ptr<SharedChannelReceiver> hsdsch_;  ///< Null with Service::dch.
   DedicatedLink link_;

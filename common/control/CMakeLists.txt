@@ -1,4 +1,4 @@
-utralab_library(control utralab::feedback utralab::radio nlohmann_json::nlohmann_json)
+utralab_library(control utralab::feedback utralab::net utralab::radio nlohmann_json::nlohmann_json)
 target_link_libraries(utralab_control PRIVATE Boost::boost CLI11::CLI11 tomlplusplus::tomlplusplus)
 
 # The programs look for the radio profiles relative to themselves.

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "common/control/cell_settings.h"
+#include "common/control/ip_settings.h"
 #include "common/control/link_settings.h"
 #include "common/control/radio_settings.h"
 #include "common/control/sim_settings.h"
@@ -49,8 +50,9 @@ Options general_options() {
 
 Options all_options() {
   Options all;
-  for (const Options& area : {general_options(), link_options(), cell_options(), channel_options(),
-                              sim_options(), radio_options(), runtime_options()}) {
+  for (const Options& area :
+       {general_options(), link_options(), cell_options(), ip_options(), channel_options(),
+        sim_options(), radio_options(), runtime_options()}) {
     all.insert(all.end(), area.begin(), area.end());
   }
   return all;

@@ -44,6 +44,10 @@ void check_ues(const Settings& settings, const LinkConfig& config, Venue venue) 
         fmt::format("ue.index={} needs cell.ues={} or more, at both ends", index, index + 1));
   }
   if (cell.ues_per_tti > cell.ues) throw InputError("cell.ues_per_tti=2 needs cell.ues=2 or more");
+  if (config.traffic == Traffic::ip &&
+      (venue == Venue::simulator || config.service == Service::dch)) {
+    throw InputError("traffic=ip needs service=hsdsch, and utralab demo or the two programs");
+  }
   if (cell.ues == 1) return;
   if (venue == Venue::simulator) {
     throw InputError("the link simulator has one UE; use cell.ues with utralab demo");

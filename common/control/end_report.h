@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "common/control/settings.h"
+#include "common/net/ip_bridge.h"
 #include "common/radio/core_feeder.h"
 
 namespace utralab {
@@ -20,6 +21,7 @@ struct EndReport {
   std::int64_t unrecorded_samples = 0;  ///< Of both streams, because the disk was too slow.
   bool realtime = false;                ///< It ran under SCHED_FIFO.
   bool interrupted = false;
+  PacketCounts packets{};
 };
 
 /// goodput_mbps, first_tx_bler, payload_errors and mean_cqi.

@@ -274,6 +274,7 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   LinkConfig config;
   config.seed = settings.long_integer("seed");
   config.service = settings.text("service") == "dch" ? Service::dch : Service::hsdsch;
+  config.traffic = settings.text("traffic") == "ip" ? Traffic::ip : Traffic::test;
   config.offline = make_offline_config(settings, venue);
   config.dch = make_dch_config(settings);
   config.cell = make_cell_config(settings);

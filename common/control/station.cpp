@@ -7,6 +7,7 @@
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
+#include "common/control/ip_settings.h"
 #include "common/control/radio_settings.h"
 #include "common/radio/recording/replay_radio.h"
 
@@ -38,6 +39,14 @@ std::unique_ptr<Radio> open_replay(const Replay& replay, int antennas, DriverCon
   return radio;
 }
 
+std::unique_ptr<IpBridge> open_bridge(Core& core, const Settings& settings, Role role) {
+  if (core.packet_port(0) == nullptr) return nullptr;
+  std::vector<PacketPort*> ports(role == Role::nodeb ? settings.integer("cell.ues") : 1);
+  for (int ue = 0; ue < std::ssize(ports); ++ue) ports[ue] = core.packet_port(ue);
+  return std::make_unique<IpBridge>(make_tun_config(settings, role, settings.integer("ue.index")),
+                                    std::move(ports));
+}
+
 }  // namespace
 
 void refuse_existing_recordings(const std::filesystem::path& folder, Role role) {
@@ -60,6 +69,7 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   use_instruction_set(settings.text("runtime.instruction_set"));
   ConfiguredCore made = make_core(settings, lockstep ? CodingMode::wait : CodingMode::drop_late);
   core_ = std::move(made.core);
+  bridge_ = open_bridge(*core_, settings, role);
   driver_config_.lead_samples = made.tx_lead_samples;
   radio.rx.antennas = core_->rx_antennas();
   radio.tx.antennas = core_->tx_antennas();
@@ -110,6 +120,7 @@ std::optional<EndReport> Station::report() {
     recorder->finish();
     report.unrecorded_samples += recorder->dropped_samples();
   }
+  if (bridge_) report.packets = bridge_->counts();
   report.cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
   report.peak_memory_mb = peak_memory_mb();
   report.realtime = driver_config_.realtime_priority > 0 && !driver_->priority_refused();

@@ -12,6 +12,7 @@
 #include "common/control/role.h"
 #include "common/control/settings.h"
 #include "common/control/trace_file.h"
+#include "common/net/ip_bridge.h"
 #include "common/radio/core_driver.h"
 
 namespace utralab {
@@ -52,6 +53,7 @@ class Station {
   DriverConfig driver_config_;
   std::unique_ptr<TraceWriter> trace_;  ///< May be null.
   std::unique_ptr<Core> core_;
+  std::unique_ptr<IpBridge> bridge_;  ///< May be null.
   std::unique_ptr<Radio> radio_;
   std::vector<std::unique_ptr<Recorder>> recorders_;  ///< None, or receive and then transmit.
   std::unique_ptr<CoreDriver> driver_;

@@ -38,20 +38,24 @@ ChannelEstimator::Config uplink_estimator_config(int antennas) {
 }  // namespace
 
 UplinkRake::UplinkRake(const LinkConfig& config, SampleTime frame_start_sample,
-                       RakeListener& listener)
+                       RakeListener& listener, ChipListener* chip_listener)
     : antennas_(config.cell.rx_antennas),
       zero_lag_sample_(frame_start_sample + kSamplesPerChip * kWindowCentreChips),
       listener_(listener),
+      chip_listener_(chip_listener),
       scrambling_(uplink_scrambling_code(config.uplink.scrambling_code)),
       samples_(antennas_, kBlockSamples, kBlockSamples),
       filter_(kSymbolChips, kUplinkPulseReachChips),
-      branches_(kBranchesPerAntenna * antennas_, kSymbolChips, kSymbolChips),
+      branches_(kBranchesPerAntenna * antennas_,
+                kSymbolChips + (chip_listener != nullptr ? kSlotChips : 0), kSymbolChips),
       correlator_(hsdpcch::kCode),
       estimator_(uplink_estimator_config(antennas_), uplink_wiener_bank()) {
   // Both channels are on the Q branch. With j in the reference, their bits come out real.
   const Signal code = scrambling_[0];
   for (int i = 0; i < kFrameChips; ++i) code.set(i, Complex(0, 1) * code[i]);
   for (StoredSymbol& symbol : symbols_) symbol.profiles = SignalBuffer(2 * antennas_, kLags);
+  fingers_.reserve(kMaxPaths * PathDelay::kTaps * antennas_);
+  finger_weights_.reserve(fingers_.capacity());
   start_at(Slot{0});
 }
 
@@ -135,13 +139,13 @@ void UplinkRake::finish_pilots(Slot slot) {
   if (first > first_symbol_) {
     estimator_.estimate(previous_second_half, channel_);
     for (Symbol symbol = first - (kSymbolsPerSlot - dpcch::kPilots); symbol < first; ++symbol) {
-      listener_.take_hsdpcch_bit(symbol, combine(symbol, hsdpcch_code));
+      hand_over(symbol);
     }
   }
   estimator_.estimate(first_half, channel_);
   CombinedBit pilots;
   for (int bit = 0; bit < dpcch::kPilots; ++bit) {
-    listener_.take_hsdpcch_bit(first + bit, combine(first + bit, hsdpcch_code));
+    hand_over(first + bit);
     const CombinedBit pilot = combine(first + bit, dpcch_code);
     pilots.value += bit_level(dpcch::pilot(slot.in_frame(), bit)) * pilot.value;
     pilots.es_n0 += pilot.es_n0;
@@ -150,6 +154,36 @@ void UplinkRake::finish_pilots(Slot slot) {
   const float es_n0 =
       pilots.value > 0 ? pilots.value * pilots.value / (pilots.es_n0 * dpcch::kPilots) : 0;
   listener_.take_pilots(slot, estimator_.signal_present(), es_n0);
+}
+
+void UplinkRake::hand_over(Symbol symbol) {
+  listener_.take_hsdpcch_bit(symbol, combine(symbol, hsdpcch_code));
+  if (chip_listener_ == nullptr || channel_.size == 0) return;
+  chip_listener_->take_chips(symbol, combine(symbol, dpcch_code), combine_chips(symbol));
+}
+
+ConstSignal UplinkRake::combine_chips(Symbol symbol) {
+  // The j undoes that in the scrambling code.
+  const Complex scale(0, 1 / (kSymbolChips * stored(symbol).noise_power));
+  fingers_.clear();
+  finger_weights_.clear();
+  for (int p = 0; p < channel_.size; ++p) {
+    const PathDelay delay = channel_.delays[p];
+    for (int tap = 0; tap < PathDelay::kTaps; ++tap) {
+      const int lag = delay.first_tap_lag() + tap;
+      const ConstSignals chips =
+          branches_.at(symbol.first_chip() + lag / 2 - kZeroLag / 2, kSymbolChips);
+      for (int antenna = 0; antenna < antennas_; ++antenna) {
+        fingers_.push_back(chips[kBranchesPerAntenna * antenna + lag % 2]);
+        finger_weights_.push_back(scale * delay.taps()[tap] *
+                                  std::conj(channel_.gains[p][antenna]));
+      }
+    }
+  }
+  mix(fingers_, finger_weights_, combined_.view());
+  multiply_conjugate(combined_[0], scrambling_[0].slice(symbol.chip_in_frame(), kSymbolChips),
+                     combined_[0]);
+  return combined_[0];
 }
 
 CombinedBit UplinkRake::combine(Symbol symbol, Code code) const {

@@ -27,10 +27,20 @@ class RakeListener {
   virtual void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) = 0;
 };
 
+class ChipListener {
+ public:
+  virtual ~ChipListener() = default;
+
+  /// With each HS-DPCCH bit: the same symbol's DPCCH bit, and its chips after combining and
+  /// descrambling. Their real parts are the I branch, and a sum of them scales as a CombinedBit.
+  virtual void take_chips(Symbol symbol, CombinedBit dpcch_bit, ConstSignal chips) = 0;
+};
+
 class UplinkRake {
  public:
   /// `frame_start_sample` is where uplink chip 0 would lie with no propagation delay.
-  UplinkRake(const LinkConfig& config, SampleTime frame_start_sample, RakeListener& listener);
+  UplinkRake(const LinkConfig& config, SampleTime frame_start_sample, RakeListener& listener,
+             ChipListener* chip_listener = nullptr);
 
   /// Up to kBlockSamples.
   void receive(ConstSignals samples);
@@ -50,6 +60,8 @@ class UplinkRake {
   void process(Symbol symbol, float chip_power);
   void add_pilot(Symbol symbol);
   void finish_pilots(Slot slot);
+  void hand_over(Symbol symbol);
+  ConstSignal combine_chips(Symbol symbol);
   CombinedBit combine(Symbol symbol, Code code) const;
   StoredSymbol& stored(Symbol symbol) { return symbols_[floor_mod(symbol.index, kSymbolsPerSlot)]; }
   const StoredSymbol& stored(Symbol symbol) const {
@@ -59,6 +71,7 @@ class UplinkRake {
   int antennas_;
   SampleTime zero_lag_sample_;
   RakeListener& listener_;
+  ChipListener* chip_listener_;
   SignalBuffer scrambling_;
   SlidingSignals samples_;
   MatchedFilter filter_;
@@ -68,6 +81,10 @@ class UplinkRake {
   ChannelPaths channel_;
   Symbol first_symbol_;
   std::array<StoredSymbol, kSymbolsPerSlot> symbols_;
+
+  std::vector<ConstSignal> fingers_;
+  std::vector<Complex> finger_weights_;
+  SignalBuffer combined_{1, kSymbolChips};
 };
 
 }  // namespace utralab

@@ -32,6 +32,9 @@ class OfflineLink {
   /// The cores' marks, with receive_started and transmit_finished around their calls.
   TracePort& nodeb_trace() { return nodeb_.trace(); }
   TracePort& ue_trace() { return ue_.trace(); }
+  /// Null without Traffic::ip.
+  PacketPort* nodeb_packets() { return nodeb_.packet_port(0); }
+  PacketPort* ue_packets() { return ue_.packet_port(0); }
 
   /// Goes on for at least this many of the UE's samples, and less than a block more.
   void run(SampleTime samples);

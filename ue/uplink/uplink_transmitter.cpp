@@ -18,8 +18,9 @@ constexpr auto kHsdpcchChips = [] {
 
 }  // namespace
 
-UplinkTransmitter::UplinkTransmitter(const LinkConfig& config)
-    : carrier_ratio_(config.uplink_hz / config.downlink_hz),
+UplinkTransmitter::UplinkTransmitter(const LinkConfig& config, DpdchTransmitter* dpdch)
+    : dpdch_(dpdch),
+      carrier_ratio_(config.uplink_hz / config.downlink_hz),
       scrambling_(uplink_scrambling_code(config.uplink.scrambling_code)),
       chips_(1, 2 * kBlockChips, kSymbolChips),
       shaper_(kBlockChips) {}
@@ -47,9 +48,12 @@ void UplinkTransmitter::transmit(SampleTime first_sample, const CellTiming& timi
 }
 
 void UplinkTransmitter::spread(Symbol symbol, UplinkSymbol levels) {
+  std::array<float, kSymbolChips> data{};
+  if (dpdch_ != nullptr) dpdch_->spread(symbol, levels, data);
   const Signal chips = chips_.append(kSymbolChips)[0];
   for (int i = 0; i < kSymbolChips; ++i) {
-    chips.set(i, {0, kFullPowerRms * (levels.dpcch + levels.hsdpcch * kHsdpcchChips[i])});
+    chips.set(i,
+              kFullPowerRms * Complex(data[i], levels.dpcch + levels.hsdpcch * kHsdpcchChips[i]));
   }
   multiply(chips, scrambling_[0].slice(symbol.chip_in_frame(), kSymbolChips), chips);
 }

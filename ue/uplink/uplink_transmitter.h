@@ -7,6 +7,7 @@
 #include "common/phy/link_config.h"
 #include "common/phy/physical/dedicated_channels.h"
 #include "ue/cell/cell_timing.h"
+#include "ue/uplink/dpdch_transmitter.h"
 
 namespace utralab {
 
@@ -19,7 +20,8 @@ class UplinkSource {
 
 class UplinkTransmitter {
  public:
-  explicit UplinkTransmitter(const LinkConfig& config);
+  /// `dpdch` may be null.
+  explicit UplinkTransmitter(const LinkConfig& config, DpdchTransmitter* dpdch = nullptr);
 
   /// Makes the block that starts at `first_sample`.
   void transmit(SampleTime first_sample, const CellTiming& timing, UplinkSource& source,
@@ -28,6 +30,7 @@ class UplinkTransmitter {
  private:
   void spread(Symbol symbol, UplinkSymbol levels);
 
+  DpdchTransmitter* dpdch_;
   double carrier_ratio_;
   SignalBuffer scrambling_;
   SlidingSignals chips_;

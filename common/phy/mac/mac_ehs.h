@@ -16,6 +16,7 @@ inline constexpr int kTsnModulus = 64;
 inline constexpr int kMaxPduBytes = kMaxBlockBits / 8;
 inline constexpr int kMaxSduBytes = 2047;  ///< The largest L.
 inline constexpr int kMaxSdusPerPdu = 26;
+inline constexpr int kPacketChannel = 5;  ///< The logical channel of IP packets.
 
 /// For a PDU of `sdus` SDUs or segments.
 constexpr int mac_ehs_header_bytes(int sdus) { return 1 + 2 * sdus; }

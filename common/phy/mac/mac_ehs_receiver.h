@@ -9,18 +9,19 @@
 
 namespace utralab {
 
-class MacEhsReceiver {
+class MacEhsReceiver final : private SduSink {
  public:
   /// `seed` is that of the Node B's TestPayloadSource.
   explicit MacEhsReceiver(std::uint64_t seed, const ReorderingConfig& config = {})
       : reordering_(config), checker_(seed) {}
 
+  /// SDUs of kPacketChannel then go there, unchecked. The sink must outlive this.
+  void pass_packets_to(SduSink& sink) { packets_ = &sink; }
+
   /// Takes a transport block that passed its CRC.
-  void receive(std::span<const Bit> block, Subframe now) {
-    reordering_.receive(block, now, checker_);
-  }
+  void receive(std::span<const Bit> block, Subframe now) { reordering_.receive(block, now, *this); }
   /// Call it in each subframe.
-  void tick(Subframe now) { reordering_.tick(now, checker_); }
+  void tick(Subframe now) { reordering_.tick(now, *this); }
   /// For a new link: accepts any TSN and any SDU number next. The counts stay.
   void reset() {
     reordering_.reset();
@@ -35,6 +36,12 @@ class MacEhsReceiver {
   }
 
  private:
+  void deliver(const MacEhsSdu& sdu) override {
+    const bool is_packet = packets_ != nullptr && sdu.logical_channel == kPacketChannel;
+    (is_packet ? *packets_ : checker_).deliver(sdu);
+  }
+
+  SduSink* packets_ = nullptr;
   ReorderingEntity reordering_;
   TestPayloadChecker checker_;
 };

@@ -1,0 +1,1 @@
+utralab_library(net utralab::phy utralab::runtime)

@@ -1,0 +1,50 @@
+#include "ue/uplink/dpdch_transmitter.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace utralab {
+
+DpdchTransmitter::DpdchTransmitter(PacketQueue& packets, LinkStatus& status)
+    : segmenter_(packets), status_(status) {
+  TfciCode().encode(dpdch::kDataTfci, data_tfci_);
+}
+
+void DpdchTransmitter::start_frame(Frame frame) {
+  coded_frame_.reset();
+  if (status_.state != LinkState::up ||
+      segmenter_.fill(floor_mod(status_.uplink_blocks, kTsnModulus), block_) == 0) {
+    return;
+  }
+  encoder_.encode(block_, bits_);
+  coded_frame_ = frame;
+  ++status_.uplink_blocks;
+}
+
+void DpdchTransmitter::spread(Symbol symbol, UplinkSymbol& control,
+                              std::span<float, kSymbolChips> chips) {
+  const Frame frame = Frame::containing(symbol.first_chip());
+  if (symbol.first_chip() == frame.first_chip()) start_frame(frame);
+  if (coded_frame_ != frame) {
+    std::ranges::fill(chips, 0);
+    return;
+  }
+  const int in_frame = symbol.chip_in_frame() / kSymbolChips;
+  if (const int n = in_frame % kSymbolsPerSlot - dpcch::kPilots; n == 0 || n == 1) {
+    control.dpcch *= bit_level(data_tfci_[in_frame / kSymbolsPerSlot * 2 + n]);
+  }
+
+  // TS 25.214 5.1.2.6: at the maximum, every channel is scaled alike.
+  const float most = 1 / std::sqrt(2 + dpdch::kAmplitude * dpdch::kAmplitude);
+  const float scale = std::min(1.0F, most / std::abs(control.dpcch));
+  control = {scale * control.dpcch, scale * control.hsdpcch};
+
+  constexpr int kFactor = dpdch::kCode.spreading_factor;
+  const float amplitude = dpdch::kAmplitude * std::abs(control.dpcch);
+  for (int n = 0; n < dpdch::kBitsPerSymbol; ++n) {
+    const float level = amplitude * bit_level(bits_[in_frame * dpdch::kBitsPerSymbol + n]);
+    for (int i = 0; i < kFactor; ++i) chips[n * kFactor + i] = level * dpdch::kCode.chip(i);
+  }
+}
+
+}  // namespace utralab
