@@ -8,6 +8,7 @@
 
 #include "common/base/error.h"
 #include "common/control/common_flags.h"
+#include "common/control/ip_settings.h"
 #include "common/control/radio_settings.h"
 #include "common/control/station.h"
 #include "tools/cli/commands.h"
@@ -26,6 +27,10 @@ void check_demo_input(const Arguments& arguments, const Settings& settings) {
         "the demo needs a simulated radio.profile; on real radios, run utralab-nodeb and "
         "utralab-ue");
   }
+  if (settings.integer("ue.index") != 0) {
+    throw InputError("the demo gives each UE its ue.index; set cell.ues alone");
+  }
+  if (settings.text("traffic") == "ip") require_separate_namespaces(settings);
   const std::optional<std::filesystem::path> folder = recording_folder_from(arguments);
   if (folder && !arguments.has("--force")) {
     for (const Role role : {Role::nodeb, Role::ue}) refuse_existing_recordings(*folder, role);
@@ -45,13 +50,20 @@ std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Se
 Json demo_json(const LinkReports& reports, double wall_seconds) {
   const Json nodeb = end_json(reports.nodeb);
   const Json ue = end_json(reports.ue);
-  const double own_cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-  Json figures{
-      {"air_seconds", ue["air_seconds"]},
-      {"wall_seconds", wall_seconds},
-      {"cpu_seconds", reports.nodeb.cpu_seconds + reports.ue.cpu_seconds + own_cpu_seconds},
-      {"link_up_ms", ue["link_up_ms"]},
-      {"sync_losses", std::max(nodeb["sync_losses"], ue["sync_losses"])}};
+  double cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC +
+                       reports.nodeb.cpu_seconds + reports.ue.cpu_seconds;
+  double cell_goodput_mbps = reports.ue.run.link.figures().goodput_mbps;
+  Json other_ues = Json::array();
+  for (const EndReport& other : reports.other_ues) {
+    cpu_seconds += other.cpu_seconds;
+    cell_goodput_mbps += other.run.link.figures().goodput_mbps;
+    other_ues.push_back(end_json(other));
+  }
+  Json figures{{"air_seconds", ue["air_seconds"]},
+               {"wall_seconds", wall_seconds},
+               {"cpu_seconds", cpu_seconds},
+               {"link_up_ms", ue["link_up_ms"]},
+               {"sync_losses", std::max(nodeb["sync_losses"], ue["sync_losses"])}};
   figures.update(link_json(reports.ue.run.link));
   figures.update(Json{{"acks_received", nodeb["acks"]},
                       {"slots", ue["slots"]},
@@ -59,6 +71,9 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
                       {"longest_data_gap_ms", ue["longest_data_gap_ms"]},
                       {"nodeb", nodeb},
                       {"ue", ue}});
+  if (!other_ues.empty()) {
+    figures.update(Json{{"cell_goodput_mbps", cell_goodput_mbps}, {"other_ues", other_ues}});
+  }
   return figures;
 }
 
@@ -68,11 +83,13 @@ int run_demo(const Arguments& arguments) {
   check_demo_input(arguments, settings);
 
   Console console(arguments.has("--json"));
-  const LinkReports reports = supervise_link(arguments_for_ends(arguments, settings), console);
+  const LinkReports reports = supervise_link(arguments_for_ends(arguments, settings), console,
+                                             settings.integer("cell.ues"));
   const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - started;
   print_report(demo_json(reports, wall.count()), settings, arguments.has("--json"));
   warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);
   require_link(reports.ue, settings);
+  for (const EndReport& other : reports.other_ues) require_link(other, settings);
   return kExitSuccess;
 }
 

@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <deque>
 #include <random>
 #include <system_error>
 
@@ -31,9 +32,11 @@ namespace asio = boost::asio;
 constexpr std::chrono::seconds kTimeToReport{5};
 
 struct SupervisedEnd {
-  SupervisedEnd(Role end_role, asio::io_context& events) : role(end_role), socket(events) {}
+  SupervisedEnd(Role end_role, int ue, asio::io_context& events)
+      : role(end_role), ue_index(ue), socket(events) {}
 
   Role role;
+  int ue_index;
   std::unique_ptr<ChildProcess> process;
   asio::posix::stream_descriptor socket;  ///< Closing it tells the process to exit.
   EndMessage message;
@@ -50,22 +53,32 @@ struct SupervisedEnd {
 
 class Supervisor {
  public:
-  Supervisor(std::vector<std::string> arguments, Console& console)
-      : arguments_(std::move(arguments)), console_(console) {}
+  Supervisor(std::vector<std::string> arguments, Console& console, int ues)
+      : arguments_(std::move(arguments)), console_(console) {
+    ends_.emplace_back(Role::nodeb, 0, events_);
+    for (int ue = 0; ue < ues; ++ue) ends_.emplace_back(Role::ue, ue, events_);
+  }
 
   LinkReports run() {
     signals_.async_wait([this](auto /*error*/, int /*signal*/) { interrupt(); });
-    launch(nodeb_);
-    while (!nodeb_.report || !ue_.report) events_.run_one();
+    launch(ends_.front());
+    while (first_without_report() != nullptr) events_.run_one();
 
-    for (SupervisedEnd* end : {&nodeb_, &ue_}) end->socket.close();
-    for (SupervisedEnd* end : {&nodeb_, &ue_}) {
-      if (const int status = end->process->wait(); status != 0) throw_failure_of(end->role, status);
+    for (SupervisedEnd& end : ends_) end.socket.close();
+    std::vector<EndReport> reports;
+    for (SupervisedEnd& end : ends_) {
+      if (const int status = end.process->wait(); status != 0) throw_failure_of(end.role, status);
+      reports.push_back(end.report.value());
     }
-    return {*nodeb_.report, *ue_.report};
+    return {reports[0], reports[1], {reports.begin() + 2, reports.end()}};
   }
 
  private:
+  const SupervisedEnd* first_without_report() const {
+    const auto end = std::ranges::find_if(ends_, [](const auto& each) { return !each.report; });
+    return end != ends_.end() ? &*end : nullptr;
+  }
+
   void launch(SupervisedEnd& end) {
     std::array<int, 2> pair{};
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, pair.data()) != 0) {
@@ -74,6 +87,12 @@ class Supervisor {
     end.socket.assign(pair[0]);
     const asio::posix::stream_descriptor closed_on_return(events_, pair[1]);
     std::vector<std::string> arguments = arguments_;
+    if (end.ue_index > 0) {
+      std::erase_if(arguments, [](const std::string& word) {
+        return word.starts_with("--record=") || word.starts_with("--trace=");
+      });
+      arguments.push_back(fmt::format("--set=ue.index={}", end.ue_index));
+    }
     arguments.push_back(fmt::format("{}={}", kSupervisorFlag, pair[1]));
     end.process = std::make_unique<ChildProcess>(program_folder() / program_name(end.role),
                                                  std::move(arguments), pair[1]);
@@ -96,20 +115,25 @@ class Supervisor {
     Telemetry& progress = end.message.report.run;
     switch (end.message.kind) {
       case EndMessage::Kind::radio_open:
-        if (end.role == Role::nodeb) launch(ue_);
+        for (SupervisedEnd& ue : ends_) {
+          if (!ue.process) launch(ue);
+        }
         break;
       case EndMessage::Kind::realtime_refused:
         if (!std::exchange(warned_, true)) warn_of_refused_realtime();
         break;
       case EndMessage::Kind::progress:
         end.late_slots = progress.late_slots;
-        progress.late_slots = std::max(nodeb_.late_slots, ue_.late_slots);
+        if (end.ue_index > 0) break;
+        for (const SupervisedEnd& other : ends_) {
+          progress.late_slots = std::max(progress.late_slots, other.late_slots);
+        }
         if (end.role == Role::ue) console_.show(progress);
         console_.show_troubles(end.role, progress);
         break;
       case EndMessage::Kind::report:
         end.report = end.message.report;
-        console_.show_troubles(end.role, progress);
+        if (end.ue_index == 0) console_.show_troubles(end.role, progress);
         if (end.message.report.interrupted) interrupt();
         break;
     }
@@ -117,13 +141,14 @@ class Supervisor {
 
   void interrupt() {
     if (std::exchange(interrupted_, true)) return;
-    for (const SupervisedEnd* end : {&nodeb_, &ue_}) {
-      if (end->process) end->process->interrupt();
+    for (const SupervisedEnd& end : ends_) {
+      if (end.process) end.process->interrupt();
     }
     patience_.expires_after(kTimeToReport);
     patience_.async_wait([this](auto /*error*/) {
-      throw std::runtime_error(program_name(nodeb_.report ? Role::ue : Role::nodeb) +
-                               " did not stop when asked");
+      if (const SupervisedEnd* end = first_without_report()) {
+        throw std::runtime_error(program_name(end->role) + " did not stop when asked");
+      }
     });
   }
 
@@ -132,8 +157,7 @@ class Supervisor {
   asio::io_context events_;
   asio::signal_set signals_{events_, SIGINT, SIGTERM};
   asio::steady_timer patience_{events_};
-  SupervisedEnd nodeb_{Role::nodeb, events_};
-  SupervisedEnd ue_{Role::ue, events_};
+  std::deque<SupervisedEnd> ends_;  ///< The Node B, then the UEs.
   bool interrupted_ = false;
   bool warned_ = false;
 };
@@ -144,15 +168,15 @@ std::vector<std::string> private_air_arguments(const Settings& settings) {
   // The user's own settings come later, and so win. Containers can share process numbers.
   std::vector<std::string> words{
       fmt::format("--set=sim.air=demo-{}-{:08x}", getpid(), std::random_device{}()),
-      "--set=sim.nodes=2"};
+      fmt::format("--set=sim.nodes={}", 1 + settings.integer("cell.ues"))};
   for (const auto& [key, value] : settings.entries()) {
     if (settings.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
   }
   return words;
 }
 
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console) {
-  return Supervisor(arguments, console).run();
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues) {
+  return Supervisor(arguments, console, ues).run();
 }
 
 }  // namespace utralab

@@ -11,15 +11,18 @@ namespace utralab {
 
 struct LinkReports {
   EndReport nodeb;
-  EndReport ue;
+  EndReport ue;  ///< The first.
+  std::vector<EndReport> other_ues;
 };
 
-/// The flags that put both ends on an air of their own, with these settings. Those travel by value,
-/// since a file may be a pipe that can be read only once.
+/// The flags that put all the ends on an air of their own, with these settings. Those travel by
+/// value, since a file may be a pipe that can be read only once.
 std::vector<std::string> private_air_arguments(const Settings& settings);
 
-/// Gives both the same `arguments`, and shows the UE's progress. Ctrl-C ends the run early. If
-/// either program fails, it stops the other and throws; the program has printed the cause.
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console);
+/// Gives every program the same `arguments`, but only the first UE records or is traced. Shows that
+/// UE's progress. Ctrl-C ends the run early. If a program fails, it stops the others and throws;
+/// the program has printed the cause.
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console,
+                           int ues = 1);
 
 }  // namespace utralab
