@@ -5,11 +5,11 @@
 namespace utralab {
 
 NodeBCore::NodeBCore(const LinkConfig& config, CodingMode mode)
-    : config_(config),
-      worker_(mode),
-      sharing_(config.cell),
-      cell_(config.cell, CodePlan(config.cell), config.seed),
-      flip_(config) {
+    : config_(config), worker_(mode), sharing_(config.cell), flip_(config) {
+  for (int cell = 0; cell < cell_count(config.cell_selection); ++cell) {
+    cells_.push_back(std::make_unique<CellTransmitter>(config_of_cell(config.cell, cell),
+                                                       CodePlan(config.cell), config.seed + cell));
+  }
   constexpr SampleTime kUplinkStart =
       kSamplesPerChip * (CellTransmitter::kDelayChips + kUplinkOffsetChips);
   for (int ue = 0; ue < config.cell.ues; ++ue) {
@@ -23,13 +23,19 @@ void NodeBCore::receive(ConstSignals samples) {
 }
 
 void NodeBCore::transmit(Signals samples) {
-  DownlinkGrid grid = cell_.begin(next_block_);
-  if (grid.chip_in_slot() == 0) schedule(grid.slot());
-  for (const auto& ue : ues_) ue->add(grid);
-  if (config_.offline.chip_rate) {
-    cell_.finish_chips(grid, samples);
-  } else {
-    cell_.finish(grid, samples);
+  const Slot slot = Slot::containing(next_block_.first_chip());
+  if (slot.first_chip() == next_block_.first_chip()) schedule(slot);
+  for (int cell = 0; cell < std::ssize(cells_); ++cell) {
+    DownlinkGrid grid = cells_[cell]->begin(next_block_);
+    for (const auto& ue : ues_) {
+      if (ue->serving_cell(slot) == cell) ue->add(grid);
+    }
+    const Signals antennas = samples.select(cell * config_.cell.antennas, config_.cell.antennas);
+    if (config_.offline.chip_rate) {
+      cells_[cell]->finish_chips(grid, antennas);
+    } else {
+      cells_[cell]->finish(grid, antennas);
+    }
   }
   flip_.apply(next_block_, samples, trace());
   if (next_block_.in_frame() == 0) {

@@ -1,4 +1,4 @@
-// The Node B: one cell that serves up to four UEs.
+// The Node B: one cell that serves up to four UEs, or two cells that one UE selects between.
 #pragma once
 
 #include <memory>
@@ -21,7 +21,9 @@ class NodeBCore final : public Core {
   NodeBCore(const LinkConfig& config, CodingMode mode);
 
   int rx_antennas() const override { return config_.cell.rx_antennas; }
-  int tx_antennas() const override { return config_.cell.antennas; }
+  int tx_antennas() const override {
+    return config_.cell.antennas * cell_count(config_.cell_selection);
+  }
   void receive(ConstSignals samples) override;
   void transmit(Signals samples) override;
   void skip(std::int64_t blocks) override;
@@ -51,7 +53,7 @@ class NodeBCore final : public Core {
   ChannelSharing sharing_;
 
   Block next_block_;
-  CellTransmitter cell_;
+  std::vector<std::unique_ptr<CellTransmitter>> cells_;
   PhaseFlip flip_;
 };
 

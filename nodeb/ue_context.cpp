@@ -1,6 +1,7 @@
 #include "nodeb/ue_context.h"
 
 #include <cmath>
+#include <utility>
 
 #include "common/phy/physical/link_timing.h"
 
@@ -27,6 +28,7 @@ UeContext::UeContext(const LinkConfig& config, SampleTime frame_start_sample, Co
                    : nullptr),
       rake_(config, frame_start_sample, *this, packets_ ? &packets_->uplink : nullptr),
       power_control_(config),
+      selector_(config.diversity.delay_slots),
       dpch_(config, codes_.dpch, trace),
       test_payload_(config.seed) {
   if (config.service == Service::hsdsch) {
@@ -59,6 +61,12 @@ void UeContext::receive_symbol(Symbol symbol, UplinkSymbol levels) {
 void UeContext::skip(SampleTime samples) {
   status_.samples += samples;
   rake_.skip(samples);
+}
+
+int UeContext::serving_cell(Slot slot) {
+  const int cell = selector_.serving_cell(slot);
+  if (std::exchange(status_.serving_cell, cell) != cell) ++status_.cell_switches;
+  return cell;
 }
 
 void UeContext::add(DownlinkGrid& grid) {
@@ -105,6 +113,7 @@ void UeContext::lose_uplink() {
 void UeContext::take_fbi_bit(Slot slot, CombinedBit bit) {
   if (status_.state == LinkState::searching || bit.es_n0 <= 0) return;
   dpch_.take_feedback(slot, bit.value < 0 ? 1 : 0);
+  if (config_.cell_selection == CellSelection::fast) selector_.take_bit(slot, bit.value);
   if (hsdsch_) hsdsch_->take_fbi_bit(slot, bit);
 }
 

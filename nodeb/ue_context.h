@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "common/feedback/cell_selection.h"
 #include "common/phy/estimation/sync_monitor.h"
 #include "nodeb/mac/packet_source.h"
 #include "nodeb/shared_channel.h"
@@ -27,6 +28,8 @@ class UeContext final : private RakeListener {
   SharedChannel* schedulable_channel() {
     return status_.state == LinkState::searching ? nullptr : hsdsch_.get();
   }
+  /// The cell whose grid add() must get in this slot. Slots come in order.
+  int serving_cell(Slot slot);
   void add(DownlinkGrid& grid);
 
   LinkStatus status() const;
@@ -58,6 +61,7 @@ class UeContext final : private RakeListener {
   UplinkRake rake_;
   SyncMonitor sync_;
   UplinkPowerControl power_control_;
+  CellSelector selector_;
 
   DpchTransmitter dpch_;
   TestPayloadSource test_payload_;

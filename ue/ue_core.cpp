@@ -48,15 +48,15 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
       codes_(config.cell, config.ue.index),
       worker_(mode),
       acquisition_(config.ue.antennas, worker_),
-      cell_(cell_receiver_config(config, genie)),
+      cells_(config, cell_receiver_config(config, genie)),
       bch_(config.cell),
       packets_(config.traffic == Traffic::ip ? std::make_unique<PacketPath>(status_) : nullptr),
       mac_(config.seed),
       hsdsch_(config.service == Service::dch
                   ? nullptr
                   : make_shared_channel_receiver(
-                        {config_, codes_, cell_, mac_, worker_, status_, trace()})),
-      link_(config, cell_, hsdsch_.get(), status_, trace(), genie),
+                        {config_, codes_, cells_.first(), mac_, worker_, status_, trace()})),
+      link_(config, cells_.first(), hsdsch_.get(), status_, trace(), genie),
       uplink_(config, packets_ ? &packets_->uplink : nullptr) {
   if (packets_) mac_.pass_packets_to(packets_->downlink);
 }
@@ -69,9 +69,9 @@ void UeCore::receive(ConstSignals samples) {
     camp_on({.scrambling_code = config_.cell.scrambling_code}, first);
   }
   if (stage_ == Stage::searching) return search(first, samples);
-  cell_.push(samples);
+  cells_.push(samples);
   while (stage_ != Stage::searching) {
-    const EqualisedSlot* slot = cell_.next_slot();
+    const EqualisedSlot* slot = cells_.next_slot();
     if (slot == nullptr) break;
     take(*slot);
   }
@@ -85,7 +85,7 @@ void UeCore::search(SampleTime first, ConstSignals samples) {
 }
 
 void UeCore::camp_on(const FoundCell& cell, SampleTime now) {
-  cell_.start(cell, now);
+  cells_.start(cell, now);
   sync_.restart();
   bch_.reset();
   scrambling_code_ = cell.scrambling_code;
@@ -94,10 +94,15 @@ void UeCore::camp_on(const FoundCell& cell, SampleTime now) {
 }
 
 void UeCore::take(const EqualisedSlot& slot) {
-  status_.frequency_offset_hz = static_cast<float>(cell_.timing().frequency_offset_hz());
-  sync_.update(cell_.signal_present());
+  status_.frequency_offset_hz = static_cast<float>(cells_.first().timing().frequency_offset_hz());
+  sync_.update(cells_.signal_present());
   if (sync_.is_lost()) return leave_cell();
-  if (stage_ == Stage::linked) link_.take(slot);
+  if (stage_ == Stage::linked) {
+    if (std::exchange(status_.serving_cell, cells_.serving_cell()) != cells_.serving_cell()) {
+      ++status_.cell_switches;
+    }
+    link_.take(slot);
+  }
   if (const std::optional<BchBlock> block = bch_.take(slot)) take_bch(*block);
   if (stage_ != Stage::linked && ++slots_without_link_ == kLinkPatienceSlots) {
     acquisition_.pass_over(scrambling_code_);
@@ -113,9 +118,9 @@ void UeCore::take_bch(const BchBlock& block) {
     stage_ = Stage::on_foreign_cell;
     status_.state = LinkState::synchronised;
   } else if (stage_ == Stage::reading_bch) {
-    cell_.renumber(block.sfn - block.first_frame.index);
+    cells_.renumber(block.sfn - block.first_frame.index);
     link_.start();
-    next_ideal_symbol_ = Symbol::containing(cell_.received_chips() - kUplinkOffsetChips);
+    next_ideal_symbol_ = Symbol::containing(cells_.first().received_chips() - kUplinkOffsetChips);
     stage_ = Stage::linked;
     status_.state = LinkState::synchronised;
   } else if (stage_ == Stage::linked && block.sfn != block.first_frame.sfn()) {
@@ -131,7 +136,7 @@ void UeCore::leave_cell() {
 
 void UeCore::transmit(Signals samples) {
   if (stage_ == Stage::linked) {
-    uplink_.transmit(next_tx_sample_, cell_.timing(), link_, samples);
+    uplink_.transmit(next_tx_sample_, cells_.first().timing(), *this, samples);
   } else {
     samples.clear();
   }
@@ -141,18 +146,27 @@ void UeCore::transmit(Signals samples) {
 std::optional<std::pair<Symbol, UplinkSymbol>> UeCore::next_uplink_symbol() {
   const Symbol symbol = next_ideal_symbol_;
   if (stage_ != Stage::linked ||
-      symbol.first_chip() + kUplinkOffsetChips > cell_.received_chips()) {
+      symbol.first_chip() + kUplinkOffsetChips > cells_.first().received_chips()) {
     return std::nullopt;
   }
   ++next_ideal_symbol_;
-  return std::pair(symbol, link_.uplink_symbol(symbol));
+  return std::pair(symbol, uplink_symbol(symbol));
+}
+
+UplinkSymbol UeCore::uplink_symbol(Symbol symbol) {
+  UplinkSymbol levels = link_.uplink_symbol(symbol);
+  if (floor_mod(symbol.index, kSymbolsPerSlot) != dpcch::kFbiBit) return levels;
+  if (const std::optional<Bit> bit = cells_.selection_bit(Slot::containing(symbol.first_chip()))) {
+    levels.dpcch = std::abs(levels.dpcch) * bit_level(*bit);
+  }
+  return levels;
 }
 
 void UeCore::skip(std::int64_t blocks) {
   status_.samples += blocks * kBlockSamples;
   next_tx_sample_ += blocks * kBlockSamples;
   if (stage_ == Stage::searching) return;
-  cell_.resume(status_.samples);
+  cells_.resume(status_.samples);
   bch_.reset();  // Else a block from before the gap could pass for one after it.
 }
 

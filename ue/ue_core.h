@@ -7,13 +7,14 @@
 #include "common/phy/estimation/sync_monitor.h"
 #include "common/phy/link_config.h"
 #include "common/runtime/core.h"
+#include "ue/active_set.h"
 #include "ue/dedicated_link.h"
 #include "ue/downlink/bch_receiver.h"
 #include "ue/search/cell_acquisition.h"
 
 namespace utralab {
 
-class UeCore final : public Core {
+class UeCore final : public Core, private UplinkSource {
  public:
   /// `config` is this UE's (config_of_ue()). The genie is for ideal verification and the true
   /// channel, and must outlive the core.
@@ -44,6 +45,7 @@ class UeCore final : public Core {
     DpdchTransmitter uplink;
   };
 
+  UplinkSymbol uplink_symbol(Symbol symbol) override;
   void search(SampleTime first, ConstSignals samples);
   void camp_on(const FoundCell& cell, SampleTime now);
   void take(const EqualisedSlot& slot);
@@ -59,7 +61,7 @@ class UeCore final : public Core {
   CodingWorker worker_;
   CellAcquisition acquisition_;
 
-  CellReceiver cell_;
+  ActiveSet cells_;
   SyncMonitor sync_;
   BchReceiver bch_;
   int scrambling_code_ = 0;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/base/error.h"
+#include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 
 namespace utralab {
@@ -25,6 +26,9 @@ Options cell_options() {
        "With 2, the scheduler's first two choices share each subframe's codes and power."},
       {"cell.scheduler", scheduler_names(), "proportional-fair",
        "How the HS-DSCH is shared among the UEs."},
+      {"cell.selection", Choices{{"off", "fixed", "fast"}}, "off",
+       "fixed and fast send two cells, each from cell.antennas of its own (1 unless set). With "
+       "fast, the data goes by the cell that the UE names; with fixed, by the first."},
       {"ue.index", IntegerRange{0, kMaxUes - 1}, "0",
        "Which of the cell's UEs this is. It sets the DPCH, the H-RNTI and the uplink's code."},
   };
@@ -35,6 +39,31 @@ Choices scheduler_names() { return {{kSchedulerNames.begin(), kSchedulerNames.en
 SchedulerKind scheduler_named(std::string_view name) {
   return static_cast<SchedulerKind>(std::ranges::find(kSchedulerNames, name) -
                                     kSchedulerNames.begin());
+}
+
+CellSelection cell_selection_from(const Settings& settings) {
+  const std::string& name = settings.text("cell.selection");
+  if (name == "off") return CellSelection::off;
+  return name == "fixed" ? CellSelection::fixed : CellSelection::fast;
+}
+
+int cell_antennas_from(const Settings& settings) {
+  const bool two_cells = cell_selection_from(settings) != CellSelection::off;
+  return two_cells && !settings.is_set("cell.antennas") ? 1 : settings.integer("cell.antennas");
+}
+
+void check_cell_selection(const LinkConfig& config) {
+  if (config.cell_selection == CellSelection::off) return;
+  const auto require = [](bool holds, const char* what) {
+    if (!holds) throw InputError(fmt::format("cell.selection needs {}", what));
+  };
+  require(config.cell.antennas <= 2, "cell.antennas=1 or 2, since two cells share four antennas");
+  require(!scheme_named(config.diversity.scheme).is_closed_loop(),
+          "txdiv.scheme=single or sttd, since the FBI bits name the cell");
+  require(config.service == Service::hsdsch && config.hsdsch.mimo == MimoMode::off,
+          "service=hsdsch and hsdsch.mimo=off");
+  require(config.cell.ues == 1, "cell.ues=1");
+  require(!config.offline.chip_rate, "link.samples_per_chip=2");
 }
 
 void check_ues(const Settings& settings, const LinkConfig& config, Venue venue) {

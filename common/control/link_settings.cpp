@@ -66,7 +66,7 @@ PowerPlan make_power_plan(const Settings& settings) {
 }
 
 CellConfig make_cell_config(const Settings& settings) {
-  const int antennas = settings.integer("cell.antennas");
+  const int antennas = cell_antennas_from(settings);
   return {.antennas = antennas,
           .rx_antennas = settings.is_set("cell.rx_antennas") ? settings.integer("cell.rx_antennas")
                                                              : std::min(antennas, 2),
@@ -81,6 +81,7 @@ CellConfig make_cell_config(const Settings& settings) {
 
 std::string choose_scheme(const Settings& settings, int antennas) {
   if (!settings.is_set("txdiv.scheme")) {
+    if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
     return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
   }
   const Scheme& scheme = scheme_named(settings.text("txdiv.scheme"));
@@ -275,6 +276,7 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.seed = settings.long_integer("seed");
   config.service = settings.text("service") == "dch" ? Service::dch : Service::hsdsch;
   config.traffic = settings.text("traffic") == "ip" ? Traffic::ip : Traffic::test;
+  config.cell_selection = cell_selection_from(settings);
   config.offline = make_offline_config(settings, venue);
   config.dch = make_dch_config(settings);
   config.cell = make_cell_config(settings);
@@ -294,6 +296,7 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.downlink_hz = settings.real("radio.downlink_hz");
   config.uplink_hz = settings.real("radio.uplink_hz");
   check_fixed_format(config);
+  check_cell_selection(config);
   check_ues(settings, config, venue);
   return config;
 }

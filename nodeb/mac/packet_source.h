@@ -31,7 +31,7 @@ class PacketSource final : public PayloadSource {
   }
 
  private:
-  static constexpr int kLongestSilenceSlots = 3 * kSlotsPerFrame;
+  static constexpr int kLongestSilenceSlots = 5 * kSlotsPerFrame;
 
   PacketSegmenter segmenter_;
   TestPayloadSource filler_;
