@@ -13,7 +13,7 @@ namespace utralab {
 class RateMatcher {
  public:
   /// The slope is exact up to this many bits in or out.
-  static constexpr int kMaxBits = 1 << 18;
+  static constexpr int kMaxBits = 1 << 19;
 
   RateMatcher() = default;
   /// e_plus = a * input_bits and e_minus = a * |output_bits - input_bits|, where `a` is 1 or 2.

@@ -29,6 +29,17 @@ struct TurboStreams {
   }
 };
 
+/// A second parity bit from each constituent, which lowers the rate to 1/5 (TR 25.848 6.8.1.1). A
+/// stream has K values, the three of its constituent's tail, and a last that is always 0. Both
+/// streams are empty for the standard's code.
+template <class T>
+struct ExtraParity {
+  std::span<T> first;
+  std::span<T> second;
+
+  bool empty() const { return first.empty() && second.empty(); }
+};
+
 /// Throws InputError unless `block_bits` is from 40 to 5114.
 void check_turbo_block_size(std::size_t block_bits);
 
@@ -51,6 +62,8 @@ constexpr int next_state(int state, int input) {
 constexpr int parity(int state, int input) {
   return (input ^ feedback(state) ^ state >> 2 ^ state) & 1;
 }
+/// 1 + D + D^2 + D^3, for ExtraParity.
+constexpr int extra_parity(int state, int input) { return parity(state, input) ^ (state >> 1 & 1); }
 
 }  // namespace turbo_trellis
 }  // namespace utralab

@@ -15,7 +15,7 @@ class TurboEncoder {
  public:
   /// Throws InputError unless `block` has 40 to 5114 bits and each stream four more. `block` may
   /// be the start of `out.systematic`.
-  void encode(std::span<const Bit> block, TurboStreams<Bit> out);
+  void encode(std::span<const Bit> block, TurboStreams<Bit> out, ExtraParity<Bit> extra = {});
 
  private:
   std::size_t block_bits_ = 0;

@@ -15,8 +15,11 @@ constexpr int kFairIterations = 4;
 
 }  // namespace
 
-SoftBuffer::SoftBuffer(int capacity_bits)
-    : sums_(std::clamp(capacity_bits, 0, kUnlimitedSoftBufferBits)) {}
+SoftBuffer::SoftBuffer(int capacity_bits) : sums_(std::max(capacity_bits, 0)) {}
+
+void SoftBuffer::clear_systematic() {
+  if (!empty()) std::fill_n(sums_.begin(), CodeBlocks(block_bits_).stream_bits(), SoftBit{0});
+}
 
 std::span<SoftBit> SoftBuffer::sums_for(int block_bits, int buffer_bits) {
   if (buffer_bits > capacity_bits()) throw std::invalid_argument("the soft buffer is too small");
@@ -27,7 +30,11 @@ std::span<SoftBit> SoftBuffer::sums_for(int block_bits, int buffer_bits) {
   return sums;
 }
 
-HsdschDecoder::HsdschDecoder() : selected_(kMaxChannelBits), code_block_bits_(kMaxStreamBits) {
+HsdschDecoder::HsdschDecoder(HsdschCapacity capacity)
+    : capacity_(capacity),
+      scrambler_(capacity.block_bits),
+      selected_(capacity.channel_bits),
+      code_block_bits_(most_stream_bits(capacity.block_bits)) {
   for (std::vector<SoftBit>& parity : parities_) {
     parity.resize(kMaxTurboBlockBits + kTurboTailBitsPerStream);
   }
@@ -37,7 +44,8 @@ bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
                            std::span<const SoftBit> soft, SoftBuffer& buffer, std::span<Bit> block,
                            int max_iterations) {
   if (!is_codable(format, soft_buffer_bits)) return false;
-  if (std::ssize(soft) < format.channel_bits() || std::ssize(block) < format.block_bits) {
+  if (!capacity_.holds(format) || std::ssize(soft) < format.channel_bits() ||
+      std::ssize(block) < format.block_bits) {
     throw std::invalid_argument("the HS-DSCH format does not fit its buffers");
   }
   const HsdschLayout layout(format, soft_buffer_bits);
@@ -59,7 +67,7 @@ bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
 void HsdschDecoder::combine(const HsdschLayout& layout, std::span<const SoftBit> soft,
                             std::span<SoftBit> sums) {
   interleaver_.deinterleave(layout, soft, selected_);
-  for (const HsdschLayout::Stream& stream : layout.streams) {
+  for (const HsdschLayout::Stream& stream : layout.used_streams()) {
     stream.second_stage.accumulate(std::span(selected_).subspan(stream.selected_offset),
                                    sums.subspan(stream.buffer_offset), stream.selected_stride);
   }

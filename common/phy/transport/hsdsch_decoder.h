@@ -21,6 +21,8 @@ class SoftBuffer {
 
   /// Call it before the first transmission of each block. It takes no time.
   void clear() { block_bits_ = 0; }
+  /// For a caller that has combined the systematic symbols itself, and passes their total next.
+  void clear_systematic();
   bool empty() const { return block_bits_ == 0; }
   int capacity_bits() const { return static_cast<int>(sums_.size()); }
 
@@ -38,12 +40,12 @@ class SoftBuffer {
 /// Only the constructor allocates. One decoder serves any number of HARQ processes in turn.
 class HsdschDecoder {
  public:
-  HsdschDecoder();
+  explicit HsdschDecoder(HsdschCapacity capacity = {});
 
-  /// Adds a transmission of format.channel_bits(), code after code, to `buffer`, decodes the sum
-  /// and tells whether the CRC holds. Only then is `block` written. A retransmission may change
+  /// Adds a transmission of format.channel_bits(), in the encoder's order, to `buffer`, decodes the
+  /// sum and tells whether the CRC holds. Only then is `block` written. A retransmission may change
   /// anything but the block size. A format that is not codable, as a false HS-SCCH may give, just
-  /// fails. Throws std::invalid_argument if a span or the buffer is too small.
+  /// fails. Throws std::invalid_argument if a span, the buffer or the capacity is too small.
   bool decode(const HsdschFormat& format, int soft_buffer_bits, std::span<const SoftBit> soft,
               SoftBuffer& buffer, std::span<Bit> block, int max_iterations = 8);
 
@@ -55,6 +57,7 @@ class HsdschDecoder {
   /// False if it gave up before the last code block.
   bool turbo_decode(const HsdschLayout& layout, std::span<const SoftBit> sums, int max_iterations);
 
+  HsdschCapacity capacity_;
   HsdschInterleaver interleaver_;
   TurboDecoder turbo_;
   HsdschScrambler scrambler_;

@@ -7,15 +7,19 @@
 
 namespace utralab {
 
-HsdschEncoder::HsdschEncoder()
-    : code_block_bits_(kMaxStreamBits), buffered_(kMaxStreamBits), selected_(kMaxChannelBits) {
-  for (std::vector<Bit>& stream : streams_) stream.resize(kMaxStreamBits);
+HsdschEncoder::HsdschEncoder(HsdschCapacity capacity)
+    : capacity_(capacity),
+      scrambler_(capacity.block_bits),
+      code_block_bits_(most_stream_bits(capacity.block_bits)),
+      buffered_(code_block_bits_.size()),
+      selected_(capacity.channel_bits) {
+  for (std::vector<Bit>& stream : streams_) stream.resize(code_block_bits_.size());
 }
 
 void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
                            std::span<const Bit> block, std::span<Bit> out) {
-  if (!is_codable(format, soft_buffer_bits) || std::ssize(block) < format.block_bits ||
-      std::ssize(out) < format.channel_bits()) {
+  if (!is_codable(format, soft_buffer_bits) || !capacity_.holds(format) ||
+      std::ssize(block) < format.block_bits || std::ssize(out) < format.channel_bits()) {
     throw std::invalid_argument("the HS-DSCH format is out of range or does not fit its buffers");
   }
   const HsdschLayout layout(format, soft_buffer_bits);
@@ -27,10 +31,11 @@ void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
   std::copy_n(block.begin(), format.block_bits, with_crc.begin());
   attach_crc(with_crc, kHsdschCrcBits);
   scrambler_.apply(with_crc);
-  turbo_encode(layout.code_blocks);
+  turbo_encode(layout);
 
-  for (std::size_t i = 0; i < streams_.size(); ++i) {
+  for (int i = 0; i < layout.stream_count; ++i) {
     const HsdschLayout::Stream& stream = layout.streams[i];
+    if (stream.second_stage.output_bits() == 0) continue;
     stream.first_stage.select(streams_[i], buffered_);
     stream.second_stage.select(buffered_, std::span(selected_).subspan(stream.selected_offset),
                                stream.selected_stride);
@@ -38,14 +43,17 @@ void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
   interleaver_.interleave(layout, selected_, out);
 }
 
-void HsdschEncoder::turbo_encode(const CodeBlocks& code_blocks) {
+void HsdschEncoder::turbo_encode(const HsdschLayout& layout) {
+  const CodeBlocks& code_blocks = layout.code_blocks;
+  const bool sends_extra = layout.streams.back().second_stage.output_bits() > 0;
   for (int n = 0; n < code_blocks.count; ++n) {
     const auto part = [&](int stream) {
       return std::span(streams_[stream])
           .subspan(n * code_blocks.coded_bits(), code_blocks.coded_bits());
     };
     turbo_.encode(std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
-                  {part(0), part(1), part(2)});
+                  {part(0), part(1), part(2)},
+                  sends_extra ? ExtraParity<Bit>{part(3), part(4)} : ExtraParity<Bit>{});
   }
 }
 

@@ -56,6 +56,22 @@ std::span<const int> signalled_sizes(SizeTable table, Modulation modulation, int
   return std::span(kBitAlignedSizes).subspan(kBitAlignedStarts[row][codes - 1], kSizeIndices);
 }
 
+bool fits_the_study(const HsdschFormat& format, int soft_buffer_bits) {
+  const auto is_up_to = [](int value, int most) { return value >= 1 && value <= most; };
+  if ((format.spreading_factor != 16 && format.spreading_factor != 32) ||
+      !is_up_to(format.codes, format.spreading_factor - 1) ||
+      !is_up_to(format.streams, kMaxAntennas) || !is_up_to(format.slots, kMaxSymbolsPerCode) ||
+      format.symbols_per_code() > kMaxSymbolsPerCode || format.block_bits > RateMatcher::kMaxBits) {
+    return false;
+  }
+  // A whole symbol more than the systematic bits leaves room for separate mapping.
+  const int systematic_bits =
+      CodeBlocks(format.block_bits).stream_bits() + bits_per_symbol(format.modulation);
+  const int code_word_bits = whole_code_word_bits(format.block_bits);
+  return systematic_bits <= std::min(format.channel_bits(), RateMatcher::kMaxBits) &&
+         format.channel_bits() <= code_word_bits && code_word_bits <= soft_buffer_bits;
+}
+
 }  // namespace
 
 std::optional<int> block_bits_of(SizeTable table, Modulation modulation, int codes,
@@ -74,10 +90,19 @@ std::optional<int> size_index_of(SizeTable table, Modulation modulation, int cod
 }
 
 bool is_codable(const HsdschFormat& format, int soft_buffer_bits) {
-  return format.codes >= 1 && format.codes <= kMaxHsPdschCodes && format.block_bits >= 1 &&
-         format.block_bits <= kMaxBlockBits && format.redundancy_version >= 0 &&
-         format.redundancy_version < kRedundancyVersions &&
+  if (format.codes < 1 || format.block_bits < 1 || format.redundancy_version < 0 ||
+      format.redundancy_version >= redundancy_versions(format.redundancy)) {
+    return false;
+  }
+  if (format.redundancy != Redundancy::standard) return fits_the_study(format, soft_buffer_bits);
+  return format.codes <= kMaxHsPdschCodes && format.block_bits <= kMaxBlockBits &&
+         format.modulation != Modulation::psk8 && format.spreading_factor == 16 &&
+         format.slots == kSlotsPerSubframe && format.streams == 1 && !format.separate_mapping &&
          soft_buffer_bits >= CodeBlocks(format.block_bits).stream_bits() + 2;
+}
+
+int whole_code_word_bits(int block_bits) {
+  return HsdschLayout::kStreams * CodeBlocks(block_bits).stream_bits();
 }
 
 }  // namespace utralab

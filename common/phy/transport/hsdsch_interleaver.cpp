@@ -33,29 +33,63 @@ constexpr PairMove kRearrangement[kMaxPairs][4][kMaxPairs] = {
 
 }  // namespace
 
+StudySymbolOrder::StudySymbolOrder(const HsdschFormat& format)
+    : codes_(format.codes),
+      streams_(format.streams),
+      half_slot_symbols_(kSlotChips / 2 / format.spreading_factor) {
+  const int times = format.symbols_per_code() / streams_;
+  int start = 0;
+  for (const int column : second_interleaver<kColumns>()) {
+    column_starts_[column] = start;
+    start += (times - column + kColumns - 1) / kColumns;
+  }
+}
+
+int StudySymbolOrder::symbol_of(int column_in_code) const {
+  const int in_stream = column_in_code / streams_;
+  const int time = column_starts_[in_stream % kColumns] + in_stream / kColumns;
+  const int piece = time / half_slot_symbols_ * streams_ + column_in_code % streams_;
+  return (piece * half_slot_symbols_ + time % half_slot_symbols_) * codes_;
+}
+
 HsdschInterleaver::HsdschInterleaver() : positions_(kMaxPairs * kPairBits) {
   const auto sources = second_interleaver<kPairBits>();
   for (int pairs = 1; pairs <= kMaxPairs; ++pairs) {
     for (int n = 0; n < kPairBits; ++n) {
       const int cell = sources[n] % 2 * kHsPdschSymbols + sources[n] / 2;
-      positions_[(pairs - 1) * kPairBits + cell] =
-          static_cast<std::uint16_t>(n / 2 * 2 * pairs + n % 2);
+      positions_[(pairs - 1) * kPairBits + cell] = n / 2 * 2 * pairs + n % 2;
     }
   }
 }
 
-HsdschInterleaver::Route HsdschInterleaver::route_of(const HsdschLayout& layout,
-                                                     const HsdschLayout::Run& run) const {
+HsdschInterleaver::Route HsdschInterleaver::standard_route(const HsdschLayout& layout,
+                                                           const HsdschLayout::Run& run) const {
   const int modulation = layout.rows / 2 - 1;
   const PairMove move = kRearrangement[modulation][layout.version.constellation][run.row / 2];
   return {&positions_[modulation * kPairBits + run.row % 2 * kHsPdschSymbols + run.first_column],
           run.code * kHsPdschSymbols * layout.rows + 2 * move.to, move.inverted};
 }
 
+template <class Visit>
+void HsdschInterleaver::for_each_route(const HsdschLayout& layout, Visit visit) const {
+  if (layout.format.redundancy == Redundancy::standard) {
+    layout.for_each_run(
+        [&](const HsdschLayout::Run run) { visit(run, standard_route(layout, run)); });
+    return;
+  }
+  const StudySymbolOrder order(layout.format);
+  std::array<int, kMaxSymbolsPerCode> positions;
+  for (int n = layout.format.symbols_per_code(); n-- > 0;) {
+    positions[n] = order.symbol_of(n) * layout.rows;
+  }
+  layout.for_each_run([&](const HsdschLayout::Run run) {
+    visit(run, Route{&positions[run.first_column], run.code * layout.rows + run.row, false});
+  });
+}
+
 void HsdschInterleaver::interleave(const HsdschLayout& layout, std::span<const Bit> selected,
                                    std::span<Bit> channel) const {
-  layout.for_each_run([&](const HsdschLayout::Run run) {
-    const Route route = route_of(layout, run);
+  for_each_route(layout, [&](const HsdschLayout::Run run, const Route route) {
     const Bit* from = &selected[run.selected_offset];
     Bit* to = &channel[route.offset];
     const Bit flip = route.inverted ? 1 : 0;
@@ -68,8 +102,7 @@ void HsdschInterleaver::interleave(const HsdschLayout& layout, std::span<const B
 
 void HsdschInterleaver::deinterleave(const HsdschLayout& layout, std::span<const SoftBit> channel,
                                      std::span<SoftBit> selected) const {
-  layout.for_each_run([&](const HsdschLayout::Run run) {
-    const Route route = route_of(layout, run);
+  for_each_route(layout, [&](const HsdschLayout::Run run, const Route route) {
     const SoftBit* from = &channel[route.offset];
     SoftBit* to = &selected[run.selected_offset];
     if (route.inverted) {

@@ -50,11 +50,20 @@ RedundancyVersion redundancy_version_of(Modulation modulation, int x_rv) {
   return kTable12.at(x_rv);
 }
 
-HsdschLayout::HsdschLayout(const HsdschFormat& format, int soft_buffer_bits)
-    : code_blocks(format.block_bits),
-      version(redundancy_version_of(format.modulation, format.redundancy_version)),
+HsdschLayout::HsdschLayout(const HsdschFormat& its_format, int soft_buffer_bits)
+    : format(its_format),
+      code_blocks(format.block_bits),
       rows(bits_per_symbol(format.modulation)),
       columns(format.symbols()) {
+  if (format.redundancy == Redundancy::standard) {
+    match_standard(soft_buffer_bits);
+  } else {
+    match_study();
+  }
+}
+
+void HsdschLayout::match_standard(int soft_buffer_bits) {
+  version = redundancy_version_of(format.modulation, format.redundancy_version);
   const int stream_bits = code_blocks.stream_bits();
   const int channel_bits = format.channel_bits();
   const std::array<int, 3> buffered = buffered_bits(stream_bits, soft_buffer_bits);
@@ -67,7 +76,7 @@ HsdschLayout::HsdschLayout(const HsdschFormat& format, int soft_buffer_bits)
                                                systematic};
 
   int buffer_offset = 0;
-  for (std::size_t i = 0; i < streams.size(); ++i) {
+  for (int i = 0; i < kUsualStreams; ++i) {
     const int a = kErrorFactors[i];
     const int e_ini = initial_error(buffered[i], a * buffered[i], repeats, version);
     streams[i] = {.first_stage = RateMatcher(stream_bits, buffered[i], a, stream_bits),
@@ -76,6 +85,35 @@ HsdschLayout::HsdschLayout(const HsdschFormat& format, int soft_buffer_bits)
                   .selected_offset = selected_offsets[i],
                   .selected_stride = i == 0 ? 1 : 2};
     buffer_offset += buffered[i];
+  }
+}
+
+void HsdschLayout::match_study() {
+  const int stream_bits = code_blocks.stream_bits();
+  const int channel_bits = format.channel_bits();
+  const int number = format.redundancy_version;
+  int systematic = format.redundancy == Redundancy::full && number > 0 ? 0 : stream_bits;
+  if (format.separate_mapping) systematic = (systematic + rows - 1) / rows * rows;
+  const int parity = channel_bits - systematic;
+  const int preferred = std::min(parity, 2 * stream_bits);
+  const int usual = number == 1 ? parity - preferred : preferred;
+  const int extra = parity - usual;
+  if (extra > 0 || format.redundancy != Redundancy::chase) stream_count = kStreams;
+
+  const std::array<int, kStreams> sent = {systematic, usual / 2, usual - usual / 2, extra / 2,
+                                          extra - extra / 2};
+  const int extra_start = systematic + usual;
+  const std::array<int, kStreams> selected_offsets = {0, systematic + 1, systematic,
+                                                      extra_start + 1, extra_start};
+  for (int i = 0; i < stream_count; ++i) {
+    // The four parity streams start a quarter of their spacing apart.
+    constexpr std::array<int, kStreams> kStartQuarters = {4, 4, 2, 3, 1};
+    const int e_ini = stream_bits * kStartQuarters[i] / 4;
+    streams[i] = {.first_stage = RateMatcher(stream_bits, stream_bits, 1, stream_bits),
+                  .second_stage = RateMatcher(stream_bits, sent[i], 1, e_ini),
+                  .buffer_offset = i * stream_bits,
+                  .selected_offset = std::min(selected_offsets[i], channel_bits),
+                  .selected_stride = i == 0 ? 1 : 2};
   }
 }
 

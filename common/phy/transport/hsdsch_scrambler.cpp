@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <functional>
 
-#include "common/phy/transport/hsdsch_format.h"
-
 namespace utralab {
 
-HsdschScrambler::HsdschScrambler() : sequence_(kMaxBlockBits + kHsdschCrcBits) {
+HsdschScrambler::HsdschScrambler(int block_bits) : sequence_(block_bits + kHsdschCrcBits) {
   sequence_[0] = 1;
   for (int n = 1; n < std::ssize(sequence_); ++n) {
     for (const int delay : {11, 13, 14, 16}) {

@@ -5,12 +5,14 @@
 #include <vector>
 
 #include "common/base/bits.h"
+#include "common/phy/transport/hsdsch_format.h"
 
 namespace utralab {
 
 class HsdschScrambler {
  public:
-  HsdschScrambler();
+  /// For blocks of up to `block_bits`, without their CRC.
+  explicit HsdschScrambler(int block_bits = kMaxBlockBits);
 
   /// Scrambles or descrambles a block with its CRC, in place.
   void apply(std::span<Bit> bits) const;
