@@ -24,6 +24,7 @@ void NodeBCore::receive(ConstSignals samples) {
 
 void NodeBCore::transmit(Signals samples) {
   const Slot slot = Slot::containing(next_block_.first_chip());
+  if (change_ != nullptr) make_due_change(slot);
   if (slot.first_chip() == next_block_.first_chip()) schedule(slot);
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
     DownlinkGrid grid = cells_[cell]->begin(next_block_);

@@ -14,6 +14,8 @@
 
 namespace utralab {
 
+struct NodeBChange;
+
 /// The transmit stream starts with SFN 0. Its chip n is centred on sample 2 n + 24. The status, the
 /// trace and the offline calls are those of the first UE.
 class NodeBCore final : public Core {
@@ -33,6 +35,11 @@ class NodeBCore final : public Core {
   PacketPort* packet_port(int ue) override { return ues_[ue]->packet_port(); }
   LinkStatus status_of(int ue) const { return ues_[ue]->status(); }
 
+  void describe(CoreSnapshot& snapshot) override;
+  /// For any thread. `config` differs from the core's only in its DiversityConfig.
+  static std::unique_ptr<LinkChange> prepare_change(const LinkConfig& config);
+  void schedule_change(LinkChange& change) override;
+
   /// For OfflineConfig::ideal_uplink, in place of receive().
   void receive_symbol(Symbol symbol, UplinkSymbol levels) {
     ues_[0]->receive_symbol(symbol, levels);
@@ -45,6 +52,7 @@ class NodeBCore final : public Core {
 
  private:
   void schedule(Slot slot);
+  void make_due_change(Slot now);
 
   LinkConfig config_;
   CodingWorker worker_;
@@ -55,6 +63,7 @@ class NodeBCore final : public Core {
   Block next_block_;
   std::vector<std::unique_ptr<CellTransmitter>> cells_;
   PhaseFlip flip_;
+  NodeBChange* change_ = nullptr;  ///< One that waits for its frame.
 };
 
 }  // namespace utralab

@@ -36,7 +36,6 @@ UeContext::UeContext(const LinkConfig& config, SampleTime frame_start_sample, Co
         packets_ ? static_cast<PayloadSource&>(packets_->downlink) : test_payload_;
     hsdsch_ = make_shared_channel({config_, codes_, dpch_, payload, worker, status_, trace});
   }
-  status_.weight_count = scheme_named(config.diversity.scheme).antennas;
 }
 
 void UeContext::receive(ConstSignals samples) {
@@ -82,6 +81,7 @@ void UeContext::add(DownlinkGrid& grid) {
 
 LinkStatus UeContext::status() const {
   LinkStatus status = status_;
+  status.weight_count = dpch_.scheme().antennas;
   status.weights = dpch_.weights();
   return status;
 }

@@ -34,6 +34,7 @@ class UeContext final : private RakeListener {
 
   LinkStatus status() const;
   const DpchTransmitter& dpch() const { return dpch_; }
+  DpchTransmitter& dpch() { return dpch_; }
   /// Null without Traffic::ip.
   PacketPort* packet_port() { return packets_ ? &packets_->port : nullptr; }
 

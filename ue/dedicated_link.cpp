@@ -18,7 +18,7 @@ constexpr float kLeastPowerDb = -60;
 DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell,
                              SharedChannelReceiver* hsdsch, LinkStatus& status,
                              const TracePort& trace, const Genie* genie)
-    : scheme_(scheme_named(config.diversity.scheme)),
+    : scheme_(&scheme_named(config.diversity.scheme)),
       config_(config),
       code_(CodePlan(config.cell, config.ue.index).dpch),
       cell_(cell),
@@ -28,12 +28,12 @@ DedicatedLink::DedicatedLink(const LinkConfig& config, CellReceiver& cell,
       beam_meter_(config, code_),
       dpch_(code_),
       verifier_(config, code_, genie),
-      encoder_(scheme_.is_closed_loop() ? scheme_.make_encoder(config.diversity) : nullptr),
-      requested_(scheme_.make_decoder(config.diversity)),
-      expected_(scheme_.make_decoder(config.diversity)),
+      encoder_(scheme_->is_closed_loop() ? scheme_->make_encoder(config.diversity) : nullptr),
+      requested_(scheme_->make_decoder(config.diversity)),
+      expected_(scheme_->make_decoder(config.diversity)),
       downlink_power_(config) {
   if (config.service == Service::dch) dch_.emplace(config, code_, status);
-  status_.weight_count = scheme_.antennas;
+  status_.weight_count = scheme_->antennas;
 }
 
 void DedicatedLink::start() {
@@ -42,32 +42,34 @@ void DedicatedLink::start() {
   verifier_.reset();
   downlink_power_.restart();
   sent_bits_.clear();
+  first_feedback_slot_ = {};
   power_commands_.clear();
   power_db_ = kFirstPowerDb;
 }
 
 void DedicatedLink::take(const EqualisedSlot& slot) {
+  if (change_ != nullptr) change_if_due(slot.slot);
   // Up to this slot's pilots, the weights are those of the last slot's.
-  const Precoding applied = verifier_.precoding();
+  applied_ = verifier_.precoding();
   if (!dch_) {
-    hsdsch_->take(slot, applied);
+    hsdsch_->take(slot, applied_);
   } else if (const std::optional<bool> intact =
-                 dch_->take(slot, applied, downlink_power_.amplitude())) {
+                 dch_->take(slot, applied_, downlink_power_.amplitude())) {
     downlink_power_.take_block(*intact);
   }
-  const MatchedSymbol tpc = slot.symbol(dpch_, dpch::kTpcSymbol, applied);
+  const MatchedSymbol tpc = slot.symbol(dpch_, dpch::kTpcSymbol, applied_);
   if (tpc.gain > 0) power_commands_.record(slot.slot, tpc.value.real() + tpc.value.imag() < 0);
   if (trace_.is_connected()) trace_slot(slot);
 
   downlink_power_.start_pilots(slot.slot);
   const float amplitude = downlink_power_.amplitude();
-  verifier_.take(slot, sent_bits_.find(slot.slot - config_.diversity.delay_slots), amplitude);
+  verifier_.take(slot, sent_bit(slot.slot - config_.diversity.delay_slots), amplitude);
   verified_slot_ = slot.slot;
   downlink_power_.take_pilots(verifier_.pilots());
   status_.weights = verifier_.steering().weights;
   cell_.expect_beam(verifier_.precoding(),
                     dch_ ? amplitude * amplitude : config_.cell.power.hspdsch);
-  if (hsdsch_ != nullptr) hsdsch_->measure(slot, {scheme_, verifier_.decoder(), *requested_});
+  if (hsdsch_ != nullptr) hsdsch_->measure(slot, {*scheme_, verifier_.decoder(), *requested_});
 }
 
 void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
@@ -115,7 +117,8 @@ Bit DedicatedLink::power_command_bit(Slot slot) {
   if (hsdsch_ != nullptr) return hsdsch_->spare_power_command(slot) ? 1 : 0;
   // Where the DPCH's power is fixed, the commands go up and down in turn.
   if (!downlink_power_.is_on()) return slot.index % 2 != 0 ? 1 : 0;
-  const float channel_power = scheme_.precoding(expected_steering(slot)).gain(cell_.newest_gram());
+  const float channel_power =
+      verifier_.scheme().precoding(expected_steering(slot)).gain(cell_.newest_gram());
   return downlink_power_.should_raise(slot, channel_power * cell_.gain_per_channel_power()) ? 1 : 0;
 }
 
@@ -127,18 +130,20 @@ Steering DedicatedLink::expected_steering(Slot uplink_slot) {
   const Slot oldest = uplink_slot - config_.diversity.delay_slots - kSlotsPerFrame;
   for (Slot slot = std::max(verified_slot_ - config_.diversity.delay_slots + 1, oldest);
        slot <= uplink_slot; ++slot) {
-    if (const std::optional<Bit> bit = sent_bits_.find(slot)) expected_->receive(slot, *bit);
+    if (const std::optional<Bit> bit = sent_bit(slot)) expected_->receive(slot, *bit);
   }
   return expected_->steering();
 }
 
 Bit DedicatedLink::feedback_bit(Slot slot) {
+  if (change_ != nullptr) change_sender_if_due(slot);
   if (encoder_ == nullptr) return hsdsch_ != nullptr ? hsdsch_->spare_fbi_bit(slot) : 0;
   const WeightMatrix gram = cell_.predicted_gram();
   encoder_->note_fading({cell_.doppler_hz(), config_.ue.prediction});
-  const Bit bit = encoder_->next_bit(slot, scheme_.antennas == 4 ? antenna_gram(gram) : gram);
+  const Bit bit = encoder_->next_bit(slot, scheme_->antennas == 4 ? antenna_gram(gram) : gram);
   requested_->receive(slot, bit);
   sent_bits_.record(slot, bit);
+  pilot_age_chips_ = static_cast<int>(slot.first_chip() - cell_.newest_pilots().end_chip());
   trace_.mark(TraceStage::feedback_sent, slot.index,
               static_cast<int>(Block::containing(slot.end_chip()) - cell_.newest_pilots() - 1));
   return bit;

@@ -15,6 +15,8 @@
 
 namespace utralab {
 
+struct UeChange;
+
 /// Its slots and symbols count from SFN 0.
 class DedicatedLink final : public UplinkSource {
  public:
@@ -27,6 +29,12 @@ class DedicatedLink final : public UplinkSource {
   void take(const EqualisedSlot& slot);
   UplinkSymbol uplink_symbol(Symbol symbol) override;
 
+  /// Takes a UeChange, which waits for its frame.
+  void schedule_change(LinkChange& change);
+  /// There is no SFN to wait for: makes a waiting change now.
+  void change_without_link();
+  void describe(CoreSnapshot& snapshot) const;
+
  private:
   void trace_slot(const EqualisedSlot& slot) const;
   void apply_power_command(Slot slot);
@@ -34,8 +42,15 @@ class DedicatedLink final : public UplinkSource {
   Bit feedback_bit(Slot slot);
   Bit power_command_bit(Slot slot);
   Steering expected_steering(Slot uplink_slot);
+  std::optional<Bit> sent_bit(Slot uplink_slot) const {
+    return uplink_slot < first_feedback_slot_ ? std::nullopt : sent_bits_.find(uplink_slot);
+  }
+  void change_sender_if_due(Slot uplink_slot);
+  void change_if_due(Slot downlink_slot);
+  void change_sender();
+  void apply_change();
 
-  const Scheme& scheme_;
+  const Scheme* scheme_;  ///< The encoder's. For a few slots of a change, the verifier has the old.
   LinkConfig config_;
   ChannelCode code_;
   CellReceiver& cell_;
@@ -49,8 +64,12 @@ class DedicatedLink final : public UplinkSource {
   std::unique_ptr<FeedbackEncoder> encoder_;
   std::unique_ptr<WeightDecoder> requested_;  ///< The Node B's decoder, if it misreads nothing.
   std::unique_ptr<WeightDecoder> expected_;   ///< For expected_steering() alone.
-  PeriodLog<Slot, Bit> sent_bits_;
+  FeedbackLog sent_bits_;
+  Slot first_feedback_slot_;  ///< The bits before it were another loop's.
+  int pilot_age_chips_ = 0;  ///< Of those behind the latest bit, at the start of its downlink slot.
   Slot verified_slot_;
+  Precoding applied_;  ///< Up to the latest slot's pilots.
+  UeChange* change_ = nullptr;
 
   PeriodLog<Slot, bool> power_commands_;
   float power_db_ = 0;

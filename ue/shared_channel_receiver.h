@@ -9,6 +9,7 @@
 #include "common/phy/mac/mac_ehs_receiver.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/runtime/coding_worker.h"
+#include "common/runtime/core_snapshot.h"
 #include "ue/cell/cell_receiver.h"
 
 namespace utralab {
@@ -55,6 +56,11 @@ class SharedChannelReceiver {
   /// The TPC command for a DPCH whose power is fixed. Unless a variant has a use for them, they go
   /// up and down in turn.
   virtual bool spare_power_command(Slot uplink_slot) { return uplink_slot.index % 2 != 0; }
+
+  /// From the next slot on. Live changes are refused for a variant that does not follow them.
+  virtual void change_scheme(const Scheme& /*scheme*/) {}
+  /// Adds its recent blocks.
+  virtual void describe(DownlinkSnapshot& /*snapshot*/) const {}
 };
 
 std::unique_ptr<SharedChannelReceiver> make_shared_channel_receiver(

@@ -19,6 +19,8 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   }
   void measure(const EqualisedSlot& slot, const BeamState& beam) override;
   float hsdpcch_level(Symbol symbol) override;
+  void change_scheme(const Scheme& scheme) override { hsdsch_.change_scheme(scheme); }
+  void describe(DownlinkSnapshot& snapshot) const override { hsdsch_.describe(snapshot); }
 
  private:
   int measure_cqi() const;

@@ -2,6 +2,7 @@
 
 #include "common/phy/physical/link_timing.h"
 #include "common/phy/transport/system_information.h"
+#include "ue/ue_change.h"
 
 namespace utralab {
 namespace {
@@ -132,6 +133,22 @@ void UeCore::leave_cell() {
   if (stage_ == Stage::linked) ++status_.sync_losses;
   stage_ = Stage::searching;
   status_.state = LinkState::searching;
+  link_.change_without_link();
+}
+
+void UeCore::describe(CoreSnapshot& snapshot) {
+  snapshot.now.reset();
+  snapshot.downlink.ports = 0;
+  if (stage_ == Stage::linked) link_.describe(snapshot);
+}
+
+std::unique_ptr<LinkChange> UeCore::prepare_change(const LinkConfig& config) {
+  return std::make_unique<UeChange>(config, cell_receiver_config(config, nullptr));
+}
+
+void UeCore::schedule_change(LinkChange& change) {
+  link_.schedule_change(change);
+  if (stage_ != Stage::linked) link_.change_without_link();
 }
 
 void UeCore::transmit(Signals samples) {

@@ -30,6 +30,11 @@ class UeCore final : public Core, private UplinkSource {
   LinkStatus status() const override { return status_; }
   PacketPort* packet_port(int /*ue*/) override { return packets_ ? &packets_->port : nullptr; }
 
+  void describe(CoreSnapshot& snapshot) override;
+  /// For any thread. `config` differs from the core's only in its DiversityConfig.
+  static std::unique_ptr<LinkChange> prepare_change(const LinkConfig& config);
+  void schedule_change(LinkChange& change) override;
+
   /// For OfflineConfig::ideal_uplink, in place of transmit(): the next uplink symbol whose time has
   /// come, if there is one.
   std::optional<std::pair<Symbol, UplinkSymbol>> next_uplink_symbol();

@@ -1,6 +1,7 @@
 #include "nodeb/downlink/dpch_transmitter.h"
 
 #include <cmath>
+#include <utility>
 
 #include "common/phy/physical/link_timing.h"
 
@@ -8,17 +9,22 @@ namespace utralab {
 
 static_assert(dpch::kPilots * dpch::kSpreadingFactor == kBlockChips);
 
+DpchTransmitter::Loop::Loop(const DiversityConfig& config)
+    : scheme(&scheme_named(config.scheme)),
+      delay_slots(config.delay_slots),
+      initial(scheme->make_decoder(config)),
+      decoder(scheme->make_decoder(config)) {}
+
 DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code, const TracePort& trace)
     : trace_(trace),
-      scheme_(scheme_named(config.diversity.scheme)),
-      diversity_(config.diversity),
+      loop_(config.diversity),
+      may_use_sttd_(scheme().may_use_sttd),
+      feedback_error_rate_(config.diversity.feedback_error_rate),
       dch_config_(config.dch),
       power_limits_(config),
       power_delay_slots_(downlink_power_delay_slots(config.tx_lead_samples)),
       channel_(code),
       feedback_errors_(config.seed, "feedback errors"),
-      initial_(scheme_.make_decoder(diversity_)),
-      decoder_(scheme_.make_decoder(diversity_)),
       power_errors_(config.seed, "power command errors") {
   if (config.service == Service::dch) dch_.emplace(config);
   reset();
@@ -26,8 +32,7 @@ DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code, con
 
 void DpchTransmitter::take_feedback(Slot uplink_slot, Bit bit) {
   trace_.mark(TraceStage::feedback_received, uplink_slot.index);
-  feedback_.record(uplink_slot,
-                   feedback_errors_.chance(diversity_.feedback_error_rate) ? bit ^ 1 : bit);
+  feedback_.record(uplink_slot, feedback_errors_.chance(feedback_error_rate_) ? bit ^ 1 : bit);
 }
 
 void DpchTransmitter::take_power_command(Slot uplink_slot, bool raise) {
@@ -37,8 +42,15 @@ void DpchTransmitter::take_power_command(Slot uplink_slot, bool raise) {
 
 void DpchTransmitter::reset() {
   power_ = power_limits_.first;
-  decoder_->copy_from(*initial_);
-  precoding_ = scheme_.precoding(decoder_->steering());
+  loop_.decoder->copy_from(*loop_.initial);
+  precoding_ = scheme().precoding(loop_.decoder->steering());
+}
+
+void DpchTransmitter::restart_with(Loop& loop, Slot first) {
+  std::swap(loop_, loop);
+  first_feedback_slot_ = first;
+  may_use_sttd_ = scheme().may_use_sttd;
+  precoding_ = scheme().precoding(loop_.decoder->steering());
 }
 
 void DpchTransmitter::add(DownlinkGrid& grid, bool raise_power) {
@@ -62,20 +74,21 @@ void DpchTransmitter::add(DownlinkGrid& grid, bool raise_power) {
 }
 
 void DpchTransmitter::obey_feedback(Slot slot) {
-  const Slot commanded = slot - diversity_.delay_slots;
-  if (const std::optional<Bit> bit = feedback_.find(commanded)) {
-    decoder_->receive(commanded, *bit);
-    precoding_ = scheme_.precoding(decoder_->steering());
-    trace_.mark(TraceStage::weights_applied, commanded.index, diversity_.delay_slots);
+  const Slot commanded = slot - loop_.delay_slots;
+  if (const std::optional<Bit> bit = feedback_.find(commanded);
+      bit && commanded >= first_feedback_slot_) {
+    loop_.decoder->receive(commanded, *bit);
+    precoding_ = scheme().precoding(loop_.decoder->steering());
+    trace_.mark(TraceStage::weights_applied, commanded.index, loop_.delay_slots);
   }
-  applied_.record(slot, decoder_->steering());
+  applied_.record(slot, loop_.decoder->steering());
   if (const std::optional<bool> raise = power_commands_.find(slot - power_delay_slots_)) {
     power_ = power_limits_.after_command(power_, *raise);
   }
 }
 
 void DpchTransmitter::add_pilots(DownlinkGrid& grid) const {
-  const DedicatedCoding coding = decoder_->coding();
+  const DedicatedCoding coding = loop_.decoder->coding();
   for (int port = 0; port < grid.ports.channels; ++port) {
     const Complex weight = std::sqrt(power_) * precoding_.weights[port];
     for (int n = 0; n < dpch::kPilots; ++n) {

@@ -9,6 +9,7 @@
 #include "common/base/random.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/dpch_power.h"
+#include "common/runtime/core_snapshot.h"
 #include "common/runtime/trace.h"
 #include "nodeb/downlink/dch_transmitter.h"
 #include "nodeb/downlink/downlink_grid.h"
@@ -17,6 +18,16 @@ namespace utralab {
 
 class DpchTransmitter {
  public:
+  /// All that depends on the scheme and the feedback delay.
+  struct Loop {
+    explicit Loop(const DiversityConfig& config);
+
+    const Scheme* scheme;
+    int delay_slots;
+    std::unique_ptr<WeightDecoder> initial;
+    std::unique_ptr<WeightDecoder> decoder;
+  };
+
   DpchTransmitter(const LinkConfig& config, ChannelCode code, const TracePort& trace);
 
   /// Takes the FBI bit of an uplink slot. Without one, the weights stay.
@@ -26,12 +37,22 @@ class DpchTransmitter {
   /// Goes back to the initial weights and power.
   void reset();
 
+  /// Gives notice of a restart_with() this scheme.
+  void expect(const Scheme& scheme) { may_use_sttd_ = may_use_sttd_ || scheme.may_use_sttd; }
+  /// Swaps in another loop, which obeys the bits from uplink slot `first` on.
+  void restart_with(Loop& loop, Slot first);
+  void set_feedback_error_rate(double rate) { feedback_error_rate_ = rate; }
+  const Scheme& scheme() const { return *loop_.scheme; }
+  /// Whether precoding() can be STTD in the next few slots.
+  bool may_use_sttd() const { return may_use_sttd_; }
+  void describe(LoopSnapshot& snapshot) const { snapshot = {precoding_, feedback_}; }
+
   /// `raise_power` is the TPC command, which only a slot's first block carries.
   void add(DownlinkGrid& grid, bool raise_power);
 
   /// They change at the start of each pilot field, which is a slot's last block.
   const Precoding& precoding() const { return precoding_; }
-  Weights weights() const { return decoder_->weights(); }
+  Weights weights() const { return loop_.decoder->weights(); }
   std::optional<Steering> steering_from(Slot slot) const { return applied_.find(slot); }
   /// A share of the cell's. It changes with the weights.
   float power() const { return power_; }
@@ -41,17 +62,17 @@ class DpchTransmitter {
   void add_pilots(DownlinkGrid& grid) const;
 
   const TracePort& trace_;
-  const Scheme& scheme_;
-  DiversityConfig diversity_;
+  Loop loop_;
+  Slot first_feedback_slot_;
+  bool may_use_sttd_;
+  double feedback_error_rate_;
   DchConfig dch_config_;
   DpchPowerLimits power_limits_;
   int power_delay_slots_;
   float power_ = 0;
   GridChannel channel_;
   Random feedback_errors_;
-  PeriodLog<Slot, Bit> feedback_;
-  std::unique_ptr<WeightDecoder> initial_;
-  std::unique_ptr<WeightDecoder> decoder_;
+  FeedbackLog feedback_;
   Precoding precoding_;
   PeriodLog<Slot, Steering> applied_;
   Random power_errors_;

@@ -4,9 +4,8 @@
 
 namespace utralab {
 
-HsdschCoder::HsdschCoder(const HsdschSetup& setup, bool sttd, PayloadSource& payload)
+HsdschCoder::HsdschCoder(const HsdschSetup& setup, PayloadSource& payload)
     : soft_buffer_bits_(setup.soft_buffer_bits),
-      sttd_(sttd),
       payload_(payload),
       blocks_(setup.harq_processes, std::vector<Bit>(kMaxBlockBits)),
       channel_bits_(kMaxChannelBits),
@@ -28,7 +27,7 @@ void HsdschCoder::run(EncodingJob& job) {
       grid.set(n * kGridCodes + format.first_code + code, symbols[code * kHsPdschSymbols + n]);
     }
   }
-  if (!sttd_) return;
+  if (!job.sttd) return;
   const Signal coded = job.grids[1];
   for (int n = 0; n < kHsPdschSymbols; ++n) {
     for (int code = 0; code < kGridCodes; ++code) {

@@ -14,19 +14,19 @@ namespace utralab {
 struct EncodingJob {
   Subframe subframe;
   Grant grant;
+  bool sttd = false;  ///< Some of its slots may be sent with STTD.
   /// The result: the symbols as a grid, at unit power each. The second is for STTD's port 1.
   SignalBuffer grids{2, kSubframeChips};
 };
 
 class HsdschCoder {
  public:
-  HsdschCoder(const HsdschSetup& setup, bool sttd, PayloadSource& payload);
+  HsdschCoder(const HsdschSetup& setup, PayloadSource& payload);
 
   void run(EncodingJob& job);
 
  private:
   int soft_buffer_bits_;
-  bool sttd_;
   PayloadSource& payload_;
   std::vector<std::vector<Bit>> blocks_;  ///< One for each HARQ process.
   HsdschEncoder encoder_;

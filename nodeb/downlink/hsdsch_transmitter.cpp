@@ -17,8 +17,8 @@ HsdschTransmitter::HsdschTransmitter(const SharedChannelParts& parts)
       setup_(parts.config),
       codes_(parts.codes),
       power_(parts.config.cell.power),
-      hsscch_precoding_(scheme_named(parts.config.diversity.scheme).hsscch_precoding()),
-      coder_(setup_, scheme_named(parts.config.diversity.scheme).may_use_sttd, parts.payload),
+      dpch_(parts.dpch),
+      coder_(setup_, parts.payload),
       jobs_(parts.worker, kEncodingJobs, [this](EncodingJob& job) { run_job(job); }),
       hsscch_channel_(codes_.hsscch[0]) {}
 
@@ -32,6 +32,7 @@ void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   EncodingJob& job = *jobs_.prepare();
   job.subframe = subframe;
   job.grant = grant;
+  job.sttd = dpch_.may_use_sttd();
   trace_.mark(TraceStage::job_submitted, subframe.index);
   jobs_.submit();
 
@@ -91,7 +92,7 @@ void HsdschTransmitter::add_hsscch(DownlinkGrid& grid) const {
   const int first = floor_mod(grid.block.first_chip(), kSubframeChips) / spreading_factor;
   grid.add(hsscch_channel_,
            std::span(hsscch_symbols_).subspan(first, kBlockChips / spreading_factor), power_.hsscch,
-           hsscch_precoding_);
+           dpch_.scheme().hsscch_precoding());
 }
 
 }  // namespace utralab

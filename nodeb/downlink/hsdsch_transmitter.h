@@ -36,7 +36,7 @@ class HsdschTransmitter {
   HsdschSetup setup_;
   CodePlan codes_;
   PowerPlan power_;
-  Precoding hsscch_precoding_;
+  const DpchTransmitter& dpch_;
   HsdschCoder coder_;
   JobQueue<EncodingJob> jobs_;
 

@@ -36,6 +36,10 @@ class OfflineLink {
   PacketPort* nodeb_packets() { return nodeb_.packet_port(0); }
   PacketPort* ue_packets() { return ue_.packet_port(0); }
 
+  /// For snapshots and live changes, between runs.
+  Core& nodeb_core() { return nodeb_; }
+  Core& ue_core() { return ue_; }
+
   /// Goes on for at least this many of the UE's samples, and less than a block more.
   void run(SampleTime samples);
 

@@ -1,6 +1,7 @@
 #include "ue/cell/cell_receiver.h"
 
 #include <cmath>
+#include <utility>
 
 #include "common/dsp/kernels.h"
 #include "common/phy/physical/common_channels.h"
@@ -92,6 +93,23 @@ void CellReceiver::renumber(std::int64_t frames) {
   if (config_.chip_rate) samples_.renumber(frames * kFrameChips);
   branches_.renumber(frames * kFrameChips);
   first_slot_ = first_slot_ + frames * kSlotsPerFrame;
+}
+
+void CellReceiver::take_ports_from(CellReceiver& other) {
+  if (other.config_.ports <= config_.ports) return;
+  std::swap(config_.ports, other.config_.ports);
+  std::swap(estimator_, other.estimator_);
+  std::swap(channel_, other.channel_);
+  std::swap(pilot_channels_, other.pilot_channels_);
+  std::swap(equaliser_, other.equaliser_);
+  std::swap(streams_, other.streams_);
+  std::swap(slot_, other.slot_);
+  expect_beam({}, 0);
+}
+
+void CellReceiver::take_predictor_from(CellReceiver& other) {
+  std::swap(config_.prediction_chips, other.config_.prediction_chips);
+  predictor_.swap(other.predictor_);
 }
 
 void CellReceiver::push(ConstSignals samples) { samples_.append(samples.size).copy_from(samples); }

@@ -42,10 +42,17 @@ class CellReceiver {
   /// Adds this many frames to the count of slots and chips, once the BCH has told the SFN.
   void renumber(std::int64_t frames);
 
+  /// If `other` is new and has more ports, this one takes them and goes on with its cell. It then
+  /// looks for the paths anew. `other` gets the old parts.
+  void take_ports_from(CellReceiver& other);
+  /// After take_ports_from() the same one: takes its Config::prediction_chips.
+  void take_predictor_from(CellReceiver& other);
+
   /// Up to kBlockSamples. Then call next_slot() until it returns null.
   void push(ConstSignals samples);
   /// A slot comes kEstimateLookaheadChips after its end, and lasts until the next call.
   const EqualisedSlot* next_slot();
+  const EqualisedSlot& latest_slot() const { return slot_; }
 
   /// Tells the equaliser that this share of the cell's power goes out with this precoding. The rest
   /// is taken to go out as the common channels do.

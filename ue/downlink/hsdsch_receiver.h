@@ -34,6 +34,14 @@ class HsdschReceiver {
   /// Counts and frees the finished jobs, up to this subframe's.
   void collect_results(Subframe last);
 
+  void change_scheme(const Scheme& scheme) {
+    for (HsscchDemodulator& hsscch : hsscch_) hsscch.set_precoding(scheme.hsscch_precoding());
+  }
+  void describe(DownlinkSnapshot& snapshot) const {
+    snapshot.blocks = messages_;
+    snapshot.acknowledged = verdicts_;
+  }
+
  private:
   void run_job(DecodingJob& job);
   void watch_hsscch(const EqualisedSlot& slot);

@@ -14,6 +14,8 @@ class HsscchDemodulator {
   HsscchDemodulator(ChannelCode code, const Precoding& precoding, float power)
       : channel_(code), precoding_(precoding), power_(power) {}
 
+  void set_precoding(const Precoding& precoding) { precoding_ = precoding; }
+
   /// True at the end of a subframe, when soft_bits() holds it.
   bool take(const EqualisedSlot& slot) {
     constexpr int kSymbols = kHsscchBits / 2 / kSlotsPerSubframe;

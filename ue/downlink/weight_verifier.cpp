@@ -17,18 +17,21 @@ constexpr float kEstimateErrorShare = 0.005F;
 }  // namespace
 
 WeightVerifier::WeightVerifier(const LinkConfig& config, ChannelCode dpch_code, const Genie* genie)
-    : scheme_(scheme_named(config.diversity.scheme)),
+    : scheme_(&scheme_named(config.diversity.scheme)),
       delay_slots_(config.diversity.delay_slots),
       verification_(config.ue.verification),
       genie_(genie),
       channel_(dpch_code),
-      initial_(scheme_.make_decoder(config.diversity)),
+      initial_(scheme_->make_decoder(config.diversity)),
       guesses_(2 * kSurvivors) {
-  const double rate =
-      std::clamp(config.diversity.feedback_error_rate, kUplinkErrorRate, 1 - kUplinkErrorRate);
-  log_odds_of_error_ = static_cast<float>(std::log(rate / (1 - rate)));
-  for (Guess& guess : guesses_) guess.decoder = scheme_.make_decoder(config.diversity);
+  expect_error_rate(config.diversity.feedback_error_rate);
+  for (Guess& guess : guesses_) guess.decoder = scheme_->make_decoder(config.diversity);
   reset();
+}
+
+void WeightVerifier::expect_error_rate(double rate) {
+  const double all = std::clamp(rate, kUplinkErrorRate, 1 - kUplinkErrorRate);
+  log_odds_of_error_ = static_cast<float>(std::log(all / (1 - all)));
 }
 
 void WeightVerifier::reset() {
@@ -41,7 +44,7 @@ void WeightVerifier::reset() {
 
 void WeightVerifier::take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude) {
   hear_pilots(slot);
-  if (!scheme_.is_closed_loop()) return;
+  if (!scheme_->is_closed_loop()) return;
   if (verification_ == Verification::off) {
     Guess& only = guesses_.front();
     if (sent) only.decoder->receive(slot.slot - delay_slots_, *sent);
@@ -88,7 +91,7 @@ void WeightVerifier::hear_pilots(const EqualisedSlot& slot) {
 }
 
 MatchedSymbol WeightVerifier::pilots_under(const Steering& steering) const {
-  Precoding pilots = scheme_.precoding(steering);
+  Precoding pilots = scheme_->precoding(steering);
   // Orthogonal pilots add in power, as STTD's ports do.
   pilots.sttd = steering.coding != DedicatedCoding::weighted;
   MatchedSymbol symbol{{}, pilots.gain(gain_)};

@@ -21,13 +21,16 @@ class WeightVerifier {
   WeightVerifier(const LinkConfig& config, ChannelCode dpch_code, const Genie* genie);
 
   void reset();
+  /// Of the errors that are put on the feedback, on top of the uplink's own.
+  void expect_error_rate(double rate);
   /// `sent` is the bit that takes effect at this slot's pilots, if the UE sent one. `amplitude` is
   /// what the pilots are expected to have.
   void take(const EqualisedSlot& slot, std::optional<Bit> sent, float amplitude);
 
+  const Scheme& scheme() const { return *scheme_; }
   /// The likeliest, from those pilots on.
   const Steering& steering() const { return guesses_.front().steering; }
-  Precoding precoding() const { return scheme_.precoding(steering()); }
+  Precoding precoding() const { return scheme_->precoding(steering()); }
   /// The Node B's decoder at those pilots, by the likeliest guess.
   const WeightDecoder& decoder() const { return *guesses_.front().decoder; }
   /// The mean of those pilots, each divided by what it is known to be.
@@ -49,11 +52,11 @@ class WeightVerifier {
   void score_against(const Steering& truth);
   void keep_best();
 
-  const Scheme& scheme_;
+  const Scheme* scheme_;
   int delay_slots_;
   Verification verification_;
   const Genie* genie_;
-  float log_odds_of_error_;
+  float log_odds_of_error_ = 0;
   GridChannel channel_;
   std::unique_ptr<WeightDecoder> initial_;
   std::vector<Guess> guesses_;

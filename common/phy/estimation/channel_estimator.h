@@ -36,7 +36,7 @@ class ChannelEstimator {
   /// `noise_power` is the variance of each lag. It must be positive.
   void update(float noise_power);
 
-  void estimate(int target, ChannelPaths& channel) const { estimate(bank_, target, channel); }
+  void estimate(int target, ChannelPaths& channel) const { estimate(*bank_, target, channel); }
   void estimate(const WienerBank& bank, int target, ChannelPaths& channel) const;
 
   const PathSet& paths() const { return paths_; }
@@ -67,7 +67,7 @@ class ChannelEstimator {
   void add_to_history(float noise_power);
 
   Config config_;
-  const WienerBank& bank_;
+  const WienerBank* bank_;
   int width_;  ///< Floats in a row: each link's real and imaginary part, padded to a vector.
 
   PathFinder finder_;

@@ -4,7 +4,8 @@
 #include <atomic>
 #include <cstdlib>
 
-#include "tests/tools/linksim/links.h"
+#include "common/runtime/core_snapshot.h"
+#include "tests/tools/linksim/changing_link.h"
 
 namespace {
 
@@ -69,6 +70,24 @@ TEST(SamplePath, DoesNotAllocate) {
       {"service=dch", "channel.model=flat"}};
   for (const Assignments& assignments : cases) {
     EXPECT_EQ(allocations_while_running(assignments), 0) << testing::PrintToString(assignments);
+  }
+}
+
+TEST(SamplePath, LiveChangesAndSnapshotsDoNotAllocate) {
+  if (!kCountsAllocations) GTEST_SKIP() << "a sanitizer owns the allocator";
+  ChangingLink changing({"txdiv.scheme=single", "txdiv.prediction=true"});
+  changing.link().run(samples_in(0.2));
+  CoreSnapshot snapshot;
+  for (const char* scheme : {"eigen-combine", "sttd", "auto"}) {
+    changing.prepare({std::string("txdiv.scheme=") + scheme});
+    const long before = allocations;
+    changing.schedule();
+    changing.link().run(samples_in(0.05));
+    changing.link().nodeb_core().describe(snapshot);
+    changing.link().ue_core().describe(snapshot);
+    EXPECT_EQ(allocations - before, 0) << scheme;
+    EXPECT_TRUE(changing.is_done());
+    EXPECT_EQ(snapshot.downlink.ports, 4);
   }
 }
 
