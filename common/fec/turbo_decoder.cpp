@@ -33,11 +33,14 @@ void reset_edges(TurboWindows::Constituent& constituent, int windows) {
 
 // Above rate 0.8, a window holds too few parity bits to find the state by itself.
 bool is_sparse(std::span<const SoftBit> parity) {
+  const std::size_t enough = parity.size() / 8;
   std::uint16_t present = 0;
-  for (const SoftBit value : parity) {
-    if (value != 0) ++present;
+  for (std::size_t first = 0; first < parity.size() && present < enough; first += enough) {
+    for (const SoftBit value : parity.subspan(first, std::min(enough, parity.size() - first))) {
+      if (value != 0) ++present;
+    }
   }
-  return present < parity.size() / 8;
+  return present < enough;
 }
 
 // Max-log-MAP overrates its extrinsic values, and most of all at the start.

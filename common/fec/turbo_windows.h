@@ -60,10 +60,9 @@ struct TurboWindows {
   Constituent second;
   /// Of the first constituent's last pass.
   alignas(kCacheLineBytes) Plane posterior;
-  /// Within a pass: systematic plus a priori values, and the forward metrics of each stride.
+  /// Within a pass: systematic plus a priori values, and the forward metrics of even steps.
   alignas(kCacheLineBytes) Plane input;
-  alignas(kCacheLineBytes)
-      std::array<SoftBit, kCells / kStrideSteps * turbo_trellis::kStates> checkpoints;
+  alignas(kCacheLineBytes) std::array<SoftBit, kCells / 2 * turbo_trellis::kStates> checkpoints;
 };
 
 struct TurboPass {

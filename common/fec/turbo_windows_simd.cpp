@@ -33,12 +33,6 @@ HWY_INLINE Vector limit(Vector value, SoftBit bound) {
   return hn::Min(hn::Max(value, hn::Set(kTag, static_cast<SoftBit>(-bound))), hn::Set(kTag, bound));
 }
 
-/// Gathered values, and those that follow them in memory: the hardware fetches 32-bit words.
-struct Pairs {
-  Vector first;
-  Vector second;
-};
-
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
 using WordTag = hn::Repartition<std::int32_t, Tag>;
 
@@ -54,25 +48,57 @@ HWY_INLINE hn::Vec<WordTag> gather_words(const SoftBit* base, hn::Vec<WordTag> b
 #endif
 }
 
-HWY_INLINE Pairs gather_pairs(const SoftBit* base, const std::uint16_t* byte_offsets) {
+/// The hardware fetches 32-bit words, so the values on either side of each one are read too.
+HWY_INLINE Vector gather(const SoftBit* base, const std::uint16_t* byte_offsets) {
   const WordTag words;
   const auto offsets = hn::BitCast(words, hn::Load(hn::RebindToUnsigned<Tag>(), byte_offsets));
   const auto even = gather_words(base, hn::And(offsets, hn::Set(words, 0xffff)));
-  const auto odd = gather_words(base, hn::ShiftRight<16>(offsets));
-  return {hn::OddEven(hn::BitCast(kTag, hn::ShiftLeft<16>(odd)), hn::BitCast(kTag, even)),
-          hn::OddEven(hn::BitCast(kTag, odd), hn::BitCast(kTag, hn::ShiftRight<16>(even)))};
+  const auto odd = gather_words(base - 1, hn::ShiftRight<16>(offsets));
+  return hn::OddEven(hn::BitCast(kTag, odd), hn::BitCast(kTag, even));
 }
 #else
-HWY_INLINE Pairs gather_pairs(const SoftBit* base, const std::uint16_t* byte_offsets) {
-  HWY_ALIGN std::array<SoftBit, kLanes> first;
-  HWY_ALIGN std::array<SoftBit, kLanes> second;
+HWY_INLINE Vector gather(const SoftBit* base, const std::uint16_t* byte_offsets) {
+  HWY_ALIGN std::array<SoftBit, kLanes> values;
   for (int lane = 0; lane < kLanes; ++lane) {
-    first[lane] = base[byte_offsets[lane] / sizeof(SoftBit)];
-    second[lane] = base[byte_offsets[lane] / sizeof(SoftBit) + 1];
+    values[lane] = base[byte_offsets[lane] / sizeof(SoftBit)];
   }
-  return {hn::Load(kTag, first.data()), hn::Load(kTag, second.data())};
+  return hn::Load(kTag, values.data());
 }
 #endif
+
+/// A square of steps by windows, in each 128-bit block of the vectors.
+constexpr int kTileSize = std::min(kLanes, 8);
+using Tile = std::array<Vector, kTileSize>;
+
+/// Each block holds consecutive steps of one window, kTileSize windows after the block before.
+template <class D>
+HWY_INLINE hn::Vec<D> load_blocks(D d, const SoftBit* steps) {
+  constexpr int kHalfLanes = hn::MaxLanes(D()) / 2;
+  if constexpr (kHalfLanes < kTileSize) {
+    return hn::LoadU(d, steps);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Half<D> half;
+    return hn::Combine(d, load_blocks(half, steps + kHalfLanes * TurboWindows::kMaxSteps),
+                       load_blocks(half, steps));
+#endif
+  }
+}
+
+/// From a window in each vector of the tile to a step in each: three perfect shuffles.
+HWY_INLINE void transpose([[maybe_unused]] Tile& tile) {
+#if HWY_TARGET != HWY_SCALAR
+  HWY_UNROLL(3)
+  for (int size = 1; size < kTileSize; size *= 2) {
+    const Tile before = tile;
+    HWY_UNROLL(4)
+    for (int i = 0; i < kTileSize / 2; ++i) {
+      tile[2 * i] = hn::InterleaveLower(kTag, before[i], before[i + kTileSize / 2]);
+      tile[2 * i + 1] = hn::InterleaveUpper(kTag, before[i], before[i + kTileSize / 2]);
+    }
+  }
+#endif
+}
 
 /// What each branch of one step costs: a 1 costs its soft bit, and a 0 nothing.
 struct Branches {
@@ -125,17 +151,19 @@ HWY_INLINE void normalise(Metrics& metrics) {
     metrics[state] = hn::Sub(metrics[state], metrics[0]);
 }
 
-HWY_INLINE Metrics load_metrics(const SoftBit* from, int spacing) {
+/// Of normalised metrics, that of state 0 is zero and is not kept.
+HWY_INLINE Metrics load_metrics(const SoftBit* from, int spacing, bool normalised = true) {
   Metrics metrics;
-  metrics[0] = hn::Zero(kTag);
+  metrics[0] = normalised ? hn::Zero(kTag) : hn::LoadU(kTag, from);
   HWY_UNROLL(8)
   for (int state = 1; state < kStates; ++state)
     metrics[state] = hn::LoadU(kTag, from + state * spacing);
   return metrics;
 }
 
-/// The metrics must be normalised: that of state 0 is not kept.
-HWY_INLINE void store_metrics(const Metrics& metrics, SoftBit* to, int spacing) {
+HWY_INLINE void store_metrics(const Metrics& metrics, SoftBit* to, int spacing,
+                              bool normalised = true) {
+  if (!normalised) hn::StoreU(metrics[0], kTag, to);
   HWY_UNROLL(8)
   for (int state = 1; state < kStates; ++state)
     hn::StoreU(metrics[state], kTag, to + state * spacing);
@@ -151,55 +179,59 @@ class WindowGroup {
         window_(window),
         end_(window + all.steps * kRow) {}
 
-  /// Keeps the metrics only once a stride, so that a pass stays in the first-level cache. With
-  /// `kFetch` it also brings in the other constituent's message, whose cost hides its own.
+  /// Keeps the metrics of every second step: to store the others costs more than to work them out
+  /// again. With `kFetch` it also brings in the other constituent's message, a stride ahead, so
+  /// that the recursion never waits for a gather. Gathers in a bunch would be a tenth slower.
   template <bool kFetch>
   void forward(TurboWindows::Edges& ends) const {
-    const SoftBit* incoming = (kFirst ? all_.second : all_.first).message.data();
     SoftBit* checkpoint = all_.checkpoints.data();
     Metrics metrics = load_metrics(&own_.forward_edges[0][window_], kEdgeSpacing);
-    for (int stride = window_; stride < end_; stride += kStride * kRow) {
-      store_metrics(metrics, checkpoint, kLanes);
-      checkpoint += kStates * kLanes;
+    const auto run_stride = [&](int stride, bool fetch_next) HWY_ATTR {
       HWY_UNROLL(4)
       for (int step = 0; step < kStride; ++step) {
         const int cell = stride + step * kRow;
-        if constexpr (kFetch) {
-          const Vector message = gather_pairs(incoming, &own_.source_offset[cell]).first;
-          hn::Store(plus_systematic(message, cell), kTag, &all_.input[cell]);
+        if (step % 2 == 0) {
+          store_metrics(metrics, checkpoint, kLanes, step == 0);
+          checkpoint += kCheckpointSize;
         }
+        if (fetch_next) fetch(cell + kStrideCells);
         metrics = step_forward(metrics, branches_at(cell));
       }
       normalise(metrics);
+    };
+    if constexpr (kFetch) {
+      for (int step = 0; step < kStride; ++step) fetch(window_ + step * kRow);
     }
+    const int last = end_ - kStrideCells;
+    for (int stride = window_; stride < last; stride += kStrideCells) run_stride(stride, kFetch);
+    run_stride(last, false);
     store_metrics(metrics, &ends[0][window_ + 1], kEdgeSpacing);
   }
 
-  /// With `kReply` it also works the forward metrics out again and writes the message.
+  /// With `kReply` it also writes the message.
   template <bool kReply>
   void backward(SoftBit gain_q15) const {
     const Vector gain = hn::Set(kTag, gain_q15);
-    const SoftBit* checkpoint = all_.checkpoints.data() + all_.steps / kStride * kStates * kLanes;
+    const SoftBit* checkpoint = all_.checkpoints.data() + all_.steps / 2 * kCheckpointSize;
     Metrics metrics = load_metrics(&own_.backward_edges[0][window_ + 1], kEdgeSpacing);
-    for (int stride = end_ - kStride * kRow; stride >= 0; stride -= kStride * kRow) {
-      std::array<Metrics, kStride> before;
-      checkpoint -= kStates * kLanes;
-      before[0] = load_metrics(checkpoint, kLanes);
-      HWY_UNROLL(4)
-      for (int step = 1; step < kStride; ++step) {
-        before[step] = step_forward(before[step - 1], branches_at(stride + (step - 1) * kRow));
+    const auto run_step = [&](int cell, const Metrics& before, Branches branches) HWY_ATTR {
+      const Vector posterior = step_backward(metrics, before, branches);
+      if constexpr (kReply) {
+        const Vector extrinsic = hn::MulFixedPoint15(hn::Sub(posterior, branches.input), gain);
+        const Vector message = limit(extrinsic, TurboWindows::kExtrinsicLimit);
+        hn::Store(plus_systematic(message, cell), kTag, &own_.message[cell]);
+        if constexpr (kFirst) hn::Store(posterior, kTag, &all_.posterior[cell]);
       }
-      HWY_UNROLL(4)
-      for (int step = kStride - 1; step >= 0; --step) {
+    };
+    for (int stride = end_ - kStrideCells; stride >= 0; stride -= kStrideCells) {
+      HWY_UNROLL(2)
+      for (int step = kStride - 2; step >= 0; step -= 2) {
         const int cell = stride + step * kRow;
+        checkpoint -= kCheckpointSize;
+        const Metrics kept = load_metrics(checkpoint, kLanes, step == 0);
         const Branches branches = branches_at(cell);
-        const Vector posterior = step_backward(metrics, before[step], branches);
-        if constexpr (kReply) {
-          const Vector extrinsic = hn::MulFixedPoint15(hn::Sub(posterior, branches.input), gain);
-          const Vector message = limit(extrinsic, TurboWindows::kExtrinsicLimit);
-          hn::Store(plus_systematic(message, cell), kTag, &own_.message[cell]);
-          if constexpr (kFirst) hn::Store(posterior, kTag, &all_.posterior[cell]);
-        }
+        run_step(cell + kRow, step_forward(kept, branches), branches_at(cell + kRow));
+        run_step(cell, kept, branches);
       }
       normalise(metrics);
     }
@@ -208,6 +240,14 @@ class WindowGroup {
 
  private:
   static constexpr int kEdgeSpacing = std::tuple_size_v<TurboWindows::Edges::value_type>;
+  static constexpr int kStrideCells = kStride * kRow;
+  static constexpr int kCheckpointSize = kStates * kLanes;
+
+  HWY_INLINE void fetch(int cell) const {
+    const SoftBit* incoming = (kFirst ? all_.second : all_.first).message.data();
+    const Vector message = gather(incoming, &own_.source_offset[cell]);
+    hn::Store(plus_systematic(message, cell), kTag, &all_.input[cell]);
+  }
 
   HWY_INLINE Branches branches_at(int cell) const {
     return {hn::Load(kTag, &all_.input[cell]), hn::Load(kTag, &own_.parity[cell])};
@@ -260,16 +300,18 @@ void load_plane(TurboWindows& all, std::span<const SoftBit> stream, TurboWindows
   std::ranges::copy(stream, all.input.begin());
   std::fill(all.input.begin() + stream.size(), all.input.end(), TurboWindows::kChannelLimit);
   for (int window = 0; window < all.windows; window += kLanes) {
-    HWY_ALIGN std::array<std::uint16_t, kLanes> starts;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      starts[lane] =
-          static_cast<std::uint16_t>((window + lane) * TurboWindows::kMaxSteps * sizeof(SoftBit));
-    }
-    for (int step = 0; step < all.steps; step += 2) {
-      const Pairs pairs = gather_pairs(&all.input[step], starts.data());
-      SoftBit* cell = &plane[step * kRow + window];
-      hn::Store(limit(pairs.first, TurboWindows::kChannelLimit), kTag, cell);
-      hn::Store(limit(pairs.second, TurboWindows::kChannelLimit), kTag, cell + kRow);
+    for (int step = 0; step < all.steps; step += kTileSize) {
+      Tile tile;
+      HWY_UNROLL(8)
+      for (int i = 0; i < kTileSize; ++i) {
+        tile[i] = load_blocks(kTag, &all.input[(window + i) * TurboWindows::kMaxSteps + step]);
+      }
+      transpose(tile);
+      HWY_UNROLL(8)
+      for (int i = 0; i < kTileSize; ++i) {
+        hn::Store(limit(tile[i], TurboWindows::kChannelLimit), kTag,
+                  &plane[(step + i) * kRow + window]);
+      }
     }
   }
 }
