@@ -1,1 +1,1 @@
-utralab_tests(ue utralab::linksim)
+utralab_tests(ue utralab::linksim ${ITPP_LIBRARY})
