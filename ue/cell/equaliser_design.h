@@ -18,6 +18,9 @@ namespace utralab {
 /// The link from a port to a receive antenna, as ChannelPaths numbers them.
 constexpr int link_index(int ports, int antenna, int port) { return antenna * ports + port; }
 
+/// The sum of conj(h[row]) h[column] over the paths and the antennas.
+WeightMatrix port_gram(const ChannelPaths& channel, int ports, int antennas);
+
 class EqualiserDesign {
  public:
   /// The filters span `chips` chips, with a tap every half chip.

@@ -33,4 +33,12 @@ void SyncCanceller::cancel(int slot_in_frame, const WeightMatrix& gain, Signals 
   }
 }
 
+void SyncCanceller::add_replica(int slot_in_frame, Signals chips) const {
+  const Signals port =
+      chips.select(sync_port(chips.channels > 1, slot_in_frame), 1).slice(0, kSyncChips);
+  const std::array<ConstSignal, 3> terms{port[0], codes_.primary(),
+                                         codes_.secondary(group_, slot_in_frame)};
+  mix(terms, std::array<Complex, 3>{1, amplitude(), secondary_amplitude()}, port);
+}
+
 }  // namespace utralab

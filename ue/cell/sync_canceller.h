@@ -17,6 +17,9 @@ class SyncCanceller {
   /// `streams` starts on the slot.
   void cancel(int slot_in_frame, const WeightMatrix& gain, Signals streams);
 
+  /// Adds the SCH as it was sent to the ports' chips, which start on the slot.
+  void add_replica(int slot_in_frame, Signals chips) const;
+
   /// Of the primary code, signed, as a share of the cell's full amplitude.
   float amplitude() const { return weight_ > 0 ? correlations_[0] / weight_ : 0; }
   float secondary_amplitude() const { return weight_ > 0 ? correlations_[1] / weight_ : 0; }

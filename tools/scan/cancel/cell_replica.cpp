@@ -6,6 +6,7 @@
 
 #include "common/dsp/kernels.h"
 #include "tools/scan/cancel/symbol_guess.h"
+#include "ue/cell/pilot_grids.h"
 
 namespace utralab {
 namespace {
@@ -22,7 +23,6 @@ constexpr int kSilentChips = 3 * kSpillChips;
 
 CellReplica::CellReplica(const CellModel& cell, const Segment& segment)
     : config_(cell.config),
-      group_(cell.found.scrambling_code / kCodesPerGroup),
       scrambling_(cell.found.scrambling_code),
       shaper_(kShapedSamples / kSamplesPerChip),
       grids_(config_.antennas, kSlotChips),
@@ -39,7 +39,7 @@ void CellReplica::add(const EqualisedSlot& slot, const CellReceiver& receiver) {
 
   // Of the two slots that the segment's ends cut, only the pilots and the SCH are known.
   const auto add_cut_slot = [&](Slot cut) {
-    write_pilot_grids(cut, config_, grids_.view());
+    write_pilot_grids(Symbol::containing(cut.first_chip()), config_, grids_.view());
     make_chips(cut, receiver.sync_canceller());
     propagate(cut, receiver);
   };
@@ -58,12 +58,7 @@ void CellReplica::make_chips(Slot slot, const SyncCanceller& sync) {
     spread(grids_[port], scrambling_.chips().slice(slot.chip_in_frame(), kSlotChips),
            chips[port].slice(0, kSlotChips));
   }
-  const Signal with_sync = chips[sync_port(chips.channels > 1, slot.in_frame())];
-  const ConstSignal secondary = sync_codes_.secondary(group_, slot.in_frame());
-  for (int i = 0; i < kSyncChips; ++i) {
-    with_sync.add(
-        i, sync.amplitude() * sync_codes_.primary()[i] + sync.secondary_amplitude() * secondary[i]);
-  }
+  sync.add_replica(slot.in_frame(), chips);
 }
 
 void CellReplica::propagate(Slot slot, const CellReceiver& receiver) {

@@ -23,9 +23,7 @@ class CellReplica {
   void propagate(Slot slot, const CellReceiver& receiver);
 
   CellConfig config_;
-  int group_;
   DownlinkScramblingCode scrambling_;
-  SyncCodes sync_codes_;
   PulseShaper shaper_;
   SignalBuffer grids_;
   SlidingSignals chips_;

@@ -8,6 +8,7 @@
 
 #include "common/phy/physical/common_channels.h"
 #include "tools/scan/cancel/level_model.h"
+#include "ue/cell/pilot_grids.h"
 
 namespace utralab {
 namespace {
@@ -143,19 +144,8 @@ class TreeGuesser {
 
 }  // namespace
 
-void write_pilot_grids(Slot slot, const CellConfig& cell, Signals grids) {
-  grids.clear();
-  for (int port = 0; port < grids.channels; ++port) {
-    const GridChannel channel(pilot_code(cell, port));
-    for (int n = 0; n < kSymbolsPerSlot; ++n) {
-      const float sign = pilot_sign(port, slot.in_frame() * kSymbolsPerSlot + n);
-      channel.add(grids[port], n, sign * pilot_amplitude(cell, port) * kPilotSymbol);
-    }
-  }
-}
-
 void guess_sent_grids(const EqualisedSlot& slot, const CellConfig& cell, Signals grids) {
-  write_pilot_grids(slot.slot, cell, grids);
+  write_pilot_grids(Symbol::containing(slot.slot.first_chip()), cell, grids);
   TreeGuesser guesser(slot, common_precoding(cell));
   if (!guesser.has_signal()) return;
 

@@ -10,11 +10,8 @@
 
 namespace utralab {
 
-/// Fills `grids`, one for each port, with the pilots alone.
-void write_pilot_grids(Slot slot, const CellConfig& cell, Signals grids);
-
-/// Fills them with the pilots and those guesses. In a cell
-/// with several antennas, it takes every channel to use STTD.
+/// Fills `grids`, one for each port, with the pilots and those guesses. In a cell with
+/// several antennas, it takes every channel to use STTD.
 void guess_sent_grids(const EqualisedSlot& slot, const CellConfig& cell, Signals grids);
 
 }  // namespace utralab
