@@ -15,6 +15,7 @@ struct CqiFormat {
   Modulation modulation;
 };
 using CqiFormats = std::array<CqiFormat, kMaxCqi>;
+using DualCqiEntries = std::array<DualCqiEntry, kMaxDualCqi + 1>;
 
 // clang-format off
 constexpr CqiFormats kTableD = {{
@@ -36,6 +37,30 @@ constexpr CqiFormats kTableG = {{
     {6568, 5, qam16},   {7184, 5, qam16},   {9736, 7, qam16},   {11432, 8, qam16},
     {14424, 10, qam16}, {15776, 10, qam64}, {21768, 12, qam64}, {26504, 13, qam64},
     {32264, 14, qam64}, {38576, 15, qam64},
+}};
+constexpr DualCqiEntries kTableH = {{
+    {4581, qpsk, -3},      {4581, qpsk, -1},      {5101, qpsk, 0},       {6673, qpsk, 0},
+    {8574, qpsk, 0},       {10255, qpsk, 0},      {11835, qpsk, 0},      {14936, qam16, 0},
+    {17548, qam16, 0},     {20617, qam16, 0},     {23370, qam16, 0},     {23370, qam16, 1.5F},
+    {23370, qam16, 2.5F},  {23370, qam16, 4},     {23370, qam16, 5},
+}};
+constexpr DualCqiEntries kTableI = {{
+    {4581, qpsk, -3},      {4581, qpsk, -1},      {5101, qpsk, 0},       {6673, qpsk, 0},
+    {8574, qpsk, 0},       {10255, qpsk, 0},      {11835, qpsk, 0},      {14936, qam16, 0},
+    {17548, qam16, 0},     {20617, qam16, 0},     {23370, qam16, 0},     {25558, qam16, 0},
+    {26969, qam16, 0},     {27456, qam16, 0},     {27952, qam16, 0},
+}};
+constexpr DualCqiEntries kTableJ = {{
+    {4592, qpsk, -3},      {4592, qpsk, -1},      {5296, qpsk, 0},       {7312, qpsk, 0},
+    {9392, qpsk, 0},       {11032, qpsk, 0},      {14952, qam16, 0},     {17880, qam16, 0},
+    {21384, qam16, 0},     {24232, qam16, 0},     {27960, qam64, 0},     {32264, qam64, 0},
+    {32264, qam64, 2},     {32264, qam64, 4},     {32264, qam64, 6},
+}};
+constexpr DualCqiEntries kTableK = {{
+    {4592, qpsk, -3},      {4592, qpsk, -1},      {5296, qpsk, 0},       {7312, qpsk, 0},
+    {9392, qpsk, 0},       {11032, qpsk, 0},      {14952, qam16, 0},     {17880, qam16, 0},
+    {21384, qam16, 0},     {24232, qam16, 0},     {27960, qam64, 0},     {32264, qam64, 0},
+    {36568, qam64, 0},     {39984, qam64, 0},     {42192, qam64, 0},
 }};
 // clang-format on
 
@@ -69,6 +94,11 @@ CqiEntry cqi_entry(CqiTable table, int cqi) {
 
 int cqi_soft_buffer_bits(CqiTable table) {
   return kCqiTableShapes[static_cast<int>(table)].soft_buffer_bits;
+}
+
+DualCqiEntry dual_cqi_entry(DualCqiTable table, int cqi) {
+  constexpr std::array kTables{&kTableH, &kTableI, &kTableJ, &kTableK};
+  return kTables[static_cast<int>(table)]->at(cqi);
 }
 
 }  // namespace utralab

@@ -16,7 +16,7 @@ std::vector<int> usual_soft_buffer_sizes() {
   };
   // A category's memory, split evenly among the HARQ processes.
   for (const int processes : {6, 8, 7, 5, 4, 3, 2, 1}) {
-    for (int number = kUeCategories; number >= 1; --number) {
+    for (int number = kFirstMimoCategory - 1; number >= 1; --number) {
       add(ue_category(number).total_soft_bits / processes);
       add(cqi_soft_buffer_bits(ue_category(number).cqi_table));
     }

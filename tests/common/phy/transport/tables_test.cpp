@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "common/base/error.h"
+#include "common/phy/transport/cqi_table_proposal.h"
 #include "common/phy/transport/fixed_reference_channel.h"
 #include "common/phy/transport/ue_category.h"
 #include "tests/support/reference_data.h"
@@ -63,10 +64,8 @@ TEST(CqiTables, MatchThePublishedTables) {
 
 TEST(UeCategories, MatchThePublishedTable) {
   REQUIRE_REFERENCE_DATA();
-  const std::vector<TableRow> rows = reference_table("ue_categories");
-  for (int number = 1; number <= kUeCategories; ++number) {
-    const TableRow& row = rows.at(number - 1);
-    const UeCategory& category = ue_category(number);
+  for (const TableRow& row : reference_table("ue_categories")) {
+    const UeCategory& category = ue_category(row.integer("category"));
     EXPECT_EQ(category.max_codes, row.integer("max_codes"));
     EXPECT_EQ(category.min_inter_tti, row.integer("min_inter_tti"));
     EXPECT_EQ(category.max_block_bits, row.integer("max_tb_bits"));
@@ -90,7 +89,51 @@ TEST(UeCategories, CanReceiveEveryFormatOfTheirCqiTable) {
                            cqi_soft_buffer_bits(category.cqi_table)));
   }
   EXPECT_THROW(ue_category(0), InputError);
-  EXPECT_THROW(ue_category(15), InputError);
+  EXPECT_THROW(ue_category(21), InputError);
+  EXPECT_THROW(ue_category(14, true), InputError);
+}
+
+TEST(UeCategories, WithMimoMatchTheRecalledTableAndTable7a) {
+  REQUIRE_REFERENCE_DATA();
+  for (const TableRow& row : reference_table("unverified/ue_categories_mimo")) {
+    const UeCategory& category = ue_category(row.integer("category"), row.integer("mimo") == 1);
+    EXPECT_EQ(category.max_block_bits, row.integer("max_tb_bits"));
+    EXPECT_EQ(category.total_soft_bits, row.integer("total_soft_bits"));
+    EXPECT_EQ(category.max_modulation, modulation_in(row, "max_bits_per_symbol"));
+  }
+  std::string tables;
+  for (int number = kFirstMimoCategory; number <= kUeCategories; ++number) {
+    tables += static_cast<char>('A' + static_cast<int>(ue_category(number).cqi_table));
+    const UeCategory& category = ue_category(number, true);
+    tables += static_cast<char>('A' + static_cast<int>(category.cqi_table));
+    tables += static_cast<char>('H' + static_cast<int>(category.dual_cqi_table.value()));
+    tables += ' ';
+  }
+  EXPECT_EQ(tables, "CCH DDI FCH GDI FFJ GGK ");
+}
+
+TEST(CqiTables, ForTwoBlocksMatchThePublishedOnes) {
+  REQUIRE_REFERENCE_DATA();
+  for (const TableRow& row : reference_table("cqi_tables_dual_stream")) {
+    const DualCqiEntry entry =
+        dual_cqi_entry(static_cast<DualCqiTable>(row.text("table")[0] - 'H'), row.integer("cqi"));
+    EXPECT_EQ(entry.block_bits, row.integer("tb_bits"));
+    EXPECT_EQ(entry.modulation, modulation_in(row));
+    EXPECT_EQ(entry.spare_sinr_db, row.real("awgn_sinr_difference_db"));
+  }
+  const std::vector<TableRow> rows = reference_table("proposal_cqi_category_a");
+  ASSERT_EQ(std::ssize(rows), kMaxProposalCqi);
+  for (const TableRow& row : rows) {
+    const ProposalCqiEntry& entry = proposal_cqi_entry(row.integer("cqi"));
+    EXPECT_EQ(entry.codes, row.integer("codes"));
+    ASSERT_EQ(entry.streams(), row.integer("streams"));
+    for (int stream = 0; stream < entry.streams(); ++stream) {
+      const std::string beam = stream == 0 ? "primary" : "secondary";
+      EXPECT_EQ(entry.block_bits[stream], row.integer(beam + "_tb_bits"));
+      EXPECT_EQ(modulation_name(entry.modulation(stream)), row.text(beam + "_modulation"));
+    }
+  }
+  EXPECT_THROW(proposal_cqi_entry(0), std::out_of_range);
 }
 
 TEST(FixedReferenceChannels, MatchThePublishedTable) {
