@@ -103,6 +103,10 @@ class EigenDecoder final : public CopyableDecoder<EigenDecoder> {
 
   const FeedbackRegister& message() const { return message_; }
 
+  BeamsOfTwo mimo_branches() const override {
+    return orthonormal_branches(ports_from_antennas(beams_[0]), ports_from_antennas(beams_[1]));
+  }
+
  private:
   /// The second beam has two phase bits, and the weak third and fourth have a sign each.
   Weights combination(const FeedbackRegister& message) const {

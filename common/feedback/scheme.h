@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "common/base/air_time.h"
+#include "common/feedback/precoders.h"
 #include "common/feedback/steering.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/antenna_ports.h"
@@ -43,6 +44,8 @@ class WeightDecoder {
   virtual Weights weights() const = 0;
   virtual DedicatedCoding coding() const { return DedicatedCoding::weighted; }
   Steering steering() const { return {weights(), coding()}; }
+  /// What the precoders of dual-stream MIMO drive.
+  virtual BeamsOfTwo mimo_branches() const { return kRelease99Branches; }
   /// Takes the state of another decoder of the same scheme. To verify the weights, the UE runs a
   /// copy for each guess at which bits the Node B misread.
   virtual void copy_from(const WeightDecoder& other) = 0;

@@ -1,4 +1,4 @@
-// HS-DPCCH coding without MIMO (TS 25.212 4.7.2).
+// HS-DPCCH coding (TS 25.212 4.7.2 and 4.7.3), and the RAN1 proposal that came before it for MIMO.
 #pragma once
 
 #include <array>
@@ -6,6 +6,8 @@
 
 #include "common/base/bits.h"
 #include "common/fec/block_code.h"
+#include "common/phy/link_config.h"
+#include "common/phy/physical/dedicated_channels.h"
 
 namespace utralab {
 
@@ -16,25 +18,63 @@ inline constexpr int kCqiBits = 20;
 inline constexpr std::array<Bit, kHarqAckBits> kAckWord = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
 inline constexpr std::array<Bit, kHarqAckBits> kNackWord = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
 
-/// Throws std::out_of_range unless `cqi` is from 0 to 30. It does not allocate.
-void encode_cqi(int cqi, std::span<Bit, kCqiBits> out);
+/// For the primary and the secondary block. One that the UE did not hear of has DTX.
+using HarqAnswer = std::array<HarqFeedback, 2>;
 
-struct CqiDecision {
-  int cqi;
+/// What an ACK field can carry. The joint words name the primary block first.
+enum class AckWord { ack, nack, ack_ack, ack_nack, nack_ack, nack_nack, pre, post };
+
+/// Table 15B, or the proposal's Table 2. They differ only in the joint words.
+std::array<Bit, kHarqAckBits> ack_word_bits(HsdpcchFormat format, AckWord word);
+/// The words that answer one or two blocks.
+std::span<const AckWord> ack_words_for(int blocks);
+/// PRE and POST answer nothing.
+HarqAnswer answer_in(AckWord word);
+/// Throws std::invalid_argument for an answer whose primary block has DTX.
+AckWord ack_word_of(const HarqAnswer& answer);
+
+/// Without MIMO a report is a plain CQI in the (20,5) code. With MIMO it has a PCI too. Type A, in
+/// a (20,10) code, may ask for two blocks. Type B, in a (20,7) code, is always for one.
+enum class CqiType { plain, a, b };
+
+inline constexpr int kMaxTypeACqi = 255;
+
+struct CqiReport {
+  int cqi = 0;  ///< To 30, or to kMaxTypeACqi.
+  CqiType type = CqiType::plain;
+  int pci = 0;  ///< To 3; 0 in a plain report.
+
+  bool operator==(const CqiReport&) const = default;
+};
+
+constexpr int report_bits(CqiType type) {
+  if (type == CqiType::plain) return 5;
+  return type == CqiType::a ? 10 : 7;
+}
+
+/// Throws std::out_of_range for a field beyond its type's range. It does not allocate.
+void encode_report(HsdpcchFormat format, const CqiReport& report, std::span<Bit, kCqiBits> out);
+inline void encode_cqi(int cqi, std::span<Bit, kCqiBits> out) {
+  encode_report(HsdpcchFormat::rel7, {cqi}, out);
+}
+
+struct CqiDecision : CqiReport {
   /// The sum of soft[i] * bit_level(bit i of the code word), in the units of the soft values.
-  float correlation;
-  /// The same over sqrt(20 * energy): 1 without noise, and about 0.45 on noise alone.
-  float normalised_correlation;
+  float correlation = 0;
+  /// The same over sqrt(20 * energy): 1 without noise, and about 0.45 for a plain CQI on noise
+  /// alone.
+  float normalised_correlation = 0;
 };
 
 class CqiDecoder {
  public:
-  CqiDecoder();
+  explicit CqiDecoder(HsdpcchFormat format = HsdpcchFormat::rel7, CqiType type = CqiType::plain);
 
-  /// The most likely of the 31 values. Soft values are positive for a 0.
+  /// The most likely of the type's reports. Soft values are positive for a 0.
   CqiDecision decode(std::span<const float, kCqiBits> soft) const;
 
  private:
+  CqiType type_;
   BlockCode code_;
 };
 

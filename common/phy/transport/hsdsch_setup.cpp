@@ -6,14 +6,18 @@
 namespace utralab {
 
 HsdschSetup::HsdschSetup(const LinkConfig& config)
-    : category(ue_category(config.ue.category)),
+    : mimo(config.hsdsch.mimo == MimoMode::dual_stream),
+      hsdpcch(config.hsdpcch),
+      category(ue_category(config.ue.category, mimo)),
       fixed(config.hsdsch.fixed_format.empty()
                 ? nullptr
                 : &fixed_reference_channel(config.hsdsch.fixed_format)),
       h_rnti(config.ue.h_rnti),
       qam64_configured(fixed == nullptr && category.max_modulation == Modulation::qam64),
       size_table(fixed != nullptr ? SizeTable::bit_aligned : category.size_table),
-      harq_processes(fixed != nullptr ? fixed->harq_processes : kHarqProcesses),
+      harq_processes(fixed != nullptr ? fixed->harq_processes
+                     : mimo           ? kMimoHarqProcesses
+                                      : kHarqProcesses),
       soft_buffer_bits(fixed != nullptr ? fixed->soft_buffer_bits
                                         : cqi_soft_buffer_bits(category.cqi_table)) {
   for (int cqi = 1; cqi <= kMaxCqi; ++cqi) {
@@ -23,6 +27,11 @@ HsdschSetup::HsdschSetup(const LinkConfig& config)
                             db_from_power(static_cast<float>(entry.codes)) -
                             static_cast<float>(entry.power_offset_db);
   }
+}
+
+float HsdschSetup::required_sinr_db(Modulation modulation, int codes, int block_bits) const {
+  return required_es_n0_db(modulation, codes, block_bits, soft_buffer_bits) +
+         db_from_power(static_cast<float>(codes));
 }
 
 int HsdschSetup::cqi_of(float sinr_db) const {

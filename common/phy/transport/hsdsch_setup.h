@@ -17,12 +17,17 @@ struct HsdschSetup {
   explicit HsdschSetup(const LinkConfig& config);
 
   /// `hsscch` counts from 0.
-  HsscchAddress address(int hsscch) const { return {h_rnti, qam64_configured, hsscch + 1}; }
+  HsscchAddress address(int hsscch) const { return {h_rnti, qam64_configured, hsscch + 1, mimo}; }
 
   /// The highest CQI whose threshold this SINR meets. It is the Es/N0 of the HS-PDSCH's symbols,
   /// summed over the codes that share its power.
   int cqi_of(float sinr_db) const;
 
+  /// The same SINR, at which a format's first transmission fails one time in ten.
+  float required_sinr_db(Modulation modulation, int codes, int block_bits) const;
+
+  bool mimo;  ///< Release 7's, with up to two blocks in a subframe.
+  HsdpcchConfig hsdpcch;
   UeCategory category;
   const FixedReferenceChannel* fixed;  ///< Null for adaptive modulation and coding.
   std::uint16_t h_rnti;

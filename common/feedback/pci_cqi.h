@@ -1,0 +1,44 @@
+// The composite PCI/CQI report (TS 25.214 6A.2.2): the UE's half, which chooses the precoder and
+// the number of blocks, and the Node B's half, which reads SINRs back from it.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <vector>
+
+#include "common/feedback/precoders.h"
+#include "common/phy/transport/hsdpcch.h"
+#include "common/phy/transport/hsdsch_setup.h"
+
+namespace utralab {
+
+/// What one CQI value stands for.
+struct CqiMeaning {
+  int blocks = 0;  ///< 0 for "out of range".
+  int bits = 0;    ///< Of all blocks. Where a table says that the SINR falls short, so do they.
+  /// For each block, as in PrecoderSinrs: the least SINR for this value, and a typical one.
+  std::array<float, 2> least_sinr_db{};
+  std::array<float, 2> sinr_db{};
+};
+
+/// A UE's CQI tables. Only the constructor allocates.
+class CqiMap {
+ public:
+  explicit CqiMap(const HsdschSetup& setup);
+
+  /// Throws std::out_of_range for a report that this UE cannot send.
+  const CqiMeaning& meaning(const CqiReport& report) const;
+
+  /// Of type A or B: the precoder and the CQI that carry the most bits, up to `most_bits`.
+  CqiReport choose(CqiType type, const SinrsByPrecoder& sinrs,
+                   int most_bits = std::numeric_limits<int>::max()) const;
+
+ private:
+  void add_release7_rows(const HsdschSetup& setup);
+  void add_proposal_rows(const HsdschSetup& setup);
+
+  std::vector<CqiMeaning> for_one_block_;
+  std::vector<CqiMeaning> type_a_;
+};
+
+}  // namespace utralab
