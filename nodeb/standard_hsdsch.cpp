@@ -1,27 +1,28 @@
 #include "nodeb/standard_hsdsch.h"
 
-#include "common/phy/physical/link_timing.h"
-
 namespace utralab {
 
 StandardHsdsch::StandardHsdsch(const SharedChannelParts& parts)
     : parts_(parts),
+      hsdpcch_(parts.config.hsdpcch, parts.config.hsdsch.mimo == MimoMode::dual_stream),
       mac_(HsdschSetup(parts.config), parts.codes.hs_codes, parts.config.hsdsch.target_bler,
            parts.status),
       transmitter_(parts) {}
 
 void StandardHsdsch::take_hsdpcch_bit(Symbol symbol, CombinedBit bit) {
   const HsdpcchReceiver::Decision decision = hsdpcch_.take(symbol, bit);
-  if (decision.cqi) mac_.take_cqi(decision.subframe, *decision.cqi);
-  if (hsdpcch_position(symbol).bit == hsdpcch::kBits - 1) {
-    parts_.trace.mark(TraceStage::cqi_received, decision.subframe.index, decision.cqi.value_or(-1));
+  if (decision.report) mac_.take_report(decision.subframe, *decision.report);
+  if (decision.ends_report) {
+    parts_.trace.mark(TraceStage::cqi_received, decision.subframe.index,
+                      decision.report ? decision.report->cqi : -1);
   }
-  if (!decision.feedback) return;
+  if (!decision.answer) return;
+  const auto [primary, secondary] = *decision.answer;
   parts_.trace.mark(TraceStage::answer_received, decision.subframe.index,
-                    static_cast<int>(*decision.feedback));
+                    static_cast<int>(primary));
   LinkStatus& status = parts_.status;
   const std::int64_t answers = status.acks + status.nacks;
-  mac_.take_feedback(decision.subframe, *decision.feedback);
+  mac_.take_feedback(decision.subframe, primary, secondary);
   if (status.acks + status.nacks > answers) status.note_link_up();
 }
 
@@ -42,10 +43,11 @@ std::optional<ChannelUsage> StandardHsdsch::send(Slot now, const Allocation& all
                     grant ? grant->harq_process : -1);
   if (!grant) return std::nullopt;
   transmitter_.send(subframe, *grant);
+  hsdpcch_.expect_answer(subframe, grant->blocks());
   return ChannelUsage{.end_code = grant->format.first_code + grant->format.codes,
                       .hsscch = grant->hsscch,
                       .slots = kSlotsPerSubframe,
-                      .new_bits = grant->is_new_block ? grant->format.block_bits : 0};
+                      .new_bits = grant->new_bits()};
 }
 
 }  // namespace utralab

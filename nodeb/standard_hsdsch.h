@@ -16,7 +16,7 @@ class StandardHsdsch final : public SharedChannel {
   void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) override;
   std::optional<ChannelRequest> request(Slot now) override;
   std::optional<ChannelUsage> send(Slot now, const Allocation& allocation) override;
-  void add(DownlinkGrid& grid) override { transmitter_.add(grid, parts_.dpch.precoding()); }
+  void add(DownlinkGrid& grid) override { transmitter_.add(grid); }
 
  private:
   SharedChannelParts parts_;

@@ -2,20 +2,21 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 #include <utility>
-
-#include "common/base/units.h"
-#include "common/phy/transport/hsdpcch.h"
 
 namespace utralab {
 
 StandardHsdschReceiver::StandardHsdschReceiver(const SharedChannelReceiverParts& parts)
-    : parts_(parts), setup_(parts.config), hsdsch_(parts) {}
+    : parts_(parts),
+      setup_(parts.config),
+      hsdsch_(parts),
+      meter_(setup_, parts.config.cell.power.hspdsch) {}
 
 void StandardHsdschReceiver::start_link() {
   hsdsch_.start_link();
-  recent_gains_ = {};
+  meter_.reset();
+  answers_.clear();
+  reports_.clear();
   hsdpcch_levels_ = {};
 }
 
@@ -25,8 +26,15 @@ void StandardHsdschReceiver::drain() {
 
 void StandardHsdschReceiver::measure(const EqualisedSlot& slot, const BeamState& beam) {
   // TS 25.214 6A.2.1: the CQI assumes weights free of feedback errors.
-  recent_gains_[floor_mod(slot.slot.index, kSlotsPerSubframe)] =
-      beam.scheme.precoding(beam.requested.steering()).gain(slot.gains[1]);
+  const Precoding requested = beam.scheme.precoding(beam.requested.steering());
+  if (setup_.mimo) {
+    branches_ = beam.verified.mimo_branches();
+    const HsscchMessage& message = hsdsch_.latest_message();
+    const BeamsOfTwo beams = precoded_beams(branches_, message.precoder);
+    parts_.cell.expect_beams(std::span(beams).first(message.blocks()),
+                             parts_.config.cell.power.hspdsch);
+  }
+  meter_.take(slot, requested, branches_);
 }
 
 float StandardHsdschReceiver::hsdpcch_level(Symbol symbol) {
@@ -34,30 +42,45 @@ float StandardHsdschReceiver::hsdpcch_level(Symbol symbol) {
   // A field whose start the radio lost stays silent.
   if (std::exchange(hsdpcch_subframe_, position.subframe) != position.subframe)
     hsdpcch_levels_ = {};
-  if (position.bit == 0) {
-    const HarqFeedback feedback = hsdsch_.feedback(position.subframe);
-    parts_.trace.mark(TraceStage::answer_sent, position.subframe.index, static_cast<int>(feedback));
-    const auto& word = feedback == HarqFeedback::ack ? kAckWord : kNackWord;
-    for (int i = 0; i < hsdpcch::kAckBits; ++i) {
-      hsdpcch_levels_[i] = feedback == HarqFeedback::dtx ? 0 : bit_level(word[i]);
-    }
-  } else if (position.bit == hsdpcch::kAckBits) {
-    const int cqi = hsdsch_.affordable_cqi(measure_cqi());
-    parts_.trace.mark(TraceStage::cqi_sent, position.subframe.index, cqi);
-    std::array<Bit, hsdpcch::kCqiBits> word{};
-    encode_cqi(cqi, word);
-    std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
-    if (parts_.status.state == LinkState::up) {
-      parts_.status.cqi_sum += cqi;
-      ++parts_.status.cqi_reports;
-    }
-  }
+  if (position.bit == 0) fill_ack_field(position.subframe);
+  if (position.bit == hsdpcch::kAckBits) fill_cqi_field(position.subframe);
   return hsdpcch_levels_[position.bit];
 }
 
-int StandardHsdschReceiver::measure_cqi() const {
-  const float gain = std::reduce(recent_gains_.begin(), recent_gains_.end()) / kSlotsPerSubframe;
-  return setup_.cqi_of(db_from_power(kGridCodes * parts_.config.cell.power.hspdsch * gain));
+void StandardHsdschReceiver::fill_ack_field(Subframe subframe) {
+  const HarqAnswer answer = hsdsch_.answer(subframe);
+  parts_.trace.mark(TraceStage::answer_sent, subframe.index, static_cast<int>(answer[0]));
+  if (answer[0] != HarqFeedback::dtx) answers_.record(subframe, ack_word_of(answer));
+
+  const std::optional<AckOccasion> occasion =
+      ack_occasion(setup_.hsdpcch, setup_.category.min_inter_tti, hsdsch_.messages(), subframe);
+  if (!occasion) return;
+  std::optional<AckWord> word = answers_.find(subframe - occasion->repetition);
+  if (occasion->kind == AckOccasion::Kind::pre) word = AckWord::pre;
+  if (occasion->kind == AckOccasion::Kind::post) word = AckWord::post;
+  if (!word) return;
+  std::ranges::transform(ack_word_bits(setup_.hsdpcch.format, *word), hsdpcch_levels_.begin(),
+                         bit_level);
+}
+
+void StandardHsdschReceiver::fill_cqi_field(Subframe subframe) {
+  const std::optional<CqiOccasion> occasion = cqi_occasion(setup_.hsdpcch, setup_.mimo, subframe);
+  const CqiReport newest =
+      meter_.report(occasion ? occasion->type : CqiType::a, hsdsch_.load_limit());
+  if (!occasion) return;
+  if (occasion->repetition == 0) {
+    reports_.record(subframe, newest);
+    parts_.trace.mark(TraceStage::cqi_sent, subframe.index, newest.cqi);
+    if (parts_.status.state == LinkState::up) {
+      parts_.status.cqi_sum += newest.cqi;
+      ++parts_.status.cqi_reports;
+    }
+  }
+  if (const std::optional<CqiReport> report = reports_.find(subframe - occasion->repetition)) {
+    std::array<Bit, hsdpcch::kCqiBits> word{};
+    encode_report(setup_.hsdpcch.format, *report, word);
+    std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
+  }
 }
 
 }  // namespace utralab

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
+#include "common/phy/transport/hsdpcch_schedule.h"
 #include "ue/downlink/hsdsch_receiver.h"
+#include "ue/mac/cqi_meter.h"
 #include "ue/shared_channel_receiver.h"
 
 namespace utralab {
@@ -15,7 +18,7 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   void start_link() override;
   void drain() override;
   void take(const EqualisedSlot& slot, const Precoding& applied) override {
-    hsdsch_.take(slot, applied);
+    hsdsch_.take(slot, applied, branches_);
   }
   void measure(const EqualisedSlot& slot, const BeamState& beam) override;
   float hsdpcch_level(Symbol symbol) override;
@@ -23,12 +26,17 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   void describe(DownlinkSnapshot& snapshot) const override { hsdsch_.describe(snapshot); }
 
  private:
-  int measure_cqi() const;
+  void fill_ack_field(Subframe subframe);
+  void fill_cqi_field(Subframe subframe);
 
   SharedChannelReceiverParts parts_;
   HsdschSetup setup_;
   HsdschReceiver hsdsch_;
-  std::array<float, kSlotsPerSubframe> recent_gains_{};
+  CqiMeter meter_;
+  BeamsOfTwo branches_ = kRelease99Branches;  ///< From the latest dedicated pilots on.
+  /// What was sent first in a subframe, for its repetitions.
+  PeriodLog<Subframe, AckWord, kMostHsdpcchRepetitions> answers_;
+  PeriodLog<Subframe, CqiReport, kMostHsdpcchRepetitions> reports_;
   Subframe hsdpcch_subframe_;
   std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
 };

@@ -7,6 +7,7 @@
 #include "common/control/cell_settings.h"
 #include "common/control/ip_settings.h"
 #include "common/control/link_settings.h"
+#include "common/control/mimo_settings.h"
 #include "common/control/radio_settings.h"
 #include "common/control/sim_settings.h"
 #include "common/control/text_file.h"
@@ -51,8 +52,8 @@ Options general_options() {
 Options all_options() {
   Options all;
   for (const Options& area :
-       {general_options(), link_options(), cell_options(), ip_options(), channel_options(),
-        sim_options(), radio_options(), runtime_options()}) {
+       {general_options(), link_options(), mimo_options(), cell_options(), ip_options(),
+        channel_options(), sim_options(), radio_options(), runtime_options()}) {
     all.insert(all.end(), area.begin(), area.end());
   }
   return all;

@@ -8,6 +8,7 @@
 #include "common/base/error.h"
 #include "common/base/units.h"
 #include "common/control/cell_settings.h"
+#include "common/control/mimo_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/phy/physical/link_timing.h"
@@ -239,8 +240,8 @@ Options link_options() {
        "Power of all HS-PDSCH codes, as a share of the cell's."},
       {"hsdsch.fixed", names_in(fixed_reference_channels(), {"off"}), "off",
        "A fixed reference channel of TS 25.101, in place of adaptive modulation and coding."},
-      {"hsdsch.mimo", Choices{{"off"}}, "off", "The HS-DSCH has one stream."},
-      {"hsdpcch.format", Choices{{"rel7"}}, "rel7", "The HS-DPCCH is that of TS 25.212 4.7.2."},
+      {"hsdsch.mimo", Choices{{"off", "dual-stream"}}, "off",
+       "dual-stream is the MIMO of Release 7, for a ue.category of 15 or more."},
       {"hsdsch.target_bler", RealRange{0.01, 0.5}, "0.1",
        "Share of first transmissions that the outer loop lets fail."},
       {"hsscch.ec_ior_db", share_db, std::nullopt,
@@ -295,6 +296,9 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.uplink.target_sir_db = static_cast<float>(settings.real("uplink.target_sir_db"));
   config.downlink_hz = settings.real("radio.downlink_hz");
   config.uplink_hz = settings.real("radio.uplink_hz");
+  if (settings.text("hsdsch.mimo") == "dual-stream") config.hsdsch.mimo = MimoMode::dual_stream;
+  config.hsdpcch = make_hsdpcch_config(settings);
+  check_dual_stream(config);
   check_fixed_format(config);
   check_cell_selection(config);
   check_ues(settings, config, venue);

@@ -53,6 +53,7 @@ class DpchTransmitter {
   /// They change at the start of each pilot field, which is a slot's last block.
   const Precoding& precoding() const { return precoding_; }
   Weights weights() const { return loop_.decoder->weights(); }
+  BeamsOfTwo mimo_branches() const { return loop_.decoder->mimo_branches(); }
   std::optional<Steering> steering_from(Slot slot) const { return applied_.find(slot); }
   /// A share of the cell's. It changes with the weights.
   float power() const { return power_; }

@@ -15,7 +15,8 @@ struct EncodingJob {
   Subframe subframe;
   Grant grant;
   bool sttd = false;  ///< Some of its slots may be sent with STTD.
-  /// The result: the symbols as a grid, at unit power each. The second is for STTD's port 1.
+  /// The result: the symbols as a grid, at unit power each. The second is the secondary
+  /// block's, or else for STTD's port 1.
   SignalBuffer grids{2, kSubframeChips};
 };
 
@@ -26,6 +27,8 @@ class HsdschCoder {
   void run(EncodingJob& job);
 
  private:
+  void code_block(const BlockGrant& grant, Signal grid);
+
   int soft_buffer_bits_;
   PayloadSource& payload_;
   std::vector<std::vector<Bit>> blocks_;  ///< One for each HARQ process.

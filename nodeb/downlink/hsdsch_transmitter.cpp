@@ -32,7 +32,7 @@ void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   EncodingJob& job = *jobs_.prepare();
   job.subframe = subframe;
   job.grant = grant;
-  job.sttd = dpch_.may_use_sttd();
+  job.sttd = !setup_.mimo && dpch_.may_use_sttd();
   trace_.mark(TraceStage::job_submitted, subframe.index);
   jobs_.submit();
 
@@ -45,8 +45,11 @@ void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   hsscch_subframe_ = subframe;
 }
 
-void HsdschTransmitter::add(DownlinkGrid& grid, const Precoding& dpch_precoding) {
-  if (grid.chip_in_slot() == 0) precoding_ = dpch_precoding;
+void HsdschTransmitter::add(DownlinkGrid& grid) {
+  if (grid.chip_in_slot() == 0) {
+    precoding_ = dpch_.precoding();
+    if (setup_.mimo) branches_ = dpch_.mimo_branches();
+  }
   const ChipTime chip = grid.block.first_chip() - kHspdschOffsetSlots * kSlotChips;
   const Subframe subframe = Subframe::containing(chip);
   if (chip == subframe.first_chip()) start_hspdsch(subframe);
@@ -73,13 +76,18 @@ void HsdschTransmitter::start_hspdsch(Subframe subframe) {
 }
 
 void HsdschTransmitter::add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const {
-  const HsdschFormat& format = on_air_->grant.format;
-  const float power = power_.hspdsch * on_air_->grant.power_share;
-  const float amplitude = std::sqrt(power / static_cast<float>(format.codes));
+  const Grant& grant = on_air_->grant;
+  const HsdschFormat& format = grant.format;
+  const float power = power_.hspdsch * grant.power_share;
+  const float amplitude = std::sqrt(power / static_cast<float>(format.codes * grant.blocks()));
   const ConstSignals symbols = on_air_->grids.view().slice(chip_in_subframe, kBlockChips);
+  const BeamsOfTwo beams =
+      setup_.mimo ? precoded_beams(branches_, grant.precoder) : BeamsOfTwo{precoding_.weights};
+  const bool sttd = precoding_.sttd && !setup_.mimo;
   for (int port = 0; port < grid.ports.channels; ++port) {
-    grid.add_scaled(port, symbols[precoding_.sttd && port == 1 ? 1 : 0],
-                    amplitude * precoding_.weights[port]);
+    for (int n = 0; n < grant.blocks(); ++n) {
+      grid.add_scaled(port, symbols[sttd && port == 1 ? 1 : n], amplitude * beams[n][port]);
+    }
   }
   grid.used_power += power;
   if (format.first_code + format.codes == codes_.first_hs_code + codes_.hs_codes) {

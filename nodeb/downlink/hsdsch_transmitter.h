@@ -22,8 +22,9 @@ class HsdschTransmitter {
   /// Call it before the subframe's first block.
   void send(Subframe subframe, const Grant& grant);
 
-  /// The weights are the DPCH's, and change at each slot border (TS 25.214 7.1).
-  void add(DownlinkGrid& grid, const Precoding& dpch_precoding);
+  /// The weights are the DPCH's, and change at each slot border (TS 25.214 7.1). With MIMO they are
+  /// the grant's precoder, on the branches that the DPCH's scheme has then.
+  void add(DownlinkGrid& grid);
 
  private:
   void run_job(EncodingJob& job);
@@ -46,6 +47,7 @@ class HsdschTransmitter {
 
   const EncodingJob* on_air_ = nullptr;
   Precoding precoding_;
+  BeamsOfTwo branches_ = kRelease99Branches;
 };
 
 }  // namespace utralab

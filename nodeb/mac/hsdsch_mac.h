@@ -17,8 +17,12 @@ class HsdschMac {
   HsdschMac(const HsdschSetup& setup, int codes, float target_bler, LinkStatus& status);
 
   void reset();
-  void take_cqi(Subframe reported, int cqi);
-  void take_feedback(Subframe sent, HarqFeedback feedback);
+  /// With MIMO, CqiMap::choose() makes the report.
+  void take_report(Subframe reported, const CqiReport& report);
+  void take_cqi(Subframe reported, int cqi) { take_report(reported, {cqi}); }
+  /// `secondary` counts only if that subframe had two blocks.
+  void take_feedback(Subframe sent, HarqFeedback primary,
+                     HarqFeedback secondary = HarqFeedback::dtx);
 
   /// Empty if there is nothing that could be sent.
   std::optional<ChannelRequest> request(Subframe now, int waiting_bits = kFullBuffer);
@@ -27,11 +31,24 @@ class HsdschMac {
                                 int waiting_bits = kFullBuffer);
 
  private:
+  /// A subframe's blocks, before they have their processes and their place among the codes.
+  struct Plan {
+    HsdschFormat first;  ///< The retransmission, if one is due.
+    int precoder = 0;    ///< Whose primary beam it takes.
+    std::optional<HsdschFormat> second{};
+
+    int bits() const { return first.block_bits + (second ? second->block_bits : 0); }
+  };
+
   bool may_send(Subframe now) const;
-  std::optional<HsdschFormat> new_format(Subframe now, int codes, float power_share,
-                                         int waiting_bits) const;
-  /// Sets the format's first code, and returns the HS-SCCH that can signal it there.
-  std::optional<int> place(HsdschFormat& format, const Allocation& allocation) const;
+  bool has_fresh_report(Subframe now) const;
+  std::optional<Plan> plan_new_blocks(Subframe now, int codes, float power_share,
+                                      int waiting_bits) const;
+  Plan plan_retransmission(Subframe now, const HarqEntity::Due& due, float power_share,
+                           int waiting_bits) const;
+  /// Sets the first code, and returns the HS-SCCH that can signal the plan there.
+  std::optional<int> place(Plan& plan, const Allocation& allocation) const;
+  void count(const HarqEntity::Outcome& outcome, HarqFeedback feedback);
 
   HsdschSetup setup_;
   int codes_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "common/base/units.h"
 #include "common/phy/transport/link_curve.h"
@@ -13,67 +14,130 @@ constexpr float kStepDownDb = 0.2F;
 constexpr float kLeastOffsetDb = -15;
 constexpr float kMostOffsetDb = 8;
 
+// A block alone has twice the power of one of two.
+constexpr float kGainOfOneStreamDb = 3;
+// A retransmission adds to what the UE already has.
+constexpr float kGainOfCombiningDb = 3;
+
 }  // namespace
 
 LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int codes, float target_bler)
-    : step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {
-  // A CQI stands for the middle of its interval. The last interval has no upper end.
-  const auto& thresholds = setup.cqi_threshold_db;
-  for (int cqi = 1; cqi <= kMaxCqi; ++cqi) {
-    const float upper = cqi < kMaxCqi ? thresholds[cqi + 1] : thresholds[cqi] + 1;
-    sinr_of_cqi_db_[cqi] = (thresholds[cqi] + upper) / 2;
-  }
-
+    : setup_(setup), cqi_map_(setup), step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {
+  const int most_codes = std::min(codes, setup.category.max_codes);
   std::vector<Rung> all;
   for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
     if (modulation > setup.category.max_modulation) break;
-    for (int used = 1; used <= std::min(codes, setup.category.max_codes); ++used) {
+    for (int used = 1; used <= most_codes; ++used) {
       for (int index = 0; index < kSizeIndices; ++index) {
         const std::optional<int> bits = block_bits_of(setup.size_table, modulation, used, index);
         if (!bits || *bits > setup.category.max_block_bits ||
             has_weak_puncturing(modulation, used, *bits))
           continue;
-        const float needed_db = required_es_n0_db(modulation, used, *bits, setup.soft_buffer_bits) +
-                                db_from_power(static_cast<float>(used));
+        const float needed_db = setup.required_sinr_db(modulation, used, *bits);
         if (std::isfinite(needed_db)) all.push_back({needed_db, {modulation, 1, used, *bits}});
       }
     }
   }
   std::ranges::stable_sort(all, {}, &Rung::sinr_db);
-  for (int limit = 1; limit <= std::min(codes, setup.category.max_codes); ++limit) {
-    std::vector<Rung>& ladder = ladders_.emplace_back();
-    for (const Rung& rung : all) {
-      if (rung.format.codes <= limit &&
-          (ladder.empty() || rung.format.block_bits > ladder.back().format.block_bits)) {
-        ladder.push_back(rung);
-      }
-    }
+  for (int used = 1; used <= most_codes; ++used) {
+    ladders_.push_back(ladder_of(all, 1, used));
+    if (setup.mimo) exact_ladders_.push_back(ladder_of(all, used, used));
   }
 }
 
-void LinkAdaptation::reset() {
-  cqi_ = 0;
-  offset_db_ = 0;
+LinkAdaptation::Ladder LinkAdaptation::ladder_of(const std::vector<Rung>& by_sinr, int least_codes,
+                                                 int most_codes) {
+  Ladder ladder;
+  for (const Rung& rung : by_sinr) {
+    if (rung.format.codes >= least_codes && rung.format.codes <= most_codes &&
+        (ladder.empty() || rung.format.block_bits > ladder.back().format.block_bits)) {
+      ladder.push_back(rung);
+    }
+  }
+  return ladder;
 }
 
-void LinkAdaptation::take_cqi(int cqi) { cqi_ = cqi; }
+void LinkAdaptation::reset() {
+  sinr_alone_db_.reset();
+  has_type_b_report_ = false;
+  sinrs_together_db_.reset();
+  offsets_db_ = {};
+}
 
-void LinkAdaptation::take_first_transmission(bool acknowledged) {
+void LinkAdaptation::take_report(const CqiReport& report) {
+  const CqiMeaning& meaning = cqi_map_.meaning(report);
+  if (meaning.blocks == 2) {
+    sinrs_together_db_ = meaning.sinr_db;
+    precoders_[1] = report.pci;
+    if (has_type_b_report_ && sinr_alone_db_) return;
+    sinr_alone_db_ = meaning.sinr_db[0] + kGainOfOneStreamDb;
+  } else {
+    // Type B does not say how many blocks the UE would like.
+    if (report.type != CqiType::b || meaning.blocks == 0) sinrs_together_db_.reset();
+    has_type_b_report_ |= report.type == CqiType::b;
+    sinr_alone_db_ = meaning.blocks == 1 ? std::optional(meaning.sinr_db[0]) : std::nullopt;
+  }
+  precoders_[0] = report.pci;
+}
+
+void LinkAdaptation::take_first_transmission(bool acknowledged, int blocks) {
   // At the top of the ladder there is nothing to gain, and a fade would find the offset too high.
-  if (acknowledged && sinr_db() >= ladders_.back().back().sinr_db) return;
-  offset_db_ = std::clamp(offset_db_ + (acknowledged ? step_up_db_ : -kStepDownDb), kLeastOffsetDb,
-                          kMostOffsetDb);
+  const float least_db = blocks == 1 ? sinr_db() : stream_sinr_db(weaker_stream(), 1);
+  if (acknowledged && least_db >= ladders_.back().back().sinr_db) return;
+  float& offset_db = offsets_db_[blocks - 1];
+  offset_db = std::clamp(offset_db + (acknowledged ? step_up_db_ : -kStepDownDb), kLeastOffsetDb,
+                         kMostOffsetDb);
 }
 
 std::optional<HsdschFormat> LinkAdaptation::format(int codes, float power_share,
                                                    int waiting_bits) const {
-  if (cqi_ == 0 || codes < 1) return std::nullopt;
-  const std::vector<Rung>& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
+  if (!sinr_alone_db_ || codes < 1) return std::nullopt;
+  const Ladder& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
   const auto above =
       std::ranges::upper_bound(ladder, sinr_db() + db_from_power(power_share), {}, &Rung::sinr_db);
   const auto enough = std::ranges::lower_bound(
       ladder, waiting_bits, {}, [](const Rung& rung) { return rung.format.block_bits; });
   return std::min(above == ladder.begin() ? above : above - 1, enough)->format;
+}
+
+std::optional<std::array<HsdschFormat, 2>> LinkAdaptation::formats_of_two(int codes,
+                                                                          float power_share) const {
+  std::optional<std::array<HsdschFormat, 2>> best;
+  int most_bits = 0;
+  for (int used = codes; used >= 1; --used) {
+    const std::optional<HsdschFormat> first = format_on_stream(0, used, power_share);
+    const std::optional<HsdschFormat> second = format_on_stream(1, used, power_share);
+    if (!first || !second || first->block_bits + second->block_bits <= most_bits) continue;
+    most_bits = first->block_bits + second->block_bits;
+    best = {*first, *second};
+  }
+  return best;
+}
+
+std::optional<HsdschFormat> LinkAdaptation::format_on_stream(int stream, int codes,
+                                                             float power_share) const {
+  if (!sinrs_together_db_ || codes > std::ssize(exact_ladders_)) return std::nullopt;
+  const Ladder& ladder = exact_ladders_[codes - 1];
+  const auto above =
+      std::ranges::upper_bound(ladder, stream_sinr_db(stream, power_share), {}, &Rung::sinr_db);
+  if (above != ladder.begin()) return (above - 1)->format;
+  // The least of all formats is sent whatever the offset, or the outer loop could never rise again.
+  return codes == 1 ? std::optional(above->format) : std::nullopt;
+}
+
+bool LinkAdaptation::can_repeat_on_stream(int stream, const HsdschFormat& format,
+                                          float power_share) const {
+  return stream_sinr_db(stream, power_share) + kGainOfCombiningDb >=
+         setup_.required_sinr_db(format.modulation, format.codes, format.block_bits);
+}
+
+int LinkAdaptation::weaker_stream() const {
+  return stream_sinr_db(1, 1) < stream_sinr_db(0, 1) ? 1 : 0;
+}
+
+float LinkAdaptation::stream_sinr_db(int stream, float power_share) const {
+  if (!sinrs_together_db_) return -std::numeric_limits<float>::infinity();
+  return (*sinrs_together_db_)[stream] + offsets_db_[1] + db_from_power(power_share);
 }
 
 }  // namespace utralab

@@ -1,43 +1,71 @@
-// Adaptive modulation and coding: from the CQI to the largest format that the channel carries.
+// Adaptive modulation and coding: from the UE's reports to the largest formats that the channel
+// carries.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
+#include "common/feedback/pci_cqi.h"
 #include "common/phy/mac/payload_source.h"
 #include "common/phy/transport/hsdsch_setup.h"
 
 namespace utralab {
 
+/// Streams are numbered as in the UE's report: 0 has the PCI's primary beam.
 class LinkAdaptation {
  public:
   /// `codes` is the most that the cell can give.
   LinkAdaptation(const HsdschSetup& setup, int codes, float target_bler);
 
   void reset();
-  void take_cqi(int cqi);
-  /// The outer loop: its steps balance at the target error rate of first transmissions.
-  void take_first_transmission(bool acknowledged);
+  void take_report(const CqiReport& report);
+  void take_cqi(int cqi) { take_report({cqi}); }
+  /// The outer loop: its steps balance at the target error rate of first transmissions. Blocks that
+  /// were one of two have a loop of their own. They share it, since the second to be decoded fails
+  /// with the first, whatever its own margin.
+  void take_first_transmission(bool acknowledged, int blocks = 1);
 
-  /// The latest CQI with the outer loop's offset, as in HsdschSetup::cqi_of().
-  float sinr_db() const { return sinr_of_cqi_db_[cqi_] + offset_db_; }
+  /// The latest CQI for one block with the outer loop's offset, as in HsdschSetup::cqi_of().
+  float sinr_db() const { return sinr_alone_db_.value_or(0) + offsets_db_[0]; }
   /// On up to `codes` codes, with this share of the HS-PDSCH's power. Of those that take all the
   /// waiting bits it is the safest. Empty while the UE reports that it is out of range.
   std::optional<HsdschFormat> format(int codes = kMaxHsPdschCodes, float power_share = 1,
                                      int waiting_bits = kFullBuffer) const;
+
+  /// The PCI that goes with the formats for one block, or for two.
+  int precoder(int blocks) const { return precoders_[blocks - 1]; }
+  /// For each stream, on the same number of codes. Empty unless the UE asks for two blocks.
+  std::optional<std::array<HsdschFormat, 2>> formats_of_two(int codes, float power_share) const;
+  /// For one stream of two, on exactly so many codes.
+  std::optional<HsdschFormat> format_on_stream(int stream, int codes, float power_share) const;
+  /// Whether one stream of two should get a retransmission through.
+  bool can_repeat_on_stream(int stream, const HsdschFormat& format, float power_share) const;
+  int weaker_stream() const;
 
  private:
   struct Rung {
     float sinr_db;
     HsdschFormat format;
   };
+  /// It rises in both SINR and block size.
+  using Ladder = std::vector<Rung>;
 
-  std::array<float, kMaxCqi + 1> sinr_of_cqi_db_{};
-  /// One for each limit on the codes, from 1. Each rises in both SINR and block size.
-  std::vector<std::vector<Rung>> ladders_;
+  static Ladder ladder_of(const std::vector<Rung>& by_sinr, int least_codes, int most_codes);
+  /// Minus infinity unless the UE asks for two blocks.
+  float stream_sinr_db(int stream, float power_share) const;
+
+  HsdschSetup setup_;
+  CqiMap cqi_map_;
+  std::vector<Ladder> ladders_;        ///< One for each limit on the codes, from 1.
+  std::vector<Ladder> exact_ladders_;  ///< With MIMO: one for each number of codes.
   float step_up_db_;
-  int cqi_ = 0;
-  float offset_db_ = 0;
+
+  std::optional<float> sinr_alone_db_;
+  bool has_type_b_report_ = false;
+  std::optional<std::array<float, 2>> sinrs_together_db_;
+  std::array<int, 2> precoders_{};     ///< For one block, and for two.
+  std::array<float, 2> offsets_db_{};  ///< Likewise.
 };
 
 }  // namespace utralab

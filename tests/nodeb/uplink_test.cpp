@@ -42,8 +42,8 @@ TEST(HsdpcchReceiver, TellsAckFromNackFromSilenceAndReadsTheCqi) {
       const auto decision =
           receiver.take({kHsdpcchOffsetSymbols + 30 * subframe + bit}, {value, kEsN0});
       EXPECT_EQ(decision.subframe.index, subframe);
-      EXPECT_EQ(decision.feedback, bit == 9 ? std::optional(sent) : std::nullopt);
-      EXPECT_EQ(decision.cqi, bit == 29 ? std::optional(cqi) : std::nullopt);
+      EXPECT_EQ(decision.answer, bit == 9 ? std::optional(HarqAnswer{sent}) : std::nullopt);
+      EXPECT_EQ(decision.report, bit == 29 ? std::optional(CqiReport{cqi}) : std::nullopt);
     }
   }
 }

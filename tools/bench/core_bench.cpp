@@ -33,8 +33,15 @@ class CoreStopwatch final : public TraceSink {
   double seconds_ = 0;
 };
 
-SelfTimedJob core_job(bool of_ue, bool top_rate) {
+/// Both top rates are in a static channel at 35 dB, with two UE antennas.
+enum class CoreLoad { usual, top_rate, dual_stream };
+
+SelfTimedJob core_job(bool of_ue, CoreLoad load) {
+  const bool top_rate = load != CoreLoad::usual;
   Settings settings(all_options());
+  if (load == CoreLoad::dual_stream) {
+    for (const char* text : {"hsdsch.mimo=dual-stream", "ue.category=20"}) settings.assign(text);
+  }
   if (top_rate) {
     for (const char* text : {"channel.model=static", "channel.geometry_db=35", "ue.antennas=2"}) {
       settings.assign(text);
@@ -46,6 +53,7 @@ SelfTimedJob core_job(bool of_ue, bool top_rate) {
   require_for_bench(status.state == LinkState::up && status.delivered_bits > 0, "data flows");
   require_for_bench(!top_rate || (status.codes == kMaxHsPdschCodes && status.bits_per_symbol == 6),
                     "the link uses 64QAM on 15 codes");
+  require_for_bench(load != CoreLoad::dual_stream || status.streams == 2, "two streams flow");
 
   const auto stopwatch = std::make_shared<CoreStopwatch>();
   (of_ue ? link->ue_trace() : link->nodeb_trace()).connect(*stopwatch);
@@ -56,19 +64,22 @@ SelfTimedJob core_job(bool of_ue, bool top_rate) {
   };
 }
 
-BenchKernel core_kernel(const char* name, bool of_ue, bool top_rate) {
+BenchKernel core_kernel(const char* name, bool of_ue, CoreLoad load) {
   return {.name = name,
           .unit = "sample",
           .items_per_call = kCoreCallSamples,
           .real_time_items_per_s = kSampleRateHz,
           .setup = {},
-          .self_timed_setup = [=] { return core_job(of_ue, top_rate); }};
+          .self_timed_setup = [=] { return core_job(of_ue, load); }};
 }
 
 std::vector<BenchKernel> core_kernels() {
-  return {core_kernel("core/nodeb_default", false, false),
-          core_kernel("core/nodeb_top_rate", false, true),
-          core_kernel("core/ue_default", true, false), core_kernel("core/ue_top_rate", true, true)};
+  return {core_kernel("core/nodeb_default", false, CoreLoad::usual),
+          core_kernel("core/nodeb_top_rate", false, CoreLoad::top_rate),
+          core_kernel("core/nodeb_dual_stream", false, CoreLoad::dual_stream),
+          core_kernel("core/ue_default", true, CoreLoad::usual),
+          core_kernel("core/ue_top_rate", true, CoreLoad::top_rate),
+          core_kernel("core/ue_dual_stream", true, CoreLoad::dual_stream)};
 }
 
 const BenchArea kCoreArea(core_kernels);

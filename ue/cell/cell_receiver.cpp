@@ -261,6 +261,18 @@ void CellReceiver::expect_beam(const Precoding& precoding, float power) {
   }
 }
 
+void CellReceiver::expect_beams(std::span<const Weights> beams, float power) {
+  expect_beam({Weights{}}, power);
+  const float each = power / static_cast<float>(beams.size());
+  for (const Weights& beam : beams) {
+    for (int row = 0; row < config_.ports; ++row) {
+      for (int column = 0; column < config_.ports; ++column) {
+        covariance_[row][column] += each * beam[row] * std::conj(beam[column]);
+      }
+    }
+  }
+}
+
 WeightMatrix CellReceiver::newest_gram() {
   if (config_.true_channel != nullptr) return true_gram(0);
   estimator_.estimate(newest_block, newest_channel_);

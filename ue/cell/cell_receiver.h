@@ -57,6 +57,8 @@ class CellReceiver {
   /// Tells the equaliser that this share of the cell's power goes out with this precoding. The rest
   /// is taken to go out as the common channels do.
   void expect_beam(const Precoding& precoding, float power);
+  /// The same for streams that share that power evenly.
+  void expect_beams(std::span<const Weights> beams, float power);
   /// The same in full: the covariance of the ports' chips, which must be positive definite.
   void expect_covariance(const WeightMatrix& covariance) { covariance_ = covariance; }
 

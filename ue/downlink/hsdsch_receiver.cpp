@@ -29,41 +29,69 @@ void HsdschReceiver::run_job(DecodingJob& job) {
 
 void HsdschReceiver::start_link() {
   messages_.clear();
-  verdicts_.clear();
+  verdicts_ = {};
   next_hspdsch_slot_.reset();
   starts_link_ = true;
   harq_.note_answered({std::numeric_limits<std::int64_t>::min()});
 }
 
-void HsdschReceiver::take(const EqualisedSlot& slot, const Precoding& precoding) {
+void HsdschReceiver::take(const EqualisedSlot& slot, const Precoding& precoding,
+                          const BeamsOfTwo& branches) {
+  // An HS-SCCH ends with the first slot of its HS-PDSCH, so it is in time to tell the precoder.
   watch_hsscch(slot);
-  gather_hspdsch(slot, precoding);
+  gather_hspdsch(slot, precoding, branches);
 }
 
 void HsdschReceiver::watch_hsscch(const EqualisedSlot& slot) {
   const Subframe subframe = Subframe::containing(slot.slot.first_chip());
+  // A UE that repeats an answer does not listen (TS 25.214 6A.1.1).
+  const auto is_answering = [&] {
+    for (int n = 0; n < setup_.hsdpcch.ack_repetitions; ++n) {
+      if (messages_.find(subframe - n)) return true;
+    }
+    return false;
+  };
   for (int i = 0; i < kHsscchCount; ++i) {
-    if (!hsscch_[i].take(slot) || messages_.find(subframe)) continue;
+    if (!hsscch_[i].take(slot) || is_answering()) continue;
     const auto message = hsscch_decoder_.decode(hsscch_[i].soft_bits(), setup_.address(i));
-    if (!message) continue;
-    messages_.record(subframe, *message);
-    status_.note_link_up();
-    status_.bits_per_symbol = bits_per_symbol(message->modulation);
-    status_.codes = message->codes;
+    if (message) note_message(subframe, *message);
   }
 }
 
-void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding) {
+void HsdschReceiver::note_message(Subframe subframe, const HsscchMessage& message) {
+  messages_.record(subframe, message);
+  latest_message_ = message;
+  for (int n = 0; setup_.mimo && n < message.blocks(); ++n) {
+    const HsscchMessage block = message.block(n);
+    if (block.redundancy_version == 0) restarted_.set(block.harq_process);
+  }
+  status_.note_link_up();
+  status_.bits_per_symbol = bits_per_symbol(message.modulation);
+  status_.codes = message.codes;
+  status_.streams = message.blocks();
+  ++status_.ttis;
+  status_.multi_stream_ttis += message.secondary ? 1 : 0;
+}
+
+void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding,
+                                    const BeamsOfTwo& branches) {
   const HspdschPosition position(slot.slot);
   // The worker may be too far behind to have room, or the radio may have lost a slot.
   DecodingJob* job = jobs_.prepare();
   if (job == nullptr || (position.slot > 0 && next_hspdsch_slot_ != slot.slot)) return;
   next_hspdsch_slot_ = slot.slot + 1;
-  job->symbols.take(slot, precoding);
+  const std::optional<HsscchMessage> message = messages_.find(position.subframe);
+  if (message && message->secondary) {
+    job->symbols.take_two(slot, precoded_beams(branches, message->precoder));
+  } else if (message) {
+    job->symbols.matched[0].take(
+        slot, setup_.mimo ? Precoding{precoded_beams(branches, message->precoder)[0]} : precoding);
+  }
   if (position.slot < kSlotsPerSubframe - 1) return;
   job->subframe = position.subframe;
-  job->message = messages_.find(position.subframe);
+  job->message = message;
   job->starts_link = std::exchange(starts_link_, false);
+  job->restarted = std::exchange(restarted_, {});
   trace_.mark(TraceStage::job_submitted, position.subframe.index);
   jobs_.submit();
 }
@@ -71,34 +99,40 @@ void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& 
 void HsdschReceiver::collect_results(Subframe last) {
   while (const DecodingJob* job = jobs_.oldest()) {
     if (job->subframe > last || !jobs_.oldest_is_done()) return;
-    const DecodingJob::Result& result = job->result;
+    const auto& blocks = job->result.blocks;
     if (job->message) {
-      verdicts_.record(job->subframe, result.acknowledge);
-      status_.block_bits = result.block_bits;
+      for (int n = 0; n < 2; ++n) verdicts_[n].record(job->subframe, blocks[n].acknowledge);
+      status_.block_bits = blocks[0].block_bits;
     }
-    if (result.first_transmission) {
-      ++status_.first_transmissions;
-      status_.first_transmission_errors += result.acknowledge ? 0 : 1;
+    for (const DecodingJob::BlockResult& block : blocks) {
+      if (block.first_transmission) {
+        ++status_.first_transmissions;
+        status_.first_transmission_errors += block.acknowledge ? 0 : 1;
+      }
+      status_.delivered_bits += block.delivered_bits;
     }
-    status_.delivered_bits += result.delivered_bits;
-    status_.payload_errors = result.payload_errors;
+    status_.payload_errors = job->result.payload_errors;
     jobs_.release();
   }
 }
 
-HarqFeedback HsdschReceiver::feedback(Subframe subframe) {
+HarqAnswer HsdschReceiver::answer(Subframe subframe) {
   collect_results(subframe);
   harq_.note_answered(subframe);
-  if (!messages_.find(subframe)) return HarqFeedback::dtx;
-  const std::optional<bool> verdict = verdicts_.find(subframe);
-  if (!verdict) {
+  HarqAnswer answer{HarqFeedback::dtx, HarqFeedback::dtx};
+  const std::optional<HsscchMessage> message = messages_.find(subframe);
+  if (!message) return answer;
+  if (!verdicts_[0].find(subframe)) {
     ++status_.late_coding_jobs;
     trace_.mark(TraceStage::job_late, subframe.index);
     load_limit_.note_late_block();
   }
-  const bool acknowledge = verdict.value_or(false);
-  ++(acknowledge ? status_.acks : status_.nacks);
-  return acknowledge ? HarqFeedback::ack : HarqFeedback::nack;
+  for (int n = 0; n < message->blocks(); ++n) {
+    const bool acknowledge = verdicts_[n].find(subframe).value_or(false);
+    ++(acknowledge ? status_.acks : status_.nacks);
+    answer[n] = acknowledge ? HarqFeedback::ack : HarqFeedback::nack;
+  }
+  return answer;
 }
 
 }  // namespace utralab

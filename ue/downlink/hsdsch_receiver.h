@@ -8,6 +8,7 @@
 #include "common/base/period_log.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
+#include "common/phy/transport/hsdpcch.h"
 #include "common/runtime/job_queue.h"
 #include "ue/downlink/hsscch_demodulator.h"
 #include "ue/mac/harq_receiver.h"
@@ -21,15 +22,18 @@ class HsdschReceiver {
   explicit HsdschReceiver(const SharedChannelReceiverParts& parts);
 
   void start_link();
-  /// `precoding` is what the Node B applied to this slot's HS-PDSCH.
-  void take(const EqualisedSlot& slot, const Precoding& precoding);
+  /// `precoding` is what the Node B applied to this slot's DPCH. With MIMO, the HS-PDSCH is on
+  /// `branches` instead.
+  void take(const EqualisedSlot& slot, const Precoding& precoding, const BeamsOfTwo& branches);
 
   /// The answer that is due now. A block that is not yet decoded gets a NACK.
-  HarqFeedback feedback(Subframe subframe);
+  HarqAnswer answer(Subframe subframe);
 
-  /// The CQI to report, given the one that the channel allows. It is lower while the worker is
-  /// late.
-  int affordable_cqi(int cqi) { return load_limit_.limit(cqi); }
+  const PeriodLog<Subframe, HsscchMessage>& messages() const { return messages_; }
+  /// The last one heard, or one for a single block before any.
+  const HsscchMessage& latest_message() const { return latest_message_; }
+  /// It lowers the CQI while the worker is late.
+  LoadLimit& load_limit() { return load_limit_; }
 
   /// Counts and frees the finished jobs, up to this subframe's.
   void collect_results(Subframe last);
@@ -39,13 +43,15 @@ class HsdschReceiver {
   }
   void describe(DownlinkSnapshot& snapshot) const {
     snapshot.blocks = messages_;
-    snapshot.acknowledged = verdicts_;
+    snapshot.acknowledged = verdicts_[0];
   }
 
  private:
   void run_job(DecodingJob& job);
   void watch_hsscch(const EqualisedSlot& slot);
-  void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding);
+  void note_message(Subframe subframe, const HsscchMessage& message);
+  void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding,
+                      const BeamsOfTwo& branches);
 
   HsdschSetup setup_;
   HarqReceiver harq_;
@@ -56,7 +62,9 @@ class HsdschReceiver {
   std::vector<HsscchDemodulator> hsscch_;
   HsscchDecoder hsscch_decoder_;
   PeriodLog<Subframe, HsscchMessage> messages_;
-  PeriodLog<Subframe, bool> verdicts_;
+  HsscchMessage latest_message_;
+  ProcessSet restarted_;
+  std::array<PeriodLog<Subframe, bool>, 2> verdicts_;  ///< On the primary and secondary blocks.
   std::optional<Slot> next_hspdsch_slot_;
   bool starts_link_ = true;
 };

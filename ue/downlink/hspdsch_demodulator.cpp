@@ -7,8 +7,6 @@
 namespace utralab {
 namespace {
 
-constexpr int kSymbolsPerHalf = kHalfSlotChips / kGridCodes;
-
 // Far below this Es/N0 the power cannot be read, and the soft bits would all round to zero.
 constexpr float kLeastEsN0 = 0.05F;
 
@@ -37,47 +35,53 @@ void HspdschSubframe::take(const EqualisedSlot& slot, const Precoding& precoding
   }
 }
 
+float HspdschSubframe::energy(int first_code, int codes) const {
+  std::array<float, kGridCodes> energies{};
+  for (int chip = 0; chip < kSubframeChips; chip += kGridCodes) {
+    const ConstSignal row = grid[0].slice(chip, kGridCodes);
+    for (int code = 0; code < kGridCodes; ++code) energies[code] += power_of(row[code]);
+  }
+  float sum = 0;
+  for (int code = 0; code < codes; ++code) sum += energies[first_code + code];
+  return sum / static_cast<float>(kSymbolsPerHalf * codes);
+}
+
+void HspdschSubframe::copy_codes(int first_code, float scale, Signal out) const {
+  const ConstSignal symbols = grid[0];
+  for (int code = 0; code < out.size / kHsPdschSymbols; ++code) {
+    for (int n = 0; n < kHsPdschSymbols; ++n) {
+      out.set(code * kHsPdschSymbols + n, scale * symbols[n * kGridCodes + first_code + code]);
+    }
+  }
+}
+
+float hspdsch_code_power(float energy, float gain_sum, float squared_gain_sum) {
+  if (squared_gain_sum <= 0) return 0;
+  const float noise = gain_sum / kGridCodes;
+  return std::max(energy - noise, kLeastEsN0 * noise) / squared_gain_sum;
+}
+
 HspdschDemodulator::HspdschDemodulator()
     : matched_(1, kMaxHsPdschCodes * kHsPdschSymbols),
       gains_(matched_.size()),
       soft_(kMaxChannelBits) {}
 
-float HspdschDemodulator::code_power(const HspdschSubframe& subframe, const HsdschFormat& format) {
-  // A symbol's mean energy is power * gain² + gain / 16.
-  std::array<float, kGridCodes> energies{};
-  for (int chip = 0; chip < kSubframeChips; chip += kGridCodes) {
-    const ConstSignal row = subframe.grid[0].slice(chip, kGridCodes);
-    for (int code = 0; code < kGridCodes; ++code) energies[code] += power_of(row[code]);
-  }
-  float energy = 0;
-  for (int code = 0; code < format.codes; ++code) energy += energies[format.first_code + code];
+std::span<const SoftBit> HspdschDemodulator::soft_bits(const HspdschSubframe& subframe,
+                                                       const HsdschFormat& format) {
   float gain_sum = 0;
   float squared_gain_sum = 0;
   for (const float gain : subframe.gains) {
     gain_sum += gain;
     squared_gain_sum += gain * gain;
   }
-  if (squared_gain_sum <= 0) return 0;
-  const float noise = gain_sum / kGridCodes;
-  const float signal = energy / static_cast<float>(kSymbolsPerHalf * format.codes) - noise;
-  return std::max(signal, kLeastEsN0 * noise) / squared_gain_sum;
-}
-
-std::span<const SoftBit> HspdschDemodulator::soft_bits(const HspdschSubframe& subframe,
-                                                       const HsdschFormat& format) {
-  const float power = code_power(subframe, format);
-  const float scale = kGridCodes * std::sqrt(power);
-  const ConstSignal grid = subframe.grid[0];
+  const float power = hspdsch_code_power(subframe.energy(format.first_code, format.codes), gain_sum,
+                                         squared_gain_sum);
   const Signal matched = matched_[0].slice(0, format.symbols());
-  for (int code = 0; code < format.codes; ++code) {
-    const int first = code * kHsPdschSymbols;
-    for (int n = 0; n < kHsPdschSymbols; ++n) {
-      matched.set(first + n, scale * grid[n * kGridCodes + format.first_code + code]);
-    }
-    for (int half = 0; half < HspdschSubframe::kHalves; ++half) {
-      std::fill_n(&gains_[first + half * kSymbolsPerHalf], kSymbolsPerHalf,
-                  kGridCodes * power * subframe.gains[half]);
-    }
+  subframe.copy_codes(format.first_code, kGridCodes * std::sqrt(power), matched);
+  constexpr int kRun = HspdschSubframe::kSymbolsPerHalf;
+  for (int first = 0; first < format.symbols(); first += kRun) {
+    std::fill_n(&gains_[first], kRun,
+                kGridCodes * power * subframe.gains[first / kRun % HspdschSubframe::kHalves]);
   }
   const auto soft = std::span(soft_).first(format.channel_bits());
   demodulate(format.modulation, matched, std::span(gains_).first(format.symbols()), soft);

@@ -26,12 +26,22 @@ struct HspdschPosition {
 /// whether it is wanted.
 struct HspdschSubframe {
   static constexpr int kHalves = 2 * kSlotsPerSubframe;
+  static constexpr int kSymbolsPerHalf = kHalfSlotChips / kGridCodes;
 
   SignalBuffer grid{1, kSubframeChips};
   std::array<float, kHalves> gains{};
 
   void take(const EqualisedSlot& slot, const Precoding& precoding);
+
+  /// The mean power of a symbol on these codes, summed over the half slots.
+  float energy(int first_code, int codes) const;
+  /// Fills `out` with the symbols times `scale`, code after code.
+  void copy_codes(int first_code, float scale, Signal out) const;
 };
+
+/// One code's share of the cell's power, for each stream. A symbol's mean power is that share times
+/// its squared gains, plus a sixteenth of its own gain. The sums are over the same half slots.
+float hspdsch_code_power(float energy, float gain_sum, float squared_gain_sum);
 
 class HspdschDemodulator {
  public:
@@ -41,8 +51,6 @@ class HspdschDemodulator {
   std::span<const SoftBit> soft_bits(const HspdschSubframe& subframe, const HsdschFormat& format);
 
  private:
-  static float code_power(const HspdschSubframe& subframe, const HsdschFormat& format);
-
   SignalBuffer matched_;
   std::vector<float> gains_;
   std::vector<SoftBit> soft_;

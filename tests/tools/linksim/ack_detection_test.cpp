@@ -52,9 +52,9 @@ class AckTestBench final : private UplinkSource, private RakeListener {
   void take_power_command(Slot /*slot*/, CombinedBit /*bits*/) override {}
   void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) override {
     const HsdpcchReceiver::Decision decision = receiver_.take(symbol, bit);
-    if (!decision.feedback || decision.subframe.index < kSettlingSubframes) return;
+    if (!decision.answer || decision.subframe.index < kSettlingSubframes) return;
     ++fields_;
-    acks_ += *decision.feedback == HarqFeedback::ack ? 1 : 0;
+    acks_ += decision.answer->front() == HarqFeedback::ack ? 1 : 0;
   }
 
   bool sends_acks_;

@@ -67,7 +67,10 @@ TEST(SamplePath, DoesNotAllocate) {
       {},
       {"channel.model=case2", "ue.antennas=2", "txdiv.scheme=sttd", "channel.speed_kmh=60"},
       {"channel.model=veh-a", "ue.receiver=rake", "txdiv.scheme=mode1", "txdiv.prediction=true"},
-      {"service=dch", "channel.model=flat"}};
+      {"service=dch", "channel.model=flat"},
+      {"hsdsch.mimo=dual-stream", "ue.category=20", "ue.antennas=2", "channel.geometry_db=25",
+       "channel.speed_kmh=30", "txdiv.scheme=eigen-select", "hsdpcch.preamble=true",
+       "hsdpcch.type_a_ratio=3/4"}};
   for (const Assignments& assignments : cases) {
     EXPECT_EQ(allocations_while_running(assignments), 0) << testing::PrintToString(assignments);
   }
