@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "common/control/all_options.h"
+#include "tools/linksim/cqi_code_point.h"
 
 namespace utralab {
 namespace {
@@ -34,8 +35,13 @@ Tally simulate_link_run(const RunOrder& order) {
   return tally;
 }
 
+Tally simulate_cqi_code_run(const RunOrder& order) {
+  return measure_cqi_code(settings_of(order.settings), order.settle_seconds, order.seconds);
+}
+
 constexpr std::array kPointKinds{
-    PointKind{"link", link_run_figures, check_link_run, simulate_link_run}};
+    PointKind{"link", link_run_figures, check_link_run, simulate_link_run},
+    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run}};
 
 }  // namespace
 
