@@ -33,6 +33,7 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
           .ports = four_pilots ? 4 : std::min(config.cell.antennas, 2),
           .antennas = config.ue.antennas,
           .kind = config.ue.receiver,
+          .mpic_stages = config.ue.mpic_stages,
           .carrier_hz = config.downlink_hz,
           .prediction_chips = config.ue.prediction ? feedback_horizon_chips(config) : 0,
           .chip_rate = config.offline.chip_rate,

@@ -65,6 +65,8 @@ CellReceiver::CellReceiver(const Config& config)
       slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
   if (config.prediction_chips > 0)
     predictor_.emplace(std::array{config.prediction_chips / kBlockChips});
+  if (config.kind == ReceiverKind::mpic)
+    mpic_.emplace(config.cell, config.ports, config.antennas, config.mpic_stages);
   for (int port = 0; port < config.ports; port += 2) {
     pilot_channels_.emplace_back(pilot_code(config.cell, port));
   }
@@ -75,6 +77,7 @@ void CellReceiver::start(const FoundCell& cell, SampleTime now) {
   timing_ = CellTiming(cell, config_.carrier_hz);
   estimator_.reset();
   noise_.reset();
+  if (mpic_) mpic_->reset();
   sync_canceller_.start(cell.scrambling_code);
   input_power_ = 0;
   expect_beam({}, 0);
@@ -211,12 +214,21 @@ void CellReceiver::equalise(Slot slot) {
     } else if (fast || half == 0) {
       estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
     }
-    if (fast || half == 0) equaliser_.design(channel_, covariance_, noise_power);
-    slot_.gains[half] = equaliser_.gain();
-    for (int piece = chip; piece < chip + kHalfSlotChips; piece += kPieceChips)
-      equalise_piece(piece);
+    if (mpic_) {
+      mpic_->receive({branches_, scrambling_.chips(), channel_, covariance_}, half, sync_canceller_,
+                     slot_);
+    } else {
+      equalise_half(half, fast || half == 0, noise_power);
+    }
   }
-  noise_.update(slot_, pilot_channels_);
+  if (!mpic_) noise_.update(slot_, pilot_channels_);
+}
+
+void CellReceiver::equalise_half(int half, bool redesign, float noise_power) {
+  if (redesign) equaliser_.design(channel_, covariance_, noise_power);
+  slot_.gains[half] = equaliser_.gain();
+  for (int chip = 0; chip < kHalfSlotChips; chip += kPieceChips)
+    equalise_piece(half * kHalfSlotChips + chip);
 }
 
 void CellReceiver::equalise_piece(int chip_in_slot) {
@@ -246,7 +258,12 @@ void CellReceiver::track() {
   }
 }
 
+void CellReceiver::expect_format(const SharedChannelFormat& format) {
+  if (mpic_) mpic_->expect_format(format);
+}
+
 void CellReceiver::expect_beam(const Precoding& precoding, float power) {
+  if (mpic_) mpic_->expect_precoding(precoding);
   const Precoding common = common_precoding(config_.cell);
   const float common_power = std::max(1 - config_.cell.power.cpich - power, 0.0F);
   covariance_ = {};
@@ -263,6 +280,7 @@ void CellReceiver::expect_beam(const Precoding& precoding, float power) {
 
 void CellReceiver::expect_beams(std::span<const Weights> beams, float power) {
   expect_beam({Weights{}}, power);
+  if (mpic_) mpic_->expect_precoding({beams.front()});
   const float each = power / static_cast<float>(beams.size());
   for (const Weights& beam : beams) {
     for (int row = 0; row < config_.ports; ++row) {
@@ -301,18 +319,7 @@ float CellReceiver::gain_per_channel_power() const {
 }
 
 WeightMatrix CellReceiver::gram_of(const ChannelPaths& channel) const {
-  WeightMatrix gram{};
-  for (int m = 0; m < channel.size; ++m) {
-    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
-      const Complex* gains = &channel.modes[m][link_index(config_.ports, antenna, 0)];
-      for (int row = 0; row < config_.ports; ++row) {
-        for (int column = 0; column < config_.ports; ++column) {
-          gram[row][column] += std::conj(gains[row]) * gains[column];
-        }
-      }
-    }
-  }
-  return gram;
+  return port_gram(channel, config_.ports, config_.antennas);
 }
 
 }  // namespace utralab

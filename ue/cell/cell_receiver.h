@@ -11,6 +11,7 @@
 #include "ue/cell/cell_timing.h"
 #include "ue/cell/equalised_slot.h"
 #include "ue/cell/equaliser.h"
+#include "ue/cell/mpic/multipath_canceller.h"
 #include "ue/cell/noise_tracker.h"
 #include "ue/cell/sync_canceller.h"
 #include "ue/genie.h"
@@ -25,6 +26,7 @@ class CellReceiver {
     int ports = 1;    ///< To estimate. Up to 2 need only the Release 99 pilots.
     int antennas = 1;
     ReceiverKind kind = ReceiverKind::mmse;
+    int mpic_stages = MultipathCanceller::kMostStages;
     double carrier_hz = 0;  ///< See CellTiming.
     /// How far past the newest pilots predicted_gram() looks.
     double prediction_chips = 0;
@@ -61,6 +63,10 @@ class CellReceiver {
   void expect_beams(std::span<const Weights> beams, float power);
   /// The same in full: the covariance of the ports' chips, which must be positive definite.
   void expect_covariance(const WeightMatrix& covariance) { covariance_ = covariance; }
+  /// Tells ReceiverKind::mpic what the HS-PDSCH carries, on the beam of expect_beam(), from the
+  /// next slot until the next call. A format that is missing, late or wrong only slows the
+  /// cancellation.
+  void expect_format(const SharedChannelFormat& format);
 
   /// The Gram matrix of the ports' channels (FeedbackEncoder), from the newest pilots.
   WeightMatrix newest_gram();
@@ -92,6 +98,7 @@ class CellReceiver {
   WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
   void equalise(Slot slot);
+  void equalise_half(int half, bool redesign, float noise_power);
   void equalise_piece(int chip_in_slot);
   void track();
 
@@ -116,6 +123,7 @@ class CellReceiver {
   std::vector<GridChannel> pilot_channels_;
   NoiseTracker noise_;
   Equaliser equaliser_;
+  std::optional<MultipathCanceller> mpic_;  ///< In place of the equaliser and its noise tracker.
   SyncCanceller sync_canceller_;
   SignalBuffer streams_;
   EqualisedSlot slot_;

@@ -13,6 +13,7 @@ HsdschReceiver::HsdschReceiver(const SharedChannelReceiverParts& parts)
     : setup_(parts.config),
       harq_(setup_, parts.mac),
       jobs_(parts.worker, kDecodingJobs, [this](DecodingJob& job) { run_job(job); }),
+      cell_(parts.cell),
       status_(parts.status),
       trace_(parts.trace) {
   for (const ChannelCode code : parts.codes.hsscch) {
@@ -65,6 +66,8 @@ void HsdschReceiver::note_message(Subframe subframe, const HsscchMessage& messag
     const HsscchMessage block = message.block(n);
     if (block.redundancy_version == 0) restarted_.set(block.harq_process);
   }
+  cell_.expect_format({kGridCodes, message.first_code, message.codes,
+                       message.secondary ? std::nullopt : std::optional(message.modulation)});
   status_.note_link_up();
   status_.bits_per_symbol = bits_per_symbol(message.modulation);
   status_.codes = message.codes;

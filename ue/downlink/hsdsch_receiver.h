@@ -56,6 +56,7 @@ class HsdschReceiver {
   HsdschSetup setup_;
   HarqReceiver harq_;
   JobQueue<DecodingJob> jobs_;
+  CellReceiver& cell_;
   LinkStatus& status_;
   const TracePort& trace_;
   LoadLimit load_limit_;
