@@ -29,6 +29,8 @@ Options channel_options() {
       {"channel.bearing_timeline", TextType{}, std::nullopt, "The bearing, in the same form."},
       {"channel.correlation", Choices{{"none", "micro", "macro", "subarray"}}, "none",
        "Correlation between the Node B's antennas, for models other than scm."},
+      {"channel.calibrated", BooleanType{}, "false",
+       "Aligns the Node B's transmit chains. Otherwise each adds a fixed random phase."},
       {"channel.chip_spaced", BooleanType{}, "false",
        "Splits each path's power between the two nearest whole chips, as TR 25.869 does."},
       {"channel.bs_spacing", kWavelengths, "0.5",

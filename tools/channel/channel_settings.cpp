@@ -39,6 +39,8 @@ void ChannelSettings::set(std::string_view key, std::string_view text) {
     geometry_db = real_from_text(key, text, -40, 200);
   } else if (key == "channel.correlation") {
     correlation = AntennaCorrelation{choice_from_text(key, text, kAntennaCorrelationNames)};
+  } else if (key == "channel.calibrated") {
+    calibrated = flag_from_text(key, text);
   } else if (key == "channel.chip_spaced") {
     chip_spaced = flag_from_text(key, text);
   } else if (key == "channel.uplink") {

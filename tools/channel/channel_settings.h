@@ -40,6 +40,7 @@ struct ChannelSettings {
                                                                  "channel.geometry_timeline",
                                                                  "channel.bearing_timeline",
                                                                  "channel.correlation",
+                                                                 "channel.calibrated",
                                                                  "channel.chip_spaced",
                                                                  "channel.bs_spacing",
                                                                  "channel.bs_positions",
@@ -64,6 +65,7 @@ struct ChannelSettings {
   std::optional<double> speed_kmh;  ///< If unset, a TS 25.101 case's own speed, or else 3.
   double geometry_db = 15;          ///< Îor/Ioc at each UE antenna, for a Node B at full power.
   AntennaCorrelation correlation = AntennaCorrelation::none;
+  bool calibrated = false;    ///< The Node B's transmit chains all have the same phase.
   bool chip_spaced = false;   ///< Splits each path between the two nearest whole chips.
   bool uplink = true;         ///< If false, the Node B hears only noise.
   double uplink_snr_db = 10;  ///< Ec/N0 at each Node B antenna, for a UE at full power.

@@ -1,4 +1,4 @@
-// The fixed random phase that each transmit chain adds: the radios are not calibrated.
+// The fixed random phase that each transmit chain adds, unless the Node B is calibrated.
 #pragma once
 
 #include <array>
@@ -13,6 +13,7 @@ namespace utralab {
 inline std::array<Complex, kMaxAntennas> transmit_chain_phases(const ChannelSettings& settings,
                                                                Direction direction,
                                                                std::uint32_t transmitter_id) {
+  if (settings.calibrated && direction == Direction::downlink) return {1, 1, 1, 1};
   Random random(settings.seed,
                 direction == Direction::downlink ? "downlink chains" : "uplink chains",
                 transmitter_id);

@@ -45,6 +45,15 @@ TEST(ChipRateChannel, AppliesTheGainsThatItTellsWhateverTheBlockSize) {
   }
 }
 
+TEST(ChipRateChannel, ChainsAddPhasesUnlessCalibrated) {
+  for (const bool calibrated : {false, true}) {
+    const ChipRateChannel channel({.model = "static", .calibrated = calibrated}, 4, 1, 2e9);
+    std::array<Complex, 4> gains;
+    channel.gains_at(0, gains);
+    for (const Complex gain : gains) EXPECT_EQ(std::abs(gain - Complex(1)) < 1e-6F, calibrated);
+  }
+}
+
 TEST(ChipRateChannel, AddsNoiseForTheGeometry) {
   ChipRateChannel channel(ChannelSettings::parse({{"channel.geometry_db", "3"}}), 1, 1);
   const SignalBuffer silence(1, 200'000);
