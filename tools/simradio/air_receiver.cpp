@@ -19,6 +19,8 @@ AirReceiver::AirReceiver(const Air& air, const DeviceSettings& settings, int ant
       direction_(settings.received_direction()),
       transmitted_(kMaxAntennas, kMaxPacketSamples + kMaxPathSamples + 2 * kDelayTaps),
       received_(antennas, kMaxPacketSamples) {
+  // Refuses too few antenna positions now, and not only when a transmitter is first heard.
+  link_arrays(channel_, {.direction = direction_, .tx_antennas = 1, .rx_antennas = antennas});
   auto source = sources_.begin();
   for (int index = 0; index < kMaxNodes; ++index) {
     if (index != air.own_index()) (source++)->seat = &air.seat(index);
