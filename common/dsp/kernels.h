@@ -31,7 +31,7 @@ void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, 
 void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
               std::span<float> out);
 
-/// out[lag] = sum over i in `positions` of conj(reference[i]) * samples[i + lag], for 16 lags.
+/// out[lag] = sum of conj(reference[i]) * samples[i + lag] over the rising `positions` i; 16 lags.
 void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
                     ConstSignal samples, Signal out);
 

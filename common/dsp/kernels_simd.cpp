@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bit>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/dsp/kernels_simd.cpp"
@@ -181,6 +182,29 @@ void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const floa
   }
 }
 
+#if HWY_TARGET <= HWY_AVX3
+/// Lanes `First` and on of `low`, and then those of `high`. Highway 1.0.3 lacks it.
+template <int First>
+HWY_INLINE Vector lanes_from(Vector low, Vector high) {
+  return {_mm512_castsi512_ps(_mm512_maskz_alignr_epi32(0xFFFF, _mm512_castps_si512(high.raw),
+                                                        _mm512_castps_si512(low.raw), First))};
+}
+
+/// Adds the 16 positions from `i`. Loads across cache lines limit correlate_lags(), so this one
+/// loads only the real parts for each position, and shifts the imaginary ones between registers.
+template <int... Offsets>
+HWY_INLINE void add_run(ConstSignal reference, ConstSignal samples, int i, ComplexVector (&sums)[4],
+                        std::integer_sequence<int, Offsets...> /*offsets*/) {
+  const Vector low = load_once(samples.im + i);
+  const Vector last = load_once(samples.im + i + kLanes - 1);
+  const Vector high = lanes_from<1>(last, last);
+  ((sums[Offsets % 4] =
+        product<true>({load_once(samples.re + i + Offsets), lanes_from<Offsets>(low, high)},
+                      broadcast(reference[i + Offsets]), sums[Offsets % 4])),
+   ...);
+}
+#endif
+
 void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
                     ConstSignal samples, Signal out) {
   constexpr int kUnroll = 4;
@@ -192,6 +216,12 @@ void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positi
       return product<true>(load(samples, i + lag), broadcast(reference[i]), sum);
     };
     int n = 0;
+#if HWY_TARGET <= HWY_AVX3
+    for (; n + kLanes <= count && positions[n + kLanes - 1] == positions[n] + kLanes - 1;
+         n += kLanes) {
+      add_run(reference, samples, positions[n], sums, std::make_integer_sequence<int, kLanes>());
+    }
+#endif
     for (; n + kUnroll <= count; n += kUnroll) {
       for (int u = 0; u < kUnroll; ++u) sums[u] = add_position(n + u, sums[u]);
     }
@@ -253,7 +283,53 @@ HWY_INLINE void transform_codes(ComplexVector (&values)[kCodes / kLanes]) {
   }
 }
 
+/// A bit for each code that has a symbol other than zero.
+unsigned codes_in_use(ConstSignal grid) {
+  unsigned codes = 0;
+  for (int first = 0; first < kCodes; first += kLanes) {
+    ComplexVector bits;
+    for (int i = first; i < grid.size; i += kCodes) {
+      const ComplexVector value = load(grid, i);
+      bits = {hn::Or(bits.re, value.re), hn::Or(bits.im, value.im)};
+    }
+    std::uint8_t unused[8] = {};
+    hn::StoreMaskBits(kTag, hn::Or(bits.re, bits.im) == hn::Zero(kTag), unused);
+    codes |= (~(unused[0] | unsigned{unused[1]} << 8) & ((1U << kLanes) - 1)) << first;
+  }
+  return codes;
+}
+
+/// For a grid that is empty but for the `Used` codes in `codes`.
+template <int Used>
+void spread_few(ConstSignal grid, unsigned codes, ConstSignal scrambling, Signal chips) {
+  int columns[Used];
+  Vector signs[Used][kCodes / kLanes];
+  for (int n = 0; n < Used; ++n, codes &= codes - 1) {
+    columns[n] = std::countr_zero(codes);
+    const float* code = &kWalsh[kCodes * reverse_four_bits(columns[n])];
+    for (int v = 0; v < kCodes / kLanes; ++v) signs[n][v] = hn::LoadU(kTag, code + v * kLanes);
+  }
+  for (int i = 0; i < chips.size; i += kCodes) {
+    ComplexVector symbols[Used];
+    for (int n = 0; n < Used; ++n) symbols[n] = broadcast(grid[i + columns[n]]);
+    for (int v = 0; v < kCodes / kLanes; ++v) {
+      ComplexVector sum;
+      for (int n = 0; n < Used; ++n) {
+        sum = {hn::MulAdd(signs[n][v], symbols[n].re, sum.re),
+               hn::MulAdd(signs[n][v], symbols[n].im, sum.im)};
+      }
+      store(product(sum, load(scrambling, i + v * kLanes)), chips, i + v * kLanes);
+    }
+  }
+}
+
 void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
+  // A cell with no HS-PDSCH uses two codes at most. The first row rules most others out.
+  if (chips.size > 0 && std::popcount(codes_in_use(grid.slice(0, kCodes))) <= 2) {
+    const unsigned codes = codes_in_use(grid.slice(0, chips.size));
+    if (std::popcount(codes) == 1) return spread_few<1>(grid, codes, scrambling, chips);
+    if (std::popcount(codes) == 2) return spread_few<2>(grid, codes, scrambling, chips);
+  }
   for (int i = 0; i < chips.size; i += kCodes) {
     ComplexVector values[kCodes / kLanes];
     for (int v = 0; v < kCodes / kLanes; ++v) values[v] = load(grid, i + v * kLanes);

@@ -19,6 +19,11 @@ constexpr int kLookaheadBlocks = kEstimateLookaheadChips / kBlockChips;
 constexpr int kPieceChips = kSlotChips / 8;
 static_assert(kPieceChips >= kSyncChips);
 
+// With room for chip-rate input that has run ahead. Whole cache lines keep the blocks aligned.
+constexpr int kBranchHistoryChips = (kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips +
+                                     kBlockSamples + kVectorFloats - 1) /
+                                    kVectorFloats * kVectorFloats;
+
 constexpr float kInputPowerGain = 1.0F / 64;
 
 // Above this Doppler shift (30 Hz), one filter for a whole slot would be off by over -32 dB.
@@ -54,8 +59,7 @@ CellReceiver::CellReceiver(const Config& config)
     : config_(config),
       samples_(config.antennas, 3 * kBlockSamples, kBlockSamples),
       filter_(kBlockChips),
-      branches_(kBranchesPerAntenna * config.antennas,
-                kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips, kBlockChips),
+      branches_(kBranchesPerAntenna * config.antennas, kBranchHistoryChips, kBlockSamples),
       correlator_(pilot_code(config.cell, 2), config.chip_rate),
       symbol_profiles_{SignalBuffer(2 * config.antennas, kLags),
                        SignalBuffer(2 * config.antennas, kLags)},
@@ -85,15 +89,16 @@ void CellReceiver::start(const FoundCell& cell, SampleTime now) {
 }
 
 void CellReceiver::resume(SampleTime now) {
-  samples_.restart(config_.chip_rate ? now / kSamplesPerChip : now);
+  samples_.restart(now);
   first_slot_ = Slot::containing(std::llround(timing_.chip_at(now)) - 1) + 1;
-  branches_.restart(first_slot_.first_chip() + kFilterAheadChips - kBlockChips);
+  filtered_end_ = first_slot_.first_chip() + kFilterAheadChips - kBlockChips;
+  branches_.restart(config_.chip_rate ? now / kSamplesPerChip : filtered_end_);
   estimator_.forget_gains();
 }
 
 void CellReceiver::renumber(std::int64_t frames) {
   timing_.renumber(frames * kFrameChips);
-  if (config_.chip_rate) samples_.renumber(frames * kFrameChips);
+  filtered_end_ += frames * kFrameChips;
   branches_.renumber(frames * kFrameChips);
   first_slot_ = first_slot_ + frames * kSlotsPerFrame;
 }
@@ -115,7 +120,12 @@ void CellReceiver::take_predictor_from(CellReceiver& other) {
   predictor_.swap(other.predictor_);
 }
 
-void CellReceiver::push(ConstSignals samples) { samples_.append(samples.size).copy_from(samples); }
+void CellReceiver::push(ConstSignals samples) {
+  if (!config_.chip_rate) return samples_.append(samples.size).copy_from(samples);
+  // Chips need no filter, so they go straight to where its output would.
+  const Signals chips = branches_.append(samples.size);
+  for (int a = 0; a < samples.channels; ++a) chips[kBranchesPerAntenna * a].copy_from(samples[a]);
+}
 
 const EqualisedSlot* CellReceiver::next_slot() {
   while (can_filter()) {
@@ -136,36 +146,38 @@ const EqualisedSlot* CellReceiver::next_slot() {
 }
 
 Block CellReceiver::newest_pilots() const {
-  return Block::containing(branches_.end() - kFilterAheadChips) - 1;
+  return Block::containing(filtered_end_ - kFilterAheadChips) - 1;
 }
 
 MatchedFilter::Window CellReceiver::next_window() const {
   // The filter keeps one timing for the run, so take the timing of its middle.
   constexpr int kMiddle = kBlockChips / 2;
   return MatchedFilter::window(
-      timing_.sample_of(branches_.end() + kMiddle) - kSamplesPerChip * kMiddle, kBlockChips);
+      timing_.sample_of(filtered_end_ + kMiddle) - kSamplesPerChip * kMiddle, kBlockChips);
 }
 
 ChipTime CellReceiver::received_chips() const {
-  return config_.chip_rate ? samples_.end() : std::llround(timing_.chip_at(samples_.end()));
+  return config_.chip_rate ? branches_.end() : std::llround(timing_.chip_at(samples_.end()));
 }
 
 bool CellReceiver::can_filter() const {
-  return (config_.chip_rate ? branches_.end() + kBlockChips : next_window().end()) <=
-         samples_.end();
+  return config_.chip_rate ? filtered_end_ + kBlockChips <= branches_.end()
+                           : next_window().end() <= samples_.end();
 }
 
 float CellReceiver::filter_chips() {
   if (config_.chip_rate) {
-    const ConstSignals input = samples_.at(branches_.end(), kBlockChips);
-    const Signals chips = branches_.append(kBlockChips);
-    for (int a = 0; a < input.channels; ++a) chips[kBranchesPerAntenna * a].copy_from(input[a]);
-    return usable_chip_power(chips);
+    const ConstSignals chips = branches_.at(filtered_end_, kBlockChips);
+    filtered_end_ += kBlockChips;
+    float sum = 0;
+    for (int a = 0; a < config_.antennas; ++a) sum += energy(chips[kBranchesPerAntenna * a]);
+    return sum / static_cast<float>(kBlockChips * config_.antennas);
   }
   const MatchedFilter::Window window = next_window();
   const Signals chips = branches_.append(kBlockChips);
   filter_.filter(window, samples_.at(window.first, window.size), timing_.carrier_at(window.first),
                  chips);
+  filtered_end_ += kBlockChips;
   return usable_chip_power(chips);
 }
 
@@ -247,7 +259,7 @@ void CellReceiver::equalise_piece(int chip_in_slot) {
 }
 
 void CellReceiver::track() {
-  timing_.track(branches_.end(), estimator_.take_lateness_chips(channel_),
+  timing_.track(filtered_end_, estimator_.take_lateness_chips(channel_),
                 estimator_.take_rotation_rad());
   // The timing loop holds the paths where they are, which alone would let both wander together.
   const float mean_delay = estimator_.mean_delay_chips();

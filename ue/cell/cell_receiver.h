@@ -110,6 +110,7 @@ class CellReceiver {
   SlidingSignals samples_;
   MatchedFilter filter_;
   SlidingSignals branches_;
+  ChipTime filtered_end_ = 0;  ///< The end of branches_, except that chip-rate input runs ahead.
   float input_power_ = 0;
 
   SymbolCorrelator correlator_;

@@ -2,6 +2,7 @@
 #include "common/dsp/kernels.h"
 
 #include <array>
+#include <numeric>
 #include <vector>
 
 #include "tests/support/each_instruction_set.h"
@@ -92,7 +93,11 @@ TEST_F(Kernels, MixRows) {
 }
 
 TEST_F(Kernels, CorrelateLags) {
-  const std::vector<std::uint16_t> positions{0, 1, 2, 5, 8, 13, 21, 34, 55, 89, 255};
+  // Two runs that have a faster form, and then scattered positions.
+  std::vector<std::uint16_t> positions(32);
+  std::iota(positions.begin(), positions.begin() + 16, 3);
+  std::iota(positions.begin() + 16, positions.end(), 40);
+  for (std::uint16_t i = 60; i < 256; i += 9) positions.push_back(i);
   for_each_instruction_set([&] {
     correlate_lags(in[0], positions, in[1], out[0]);
     expect_signal(out[0].slice(0, 16), [&](int lag) {
@@ -115,13 +120,26 @@ TEST_F(Kernels, SpreadingFollowsTheCodeTree) {
     }
     codes = children;
   }
-  for_each_instruction_set([&] {
-    spread(in[0], in[1], out[0]);
+  const auto expect_spread = [&](ConstSignal grid) {
+    spread(grid, in[1], out[0]);
     expect_signal(out[0], [&](int i) {
       Complex sum;
-      for (int k = 0; k < 16; ++k) sum += codes[k][i % 16] * in[0][i - i % 16 + k];
+      for (int k = 0; k < 16; ++k) sum += codes[k][i % 16] * grid[i - i % 16 + k];
       return sum * in[1][i];
     });
+  };
+  for_each_instruction_set([&] {
+    expect_spread(in[0]);
+    // Grids with none to three codes in use, the last of them only in the last row.
+    const Signal sparse = out[2];
+    sparse.clear();
+    expect_spread(sparse);
+    for (const int code : {3, 14}) {
+      for (int i = code; i < sparse.size; i += 16) sparse.set(i, in[0][i]);
+      expect_spread(sparse);
+    }
+    sparse.set(sparse.size - 7, {0, 1});
+    expect_spread(sparse);
     despread(in[0], in[1], out[1]);
     expect_signal(out[1], [&](int i) {
       Complex sum;
