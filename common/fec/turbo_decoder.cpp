@@ -127,7 +127,22 @@ void TurboDecoder::load(TurboStreams<const SoftBit> in) {
   reset_edges(all.second, all.windows);
 }
 
-TurboDecoder::Result TurboDecoder::decode(TurboStreams<const SoftBit> in, std::span<Bit> out,
+void TurboDecoder::load_extra(ExtraParity<const SoftBit> extra) {
+  TurboWindows& all = *windows_;
+  // The tail follows the block in these streams as it does in the trellis.
+  const int steps = block_bits_ + turbo_trellis::kTailSteps;
+  load_turbo_plane(all, extra.first.first(steps), all.first_extra);
+  load_turbo_plane(all, extra.second.first(steps), all.second_extra);
+  // The two parity bits of a step share the range of one.
+  constexpr SoftBit kLimit = TurboWindows::kChannelLimit / 2;
+  for (TurboWindows::Plane* plane :
+       {&all.first.parity, &all.second.parity, &all.first_extra, &all.second_extra}) {
+    for (SoftBit& value : *plane) value = std::clamp<SoftBit>(value, -kLimit, kLimit);
+  }
+}
+
+TurboDecoder::Result TurboDecoder::decode(TurboStreams<const SoftBit> in,
+                                          ExtraParity<const SoftBit> extra, std::span<Bit> out,
                                           int max_iterations, bool stop_early) {
   check_turbo_sizes(out.size(), in.systematic.size(), in.parity1.size(), in.parity2.size());
   if (max_iterations < 1 || max_iterations > kMaxIterations) {
@@ -136,7 +151,12 @@ TurboDecoder::Result TurboDecoder::decode(TurboStreams<const SoftBit> in, std::s
   }
   if (std::ssize(out) != block_bits_) set_block_size(static_cast<int>(out.size()));
   load(in);
-  const bool sparse = windows_->windows > 1 && is_sparse(in.parity1);
+  windows_->has_extra = !extra.empty();
+  if (windows_->has_extra) {
+    check_turbo_sizes(out.size(), in.systematic.size(), extra.first.size(), extra.second.size());
+    load_extra(extra);
+  }
+  const bool sparse = windows_->windows > 1 && extra.empty() && is_sparse(in.parity1);
 
   // The second constituent goes first, so that an iteration ends in the order of the block.
   Result result{.iterations = 0, .converged = false};

@@ -32,11 +32,17 @@ class TurboDecoder {
   /// Throws InputError unless K is from 40 to 5114, each stream has K + 4 values and
   /// `max_iterations` is from 1 to kMaxIterations.
   Result decode(TurboStreams<const SoftBit> in, std::span<Bit> out, int max_iterations = 8,
-                bool stop_early = true);
+                bool stop_early = true) {
+    return decode(in, {}, out, max_iterations, stop_early);
+  }
+  /// The same for the rate 1/5 code, unless `extra` is empty. Parity is then clamped to 32 nats.
+  Result decode(TurboStreams<const SoftBit> in, ExtraParity<const SoftBit> extra,
+                std::span<Bit> out, int max_iterations = 8, bool stop_early = true);
 
  private:
   void set_block_size(int block_bits);
   void load(TurboStreams<const SoftBit> in);
+  void load_extra(ExtraParity<const SoftBit> extra);
 
   int block_bits_ = 0;
   std::unique_ptr<TurboWindows> windows_;

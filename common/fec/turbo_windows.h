@@ -55,6 +55,7 @@ struct TurboWindows {
 
   int windows = 0;
   int steps = 0;
+  bool has_extra = false;
   alignas(kCacheLineBytes) Plane systematic;
   Constituent first;
   Constituent second;
@@ -63,6 +64,10 @@ struct TurboWindows {
   /// Within a pass: systematic plus a priori values, and the forward metrics of even steps.
   alignas(kCacheLineBytes) Plane input;
   alignas(kCacheLineBytes) std::array<SoftBit, kCells / 2 * turbo_trellis::kStates> checkpoints;
+
+  /// Each constituent's ExtraParity, if the code has any.
+  alignas(kCacheLineBytes) Plane first_extra;
+  alignas(kCacheLineBytes) Plane second_extra;
 };
 
 struct TurboPass {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <numeric>
+#include <type_traits>
 
 #include "common/fec/packed_bits.h"
 
@@ -112,8 +113,18 @@ struct Branches {
   }
 };
 
+/// The same with ExtraParity.
+struct ExtraBranches : Branches {
+  Vector extra;
+
+  HWY_INLINE Vector follow(Vector metric, int state, int bit) const {
+    const Vector usual = Branches::follow(metric, state, bit);
+    return turbo_trellis::extra_parity(state, bit) != 0 ? hn::Sub(usual, extra) : usual;
+  }
+};
+
 // The loops over states must unroll, so that the trellis is worked out by the compiler.
-HWY_INLINE Metrics step_forward(const Metrics& before, const Branches& branches) {
+HWY_INLINE Metrics step_forward(const Metrics& before, const auto& branches) {
   Metrics after;
   HWY_UNROLL(8)
   for (int state = 0; state < kStates; ++state) {
@@ -127,8 +138,7 @@ HWY_INLINE Metrics step_forward(const Metrics& before, const Branches& branches)
 }
 
 /// Moves `backward` over one step, and returns that step's a posteriori value.
-HWY_INLINE Vector step_backward(Metrics& backward, const Metrics& forward,
-                                const Branches& branches) {
+HWY_INLINE Vector step_backward(Metrics& backward, const Metrics& forward, const auto& branches) {
   const Metrics after = backward;
   Vector best_zero;
   Vector best_one;
@@ -170,8 +180,10 @@ HWY_INLINE void store_metrics(const Metrics& metrics, SoftBit* to, int spacing,
 }
 
 // The recursions of one constituent, over the windows from `window` on that fit a vector.
-template <bool kFirst>
+template <bool kFirst, bool kExtra>
 class WindowGroup {
+  using Step = std::conditional_t<kExtra, ExtraBranches, Branches>;
+
  public:
   WindowGroup(TurboWindows& all, int window)
       : all_(all),
@@ -214,7 +226,7 @@ class WindowGroup {
     const Vector gain = hn::Set(kTag, gain_q15);
     const SoftBit* checkpoint = all_.checkpoints.data() + all_.steps / 2 * kCheckpointSize;
     Metrics metrics = load_metrics(&own_.backward_edges[0][window_ + 1], kEdgeSpacing);
-    const auto run_step = [&](int cell, const Metrics& before, Branches branches) HWY_ATTR {
+    const auto run_step = [&](int cell, const Metrics& before, Step branches) HWY_ATTR {
       const Vector posterior = step_backward(metrics, before, branches);
       if constexpr (kReply) {
         const Vector extrinsic = hn::MulFixedPoint15(hn::Sub(posterior, branches.input), gain);
@@ -229,7 +241,7 @@ class WindowGroup {
         const int cell = stride + step * kRow;
         checkpoint -= kCheckpointSize;
         const Metrics kept = load_metrics(checkpoint, kLanes, step == 0);
-        const Branches branches = branches_at(cell);
+        const Step branches = branches_at(cell);
         run_step(cell + kRow, step_forward(kept, branches), branches_at(cell + kRow));
         run_step(cell, kept, branches);
       }
@@ -249,8 +261,13 @@ class WindowGroup {
     hn::Store(plus_systematic(message, cell), kTag, &all_.input[cell]);
   }
 
-  HWY_INLINE Branches branches_at(int cell) const {
-    return {hn::Load(kTag, &all_.input[cell]), hn::Load(kTag, &own_.parity[cell])};
+  HWY_INLINE Step branches_at(int cell) const {
+    const Branches usual{hn::Load(kTag, &all_.input[cell]), hn::Load(kTag, &own_.parity[cell])};
+    if constexpr (kExtra) {
+      return {usual, hn::Load(kTag, &(kFirst ? all_.first_extra : all_.second_extra)[cell])};
+    } else {
+      return usual;
+    }
   }
 
   // The first constituent adds the systematic bits on both ways, so they need no interleaving.
@@ -264,13 +281,13 @@ class WindowGroup {
   int end_;
 };
 
-template <bool kFirst, bool kFetch, bool kReply>
+template <bool kFirst, bool kFetch, bool kReply, bool kExtra = false>
 HWY_NOINLINE HWY_FLATTEN void sweep(TurboWindows& all, float gain) {
   TurboWindows::Constituent& own = kFirst ? all.first : all.second;
   // No window may see an edge of this same sweep, or results would depend on the vector width.
   TurboWindows::Edges forward_ends = own.forward_edges;
   for (int window = 0; window < all.windows; window += kLanes) {
-    const WindowGroup<kFirst> group(all, window);
+    const WindowGroup<kFirst, kExtra> group(all, window);
     group.template forward<kFetch>(forward_ends);
     group.template backward<kReply>(static_cast<SoftBit>(gain * 0x1p15F));
   }
@@ -283,7 +300,9 @@ HWY_NOINLINE HWY_FLATTEN void sweep(TurboWindows& all, float gain) {
 
 template <bool kFirst>
 void run_constituent(TurboWindows& all, TurboPass pass) {
-  if (pass.rehearse) {
+  if (all.has_extra) {
+    sweep<kFirst, true, true, true>(all, pass.gain);
+  } else if (pass.rehearse) {
     sweep<kFirst, true, false>(all, pass.gain);
     sweep<kFirst, false, true>(all, pass.gain);
   } else {

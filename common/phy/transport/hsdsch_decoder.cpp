@@ -13,6 +13,10 @@ namespace {
 constexpr int kUnsettledBlocksToGiveUp = 2;
 constexpr int kFairIterations = 4;
 
+bool is_erased(std::span<const SoftBit> sums) {
+  return std::ranges::all_of(sums, [](SoftBit sum) { return sum == 0; });
+}
+
 }  // namespace
 
 SoftBuffer::SoftBuffer(int capacity_bits) : sums_(std::max(capacity_bits, 0)) {}
@@ -51,7 +55,7 @@ bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
   const HsdschLayout layout(format, soft_buffer_bits);
   const std::span<SoftBit> sums = buffer.sums_for(format.block_bits, layout.buffer_bits());
   combine(layout, soft, sums);
-  if (std::ranges::all_of(sums, [](SoftBit sum) { return sum == 0; })) return false;
+  if (is_erased(sums)) return false;
   if (!turbo_decode(layout, sums, max_iterations)) return false;
 
   const std::span<Bit> with_crc =
@@ -77,6 +81,10 @@ bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const Sof
                                  int max_iterations) {
   const CodeBlocks& code_blocks = layout.code_blocks;
   const int coded_bits = code_blocks.coded_bits();
+  // Until some extra parity has come, the faster decoder of the standard's code does the same.
+  const std::span<const SoftBit> extra_sums =
+      sums.subspan(layout.streams[2].buffer_offset + layout.streams[2].first_stage.output_bits());
+  const bool has_extra = !is_erased(extra_sums);
   int unsettled = 0;
   for (int n = 0; n < code_blocks.count; ++n) {
     if (unsettled >= kUnsettledBlocksToGiveUp && max_iterations >= kFairIterations) return false;
@@ -86,9 +94,14 @@ bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const Sof
       stream.first_stage.depuncture(sums.subspan(stream.buffer_offset), bits, n * coded_bits);
       return bits;
     };
+    ExtraParity<const SoftBit> extra;
+    if (has_extra) {
+      extra = {extra_sums.subspan(n * coded_bits, coded_bits),
+               extra_sums.subspan(code_blocks.stream_bits() + n * coded_bits, coded_bits)};
+    }
     // The systematic bits open the buffer, and are never punctured there.
     const TurboDecoder::Result result =
-        turbo_.decode({sums.subspan(n * coded_bits, coded_bits), parity(1), parity(2)},
+        turbo_.decode({sums.subspan(n * coded_bits, coded_bits), parity(1), parity(2)}, extra,
                       std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
                       max_iterations);
     unsettled += result.converged ? 0 : 1;

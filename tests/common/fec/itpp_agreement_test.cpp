@@ -109,5 +109,31 @@ TEST(ItppAgreement, TurboEncoder) {
   }
 }
 
+TEST(ItppAgreement, TurboEncoderWithExtraParity) {
+  Random random(5);
+  TurboEncoder encoder;
+  for (const int size : {40, 47, 824, 5114}) {
+    const std::vector<Bit> block = random_block(random, size);
+    itpp::Turbo_Codec codec;
+    codec.set_parameters("013 015 017", "013 015 017", 4,
+                         itpp::wcdma_turbo_interleaver_sequence(size));
+    itpp::bvec expected;
+    codec.encode(to_itpp(block), expected);
+
+    std::vector<Bit> usual(3 * size + 12);
+    std::array<std::vector<Bit>, 2> extra = {std::vector<Bit>(size + 4, 1),
+                                             std::vector<Bit>(size + 4, 1)};
+    encoder.encode(block, thirds_of(usual), {extra[0], extra[1]});
+    // IT++ sends five bits a step, and then three for each step of each tail.
+    for (int n = 0; n < 2; ++n) {
+      for (int i = 0; i < size + 3; ++i) {
+        const int place = i < size ? 5 * i + 2 + 2 * n : 5 * size + 9 * n + 3 * (i - size) + 2;
+        ASSERT_EQ(extra[n][i], expected[place].value()) << "step " << i << ", K = " << size;
+      }
+      EXPECT_EQ(extra[n].back(), 0);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace utralab

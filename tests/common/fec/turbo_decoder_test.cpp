@@ -66,6 +66,54 @@ class TurboDecoderTest : public testing::Test {
   std::vector<Bit> decoded;
 };
 
+struct RateFifthBlock {
+  RateFifthBlock(Random& random, int size)
+      : block(random_block(random, size)), coded(5 * (size + 4)) {
+    TurboEncoder().encode(block, {stream(coded, 0), stream(coded, 1), stream(coded, 2)},
+                          {stream(coded, 3), stream(coded, 4)});
+  }
+
+  template <class T>
+  static std::span<T> stream(std::vector<T>& values, int n) {
+    return std::span(values).subspan(n * values.size() / 5, values.size() / 5);
+  }
+  std::vector<Bit> decode(TurboDecoder& decoder, std::vector<SoftBit> soft) const {
+    std::vector<Bit> decoded(block.size());
+    decoder.decode({stream(soft, 0), stream(soft, 1), stream(soft, 2)},
+                   {stream(soft, 3), stream(soft, 4)}, decoded);
+    return decoded;
+  }
+
+  std::vector<Bit> block;
+  std::vector<Bit> coded;
+};
+
+// The rate 1/3 code needs 0.5 dB, and so would this one if its extra parity were mere repetition.
+TEST_F(TurboDecoderTest, ExtraParityGainsOnRateOneThird) {
+  int lost = 0;
+  for (int n = 0; n < 30; ++n) {
+    const RateFifthBlock sent(random, 5114);
+    const std::vector<SoftBit> received =
+        send_through_noise(sent.coded, 0.2 - db_from_power(5.0), random);
+    lost += sent.decode(decoder, received) != sent.block ? 1 : 0;
+  }
+  EXPECT_LE(lost, 3);
+}
+
+TEST_F(TurboDecoderTest, ExtraParityIsTheSameOnEveryInstructionSetAndNeverOverflows) {
+  for (const int size : {40, 333, 5114}) {
+    const RateFifthBlock sent(random, size);
+    const std::vector<SoftBit> noisy = send_through_noise(sent.coded, -9, random);
+    const std::vector<Bit> expected = sent.decode(decoder, noisy);
+    std::vector<SoftBit> loudest(sent.coded.size());
+    std::ranges::transform(sent.coded, loudest.begin(), full_scale);
+    for_each_instruction_set([&] {
+      EXPECT_EQ(sent.decode(decoder, noisy), expected);
+      EXPECT_EQ(sent.decode(decoder, loudest), sent.block);
+    });
+  }
+}
+
 TEST_F(TurboDecoderTest, DecodesEverySize) {
   for (int size = kMinTurboBlockBits; size <= kMaxTurboBlockBits; ++size) {
     send({size, 0.5, 7});
