@@ -9,6 +9,7 @@
 #include "common/base/units.h"
 #include "common/control/cell_settings.h"
 #include "common/control/mimo_settings.h"
+#include "common/control/study_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/phy/physical/link_timing.h"
@@ -123,16 +124,21 @@ DchConfig make_dch_config(const Settings& settings) {
           .tpc_error_rate = settings.real("dch.tpc_error_rate")};
 }
 
+ReceiverKind receiver_named(const std::string& name) {
+  if (name == "ml") return ReceiverKind::ml;
+  if (name == "vblast") return ReceiverKind::vblast;
+  return name == "rake" ? ReceiverKind::rake : ReceiverKind::mmse;
+}
+
 UeConfig make_ue_config(const Settings& settings) {
   const std::string& verification = settings.text("ue.verification");
-  return {
-      .antennas = settings.integer("ue.antennas"),
-      .category = settings.integer("ue.category"),
-      .receiver = settings.text("ue.receiver") == "rake" ? ReceiverKind::rake : ReceiverKind::mmse,
-      .verification = verification == "real"  ? Verification::real
-                      : verification == "off" ? Verification::off
-                                              : Verification::ideal,
-      .prediction = settings.boolean("txdiv.prediction")};
+  return {.antennas = settings.integer("ue.antennas"),
+          .category = settings.integer("ue.category"),
+          .receiver = receiver_named(settings.text("ue.receiver")),
+          .verification = verification == "real"  ? Verification::real
+                          : verification == "off" ? Verification::off
+                                                  : Verification::ideal,
+          .prediction = settings.boolean("txdiv.prediction")};
 }
 
 /// Each simplification brings along those that it needs, unless they are set otherwise.
@@ -238,10 +244,13 @@ Options link_options() {
        "errors."},
       {"hsdsch.ec_ior_db", share_db, "-2",
        "Power of all HS-PDSCH codes, as a share of the cell's."},
-      {"hsdsch.fixed", names_in(fixed_reference_channels(), {"off"}), "off",
-       "A fixed reference channel of TS 25.101, in place of adaptive modulation and coding."},
-      {"hsdsch.mimo", Choices{{"off", "dual-stream"}}, "off",
-       "dual-stream is the MIMO of Release 7, for a ue.category of 15 or more."},
+      {"hsdsch.fixed",
+       Choices{with_study_mcs_names(names_in(fixed_reference_channels(), {"off"}).names)}, "off",
+       "A fixed reference channel of TS 25.101, or an MCS of TR 25.848, in place of adaptive "
+       "modulation and coding."},
+      {"hsdsch.mimo", Choices{{"off", "dual-stream", "code-reuse", "punctured"}}, "off",
+       "dual-stream is the MIMO of Release 7, for a ue.category of 15 or more. code-reuse and "
+       "punctured are the schemes of TR 25.848 6.5."},
       {"hsdsch.target_bler", RealRange{0.01, 0.5}, "0.1",
        "Share of first transmissions that the outer loop lets fail."},
       {"hsscch.ec_ior_db", share_db, std::nullopt,
@@ -249,9 +258,12 @@ Options link_options() {
       {"dpch.ec_ior_db", share_db, std::nullopt,
        "Power of the DPCH, or its first power under power control. Unset, it is -12, or less where "
        "the HS-PDSCH needs the room."},
-      {"ue.antennas", antennas, "1", "The UE's receive antennas."},
+      {"ue.antennas", antennas, "1",
+       "The UE's receive antennas. Unset, code-reuse and punctured have 2."},
       {"ue.category", IntegerRange{1, kUeCategories}, "14", "HS-DSCH category of TS 25.306."},
-      {"ue.receiver", Choices{{"rake", "mmse"}}, "mmse", "A rake, or the MMSE chip equaliser."},
+      {"ue.receiver", Choices{{"rake", "mmse", "ml", "vblast"}}, "mmse",
+       "A rake, or the MMSE chip equaliser. ml and vblast follow that with a detector of "
+       "code-reuse's streams, which has one of them unless this is set."},
       {"ue.verification", Choices{{"real", "off", "ideal"}}, "real",
        "How the UE learns the applied weights: from the dedicated pilots, by trusting its own "
        "feedback, or (offline only) from the Node B."},
@@ -298,6 +310,7 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.uplink_hz = settings.real("radio.uplink_hz");
   if (settings.text("hsdsch.mimo") == "dual-stream") config.hsdsch.mimo = MimoMode::dual_stream;
   config.hsdpcch = make_hsdpcch_config(settings);
+  apply_study_settings(settings, config);
   check_dual_stream(config);
   check_fixed_format(config);
   check_cell_selection(config);

@@ -12,8 +12,6 @@
 
 namespace utralab {
 
-inline constexpr int kLongestReportDelaySlots = 60;
-
 /// It never allocates. `setup` must outlive it.
 class QualityTracker {
  public:

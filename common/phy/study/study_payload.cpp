@@ -15,7 +15,7 @@ void for_each_pdu(Bits block, auto visit) {
 
 }  // namespace
 
-void fill_study_block(TestPayloadSource& source, std::span<Bit> block) {
+void fill_study_block(PayloadSource& source, std::span<Bit> block) {
   for_each_pdu(block, [&](std::span<Bit> pdu) { source.fill(0, pdu); });
 }
 

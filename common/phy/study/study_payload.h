@@ -12,7 +12,7 @@
 namespace utralab {
 
 /// `block` has at least kMinBlockBits.
-void fill_study_block(TestPayloadSource& source, std::span<Bit> block);
+void fill_study_block(PayloadSource& source, std::span<Bit> block);
 
 class StudyPayloadChecker {
  public:

@@ -10,7 +10,7 @@
 namespace utralab {
 namespace {
 
-constexpr int kStudySlotSymbols = kSlotChips / kStudySpreadingFactor;
+constexpr int kStudySlotSymbols = 2 * kStudyHalfSlotSymbols;
 
 /// What a code carries in a variable TTI, on each stream: two slots of MCS 7, or 18 of MCS 1.
 constexpr int kVariableTtiBits = 720;
@@ -25,12 +25,12 @@ constexpr std::array<RatePoint, 9> kRatePoints = {{
     {Modulation::qpsk, 1.0 / 4, -2.9F},
     {Modulation::qpsk, 1.0 / 2, 0.95F},
     {Modulation::qpsk, 3.0 / 4, 4.15F},
-    {Modulation::psk8, 3.0 / 4, 8.2F},
-    {Modulation::qam16, 1.0 / 2, 6.2F},
-    {Modulation::qam16, 3.0 / 4, 10.15F},
-    {Modulation::qam64, 3.0 / 4, 15.5F},
+    {Modulation::psk8, 3.0 / 4, 8.4F},
+    {Modulation::qam16, 1.0 / 2, 6.25F},
+    {Modulation::qam16, 3.0 / 4, 10.3F},
+    {Modulation::qam64, 3.0 / 4, 15.75F},
     {Modulation::psk8, 2.0 / 3, 6.8F},
-    {Modulation::qam64, 2.0 / 3, 13.9F},
+    {Modulation::qam64, 2.0 / 3, 14.0F},
 }};
 
 float mcs_threshold_db(const Mcs& mcs, int block_bits) {
@@ -74,7 +74,6 @@ Mcs punctured_mcs(int number) {
 
 StudySetup::StudySetup(const StudyConfig& config, int lead_samples)
     : config_(config), redundancy_(redundancy_of(config.harq)) {
-  int shortest = kMaxSymbolsPerCode;
   for (int number = 1; number <= kStudyMcsCount; ++number) {
     Mcs& mcs = table_[number] = config.punctured ? punctured_mcs(number) : study_mcs(number);
     if (!allows(number)) continue;
@@ -85,7 +84,6 @@ StudySetup::StudySetup(const StudyConfig& config, int lead_samples)
           static_cast<int>(std::lround(kStudySlotSymbols * mcs.bits_per_symbol()));
       slots_[number] = (kVariableTtiBits + slot_bits - 1) / slot_bits;
     }
-    shortest = std::min(shortest, slots_[number]);
     thresholds_db_[number] = mcs_threshold_db(mcs, block_bits(number, config.codes));
     fastest_first_.push_back(number);
   }
@@ -103,6 +101,7 @@ StudySetup::StudySetup(const StudyConfig& config, int lead_samples)
   const int wait_slots = config.tti_slots % kSlotsPerSubframe == 0 && config.tti_slots > 0
                              ? answer_slots_ - (kSlotsPerSubframe - 1)
                              : answer_slots_;
+  const int shortest = shortest_slots();
   const int round_trip_slots = shortest - 1 + wait_slots;
   processes_ = config.harq_processes > 0 ? config.harq_processes
                                          : (round_trip_slots + shortest - 1) / shortest;

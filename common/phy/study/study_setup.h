@@ -13,8 +13,10 @@
 namespace utralab {
 
 inline constexpr int kStudySpreadingFactor = 32;
+inline constexpr int kStudyHalfSlotSymbols = kSlotChips / 2 / kStudySpreadingFactor;
 inline constexpr int kStudyCodes = 20;
 inline constexpr int kStudyMcsCount = 7;
+inline constexpr int kLongestReportDelaySlots = 60;
 inline constexpr int kMaxStudyProcesses = 32;
 inline constexpr int kStudySequences = 4;  ///< A process numbers its blocks modulo this.
 
@@ -54,6 +56,7 @@ class StudySetup {
   /// Its codes start at 0: the code plan places them.
   HsdschFormat format(int mcs, int codes, int version) const;
   HsdschCapacity capacity() const;
+  int shortest_slots() const { return slots_[fastest_first_.front()]; }
   int longest_slots() const;
 
   const McsThresholds& thresholds_db() const { return thresholds_db_; }

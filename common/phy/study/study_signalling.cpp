@@ -5,13 +5,6 @@
 #include "common/phy/physical/link_timing.h"
 
 namespace utralab {
-namespace {
-
-int shortest_tti_slots(const StudySetup& setup) {
-  return setup.slots(setup.fastest_first().front());
-}
-
-}  // namespace
 
 HsscchMessage as_hsscch_message(const StudyMessage& message) {
   const int part1 = (message.mcs - 1) << 5 | (message.codes - 1);
@@ -44,19 +37,26 @@ StudyCodes::StudyCodes(const LinkConfig& config, const StudySetup& setup) {
   first_column = plan.first_hs_code;
   const int free_column = first_column + (setup.config().codes + 1) / 2;
   hsscch = {plan.hsscch[0], plan.hsscch[1], ChannelCode{128, 128 / kGridCodes * free_column}};
-  const int overlapping = (kSlotsPerSubframe - 1) / shortest_tti_slots(setup) + 1;
+  const int overlapping = (kSlotsPerSubframe - 1) / setup.shortest_slots() + 1;
   hsscch_power = config.cell.power.hsscch / static_cast<float>(overlapping);
 }
 
-Slot measured_slot(Subframe subframe, int lead_samples) {
-  const ChipTime field_start = subframe.first_chip() + kUplinkOffsetChips +
-                               (kHsdpcchOffsetSymbols + hsdpcch::kAckBits) * kSymbolChips;
-  const ChipTime heard = field_start - lead_samples / kSamplesPerChip - kReceiveMarginChips;
-  return Slot::containing(heard - kEstimateLookaheadChips) - 1;
+Slot command_slot_of_report(Subframe subframe) {
+  constexpr int kCqiFieldChips = (kHsdpcchOffsetSymbols + hsdpcch::kAckBits) * kSymbolChips;
+  return Slot::containing(subframe.first_chip() + kCqiFieldChips) - 1;
+}
+
+int report_age_slots(const StudySetup& setup, int lead_samples) {
+  // A slot and a half to equalise, two for the CQI field, one for the rake, one that a report waits
+  // for a TTI, and the HS-SCCH's two.
+  constexpr int kPathChips = 15 * kSlotChips / 2;
+  const int tti_chips = (setup.shortest_slots() + setup.longest_slots()) * kSlotChips / 2;
+  const int chips = kPathChips + 2 * lead_samples / kSamplesPerChip + tti_chips / 2;
+  return chips / kSlotChips + setup.head_start_slots() + setup.config().report_delay_slots;
 }
 
 bool needs_joint_answers(const StudySetup& setup) {
-  return shortest_tti_slots(setup) < kSlotsPerSubframe;
+  return setup.shortest_slots() < kSlotsPerSubframe;
 }
 
 BlockCode joint_answer_code() {

@@ -42,13 +42,22 @@ struct StudyCodes {
   float hsscch_power;                                 ///< Of each: those that overlap share it.
 };
 
-/// The newest downlink slot that the CQI of an HS-DPCCH subframe can describe.
-Slot measured_slot(Subframe subframe, int lead_samples);
+/// The uplink slot whose TPC command stems from the same measurement as this subframe's CQI.
+Slot command_slot_of_report(Subframe subframe);
+/// From a measurement to the middle of the TTIs that its report shapes, on average.
+int report_age_slots(const StudySetup& setup, int lead_samples);
+
+/// The uplink slot whose FBI bit first counts for the streams' powers in a downlink slot. As with
+/// the antenna weights, the HS-PDSCH follows at the slot border after the feedback delay.
+inline Slot fbi_slot_applied_in(Slot slot, const DiversityConfig& diversity) {
+  return slot - (diversity.delay_slots + 1);
+}
 
 /// Whether two TTIs can end in one subframe. Otherwise the standard's ACK and NACK words serve.
 bool needs_joint_answers(const StudySetup& setup);
 /// A (10,3) code of distance 4 for the ACK field. Bit n of a value acknowledges the TTI whose last
 /// slot is the subframe's n-th. Values 0 and 7 give the standard's NACK and ACK words.
 BlockCode joint_answer_code();
+inline constexpr int kAllAcknowledged = 7;
 
 }  // namespace utralab

@@ -105,6 +105,17 @@ TEST(StudyChain, EveryShapeComesBackWhole) {
   }
 }
 
+TEST(StudyChain, ThresholdsAreWithinHalfADecibel) {
+  for (const bool punctured : {false, true}) {
+    for (int mcs = 1; mcs <= (punctured ? 5 : kStudyMcsCount); ++mcs) {
+      StudyChain chain({.fixed_mcs = mcs, .tti_slots = 1, .punctured = punctured});
+      const float threshold_db = chain.setup.thresholds_db()[mcs];
+      EXPECT_GT(chain.errors(threshold_db - 0.5F, 1, 20), 0.1) << mcs;
+      EXPECT_LT(chain.errors(threshold_db + 0.5F, 1, 20), 0.1) << mcs;
+    }
+  }
+}
+
 TEST(StudyChain, VersionsSendWhatTheStudyDescribes) {
   // 7200 bits, the CRC and two tails make streams of 7232, in 9600 channel bits.
   const StudyChain partial({.fixed_mcs = 7, .tti_slots = 1, .harq = HarqScheme::partial_ir});

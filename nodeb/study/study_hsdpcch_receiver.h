@@ -1,0 +1,42 @@
+// Decisions on the HS-DPCCH of TR 25.848's HS-DSCH (study_signalling.h).
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "common/phy/physical/dedicated_channels.h"
+#include "common/phy/study/study_signalling.h"
+#include "common/phy/transport/hsdpcch.h"
+#include "nodeb/uplink/combined_bit.h"
+
+namespace utralab {
+
+class StudyHsdpcchReceiver {
+ public:
+  /// For the TTI that ends in each slot of a subframe, if one does.
+  using Answers = std::array<HarqFeedback, kSlotsPerSubframe>;
+  /// What a bit completed, if anything.
+  struct Decision {
+    Subframe subframe;
+    std::optional<Answers> answers{};
+    std::optional<int> cqi{};  ///< Only where it stands out of the noise.
+  };
+
+  explicit StudyHsdpcchReceiver(const StudySetup& setup) : joint_(needs_joint_answers(setup)) {}
+
+  Decision take(Symbol symbol, CombinedBit bit);
+
+ private:
+  Answers decide_answers() const;
+  std::optional<int> decide_cqi() const;
+
+  bool joint_;
+  BlockCode answer_code_ = joint_answer_code();
+  CqiDecoder cqi_decoder_;
+  Subframe subframe_{-1};
+  std::array<float, hsdpcch::kBits> soft_{};
+  float answer_es_n0_ = 0;  ///< Summed over the field.
+  float cqi_es_n0_ = 0;
+};
+
+}  // namespace utralab
