@@ -6,6 +6,7 @@
 
 #include "common/base/units.h"
 #include "common/phy/transport/cqi_table_proposal.h"
+#include "common/phy/transport/format_ladder.h"
 
 namespace utralab {
 namespace {
@@ -49,6 +50,14 @@ CqiMap::CqiMap(const HsdschSetup& setup) : for_one_block_(kMaxCqi + 1) {
                            {middle_of_interval(setup.cqi_threshold_db, cqi)}};
   }
   if (!setup.mimo) return;
+  // The tables for one block spare codes, and a Node B that has them all sends up to 70 % more. By
+  // the tables' own sizes, the UE would ask for two blocks where one carries more.
+  const FormatLadder ladder = format_ladder(formats_by_sinr(setup), 1, kMaxHsPdschCodes);
+  for (CqiMeaning& row : for_one_block_) {
+    if (const FormatRung* rung = rung_at(ladder, row.least_sinr_db[0])) {
+      row.bits = std::max(row.bits, rung->format.block_bits);
+    }
+  }
   if (setup.hsdpcch.format == HsdpcchFormat::rel7) {
     add_release7_rows(setup);
   } else {

@@ -15,7 +15,7 @@ namespace utralab {
 /// What one CQI value stands for.
 struct CqiMeaning {
   int blocks = 0;  ///< 0 for "out of range".
-  int bits = 0;    ///< Of all blocks. Where a table says that the SINR falls short, so do they.
+  int bits = 0;    ///< What all the blocks can carry, which is not always the table's size.
   /// For each block, as in PrecoderSinrs: the least SINR for this value, and a typical one.
   std::array<float, 2> least_sinr_db{};
   std::array<float, 2> sinr_db{};

@@ -1,11 +1,9 @@
 #include "nodeb/mac/link_adaptation.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "common/base/units.h"
-#include "common/phy/transport/link_curve.h"
 
 namespace utralab {
 namespace {
@@ -23,38 +21,11 @@ constexpr float kGainOfCombiningDb = 3;
 
 LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int codes, float target_bler)
     : setup_(setup), cqi_map_(setup), step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {
-  const int most_codes = std::min(codes, setup.category.max_codes);
-  std::vector<Rung> all;
-  for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
-    if (modulation > setup.category.max_modulation) break;
-    for (int used = 1; used <= most_codes; ++used) {
-      for (int index = 0; index < kSizeIndices; ++index) {
-        const std::optional<int> bits = block_bits_of(setup.size_table, modulation, used, index);
-        if (!bits || *bits > setup.category.max_block_bits ||
-            has_weak_puncturing(modulation, used, *bits))
-          continue;
-        const float needed_db = setup.required_sinr_db(modulation, used, *bits);
-        if (std::isfinite(needed_db)) all.push_back({needed_db, {modulation, 1, used, *bits}});
-      }
-    }
+  const std::vector<FormatRung> all = formats_by_sinr(setup);
+  for (int used = 1; used <= std::min(codes, setup.category.max_codes); ++used) {
+    ladders_.push_back(format_ladder(all, 1, used));
+    if (setup.mimo) exact_ladders_.push_back(format_ladder(all, used, used));
   }
-  std::ranges::stable_sort(all, {}, &Rung::sinr_db);
-  for (int used = 1; used <= most_codes; ++used) {
-    ladders_.push_back(ladder_of(all, 1, used));
-    if (setup.mimo) exact_ladders_.push_back(ladder_of(all, used, used));
-  }
-}
-
-LinkAdaptation::Ladder LinkAdaptation::ladder_of(const std::vector<Rung>& by_sinr, int least_codes,
-                                                 int most_codes) {
-  Ladder ladder;
-  for (const Rung& rung : by_sinr) {
-    if (rung.format.codes >= least_codes && rung.format.codes <= most_codes &&
-        (ladder.empty() || rung.format.block_bits > ladder.back().format.block_bits)) {
-      ladder.push_back(rung);
-    }
-  }
-  return ladder;
 }
 
 void LinkAdaptation::reset() {
@@ -92,12 +63,13 @@ void LinkAdaptation::take_first_transmission(bool acknowledged, int blocks) {
 std::optional<HsdschFormat> LinkAdaptation::format(int codes, float power_share,
                                                    int waiting_bits) const {
   if (!sinr_alone_db_ || codes < 1) return std::nullopt;
-  const Ladder& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
-  const auto above =
-      std::ranges::upper_bound(ladder, sinr_db() + db_from_power(power_share), {}, &Rung::sinr_db);
-  const auto enough = std::ranges::lower_bound(
-      ladder, waiting_bits, {}, [](const Rung& rung) { return rung.format.block_bits; });
-  return std::min(above == ladder.begin() ? above : above - 1, enough)->format;
+  const FormatLadder& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
+  const FormatRung* reached = rung_at(ladder, sinr_db() + db_from_power(power_share));
+  if (reached == nullptr) return ladder.front().format;
+  if (reached->format.block_bits <= waiting_bits) return reached->format;
+  return std::ranges::lower_bound(ladder, waiting_bits, {},
+                                  [](const FormatRung& rung) { return rung.format.block_bits; })
+      ->format;
 }
 
 std::optional<std::array<HsdschFormat, 2>> LinkAdaptation::formats_of_two(int codes,
@@ -117,12 +89,12 @@ std::optional<std::array<HsdschFormat, 2>> LinkAdaptation::formats_of_two(int co
 std::optional<HsdschFormat> LinkAdaptation::format_on_stream(int stream, int codes,
                                                              float power_share) const {
   if (!sinrs_together_db_ || codes > std::ssize(exact_ladders_)) return std::nullopt;
-  const Ladder& ladder = exact_ladders_[codes - 1];
-  const auto above =
-      std::ranges::upper_bound(ladder, stream_sinr_db(stream, power_share), {}, &Rung::sinr_db);
-  if (above != ladder.begin()) return (above - 1)->format;
+  const FormatLadder& ladder = exact_ladders_[codes - 1];
+  if (const FormatRung* rung = rung_at(ladder, stream_sinr_db(stream, power_share))) {
+    return rung->format;
+  }
   // The least of all formats is sent whatever the offset, or the outer loop could never rise again.
-  return codes == 1 ? std::optional(above->format) : std::nullopt;
+  return codes == 1 ? std::optional(ladder.front().format) : std::nullopt;
 }
 
 bool LinkAdaptation::can_repeat_on_stream(int stream, const HsdschFormat& format,

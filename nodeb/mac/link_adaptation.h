@@ -8,7 +8,7 @@
 
 #include "common/feedback/pci_cqi.h"
 #include "common/phy/mac/payload_source.h"
-#include "common/phy/transport/hsdsch_setup.h"
+#include "common/phy/transport/format_ladder.h"
 
 namespace utralab {
 
@@ -44,21 +44,13 @@ class LinkAdaptation {
   int weaker_stream() const;
 
  private:
-  struct Rung {
-    float sinr_db;
-    HsdschFormat format;
-  };
-  /// It rises in both SINR and block size.
-  using Ladder = std::vector<Rung>;
-
-  static Ladder ladder_of(const std::vector<Rung>& by_sinr, int least_codes, int most_codes);
   /// Minus infinity unless the UE asks for two blocks.
   float stream_sinr_db(int stream, float power_share) const;
 
   HsdschSetup setup_;
   CqiMap cqi_map_;
-  std::vector<Ladder> ladders_;        ///< One for each limit on the codes, from 1.
-  std::vector<Ladder> exact_ladders_;  ///< With MIMO: one for each number of codes.
+  std::vector<FormatLadder> ladders_;        ///< One for each limit on the codes, from 1.
+  std::vector<FormatLadder> exact_ladders_;  ///< With MIMO: one for each number of codes.
   float step_up_db_;
 
   std::optional<float> sinr_alone_db_;
