@@ -83,6 +83,8 @@ CellConfig make_cell_config(const Settings& settings) {
 
 std::string choose_scheme(const Settings& settings, int antennas) {
   if (!settings.is_set("txdiv.scheme")) {
+    // The chains' phases can leave the Release 99 pairs with one stream, but not two eigenbeams.
+    if (antennas == 4 && settings.text("hsdsch.mimo") == "dual-stream") return "eigen-select";
     if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
     return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
   }
@@ -213,7 +215,8 @@ Options link_options() {
       {"cell.pilot_code", IntegerRange{2, 255}, "2",
        "Second SF256 code of the four-antenna CPICH. From 16 on it takes HS-PDSCH codes away."},
       {"txdiv.scheme", names_in(schemes()), std::nullopt,
-       "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas."},
+       "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas; with 4 "
+       "and dual-stream it is eigen-select."},
       {"txdiv.delay_slots", IntegerRange{1, kLongestFeedbackDelaySlots}, std::nullopt,
        "Slots from a feedback bit to the pilots that follow it. The standard allows 1 or 2. Unset, "
        "it is the least that radio.tx_lead_us permits."},

@@ -69,8 +69,7 @@ TEST(SamplePath, DoesNotAllocate) {
       {"channel.model=veh-a", "ue.receiver=rake", "txdiv.scheme=mode1", "txdiv.prediction=true"},
       {"service=dch", "channel.model=flat"},
       {"hsdsch.mimo=dual-stream", "ue.category=20", "ue.antennas=2", "channel.geometry_db=25",
-       "channel.speed_kmh=30", "txdiv.scheme=eigen-select", "hsdpcch.preamble=true",
-       "hsdpcch.type_a_ratio=3/4"},
+       "channel.speed_kmh=30", "hsdpcch.preamble=true", "hsdpcch.type_a_ratio=3/4"},
       {"hsdsch.variant=study", "study.variable_tti=true", "study.harq=full-ir",
        "study.separate_mapping=true", "study.cqi_prediction=true", "study.tpc_weight=1"},
       {"hsdsch.mimo=code-reuse", "study.stream_power=true", "study.tti_slots=1"}};
