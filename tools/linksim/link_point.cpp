@@ -54,6 +54,11 @@ constexpr std::array kFigureRules{
                [](const LinkBatch& batch) {
                  return batch.ue.ratio(&LinkStatus::cqi_sum, &LinkStatus::cqi_reports);
                }},
+    FigureRule{"hsdsch",
+               {"multi_stream_share", FigureKind::mean, "Share of TTIs with several streams"},
+               [](const LinkBatch& batch) {
+                 return batch.ue.ratio(&LinkStatus::multi_stream_ttis, &LinkStatus::ttis);
+               }},
     // TS 25.101 clauses 9.2 and 9.4 judge a UE by the answers that reach the Node B.
     FigureRule{"hsdsch",
                {"acked_kbps", FigureKind::mean, "Acknowledged throughput (kbit/s)"},
