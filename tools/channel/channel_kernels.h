@@ -36,9 +36,9 @@ struct PhaseRamp {
 void add_rotated(ConstSignals in, PhaseRamp phase, int first_position, Signals out);
 
 /// Σ exp(2πj (frequencies[k] * time + phases_turns[k])), each term within 1e-4. It takes at
-/// least 32 terms.
-Complex sum_of_phasors(std::span<const double> frequencies, std::span<const double> phases_turns,
-                       double time);
+/// least 32 terms. Doubles come back in registers, where GCC packs a Complex through memory.
+std::complex<double> sum_of_phasors(std::span<const double> frequencies,
+                                    std::span<const double> phases_turns, double time);
 
 using NoiseKey = std::array<std::uint32_t, 3>;
 

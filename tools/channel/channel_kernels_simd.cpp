@@ -1,5 +1,7 @@
 #include "tools/channel/channel_kernels.h"
 
+#include <type_traits>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "tools/channel/channel_kernels_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -29,6 +31,23 @@ HWY_INLINE void write_output(D d, V value, float* out, int repeated) {
 template <class D>
 HWY_INLINE hn::Vec<D> positions_from(D d, int first) {
   return hn::Add(hn::Iota(d, 0), hn::Set(d, static_cast<float>(first)));
+}
+
+using Floats = hn::ScalableTag<float>;
+
+/// Calls body(d, first, repeated, positions) as for_each_vector() would. To count the positions
+/// on is exact, and cheaper than to convert them for each vector.
+template <class Body>
+HWY_INLINE HWY_FLATTEN void for_each_position(int count, int first_position, Body body) {
+  auto next = positions_from(Floats(), first_position);
+  for_each_vector<float>(count, [&](auto d, int i, int repeated) HWY_ATTR {
+    if constexpr (std::is_same_v<decltype(d), Floats>) {
+      body(d, i, repeated, hn::Sub(next, hn::Set(d, static_cast<float>(repeated))));
+      next = hn::Add(next, hn::Set(d, static_cast<float>(hn::Lanes(d))));
+    } else {
+      body(d, i, repeated, positions_from(d, first_position + i));
+    }
+  });
 }
 
 using Quartic = std::array<double, 5>;
@@ -77,45 +96,84 @@ template <int Antennas, OutputMode Mode>
 void mix_fixed(ConstSignals in, const GainRamp* ramps, int first_position, Signal out) {
   std::array<GainRamp, Antennas> gains;  // A copy cannot alias `out`, so it stays in registers.
   std::copy_n(ramps, Antennas, gains.begin());
-  for_each_vector<float>(out.size, [&](auto d, int i, int repeated) HWY_ATTR {
-    const auto position = positions_from(d, first_position + i);
-    auto re = hn::Zero(d);
-    auto im = hn::Zero(d);
-    HWY_UNROLL(4)
-    for (int antenna = 0; antenna < Antennas; ++antenna) {
-      const auto [start, step] = gains[antenna];
-      const auto gain_re = hn::MulAdd(position, hn::Set(d, step.real()), hn::Set(d, start.real()));
-      const auto gain_im = hn::MulAdd(position, hn::Set(d, step.imag()), hn::Set(d, start.imag()));
-      const auto x_re = hn::LoadU(d, in[antenna].re + i);
-      const auto x_im = hn::LoadU(d, in[antenna].im + i);
-      re = hn::NegMulAdd(gain_im, x_im, hn::MulAdd(gain_re, x_re, re));
-      im = hn::MulAdd(gain_im, x_re, hn::MulAdd(gain_re, x_im, im));
-    }
-    write_output<Mode>(d, re, out.re + i, repeated);
-    write_output<Mode>(d, im, out.im + i, repeated);
-  });
+  for_each_position(out.size, first_position,
+                    [&](auto d, int i, int repeated, auto position) HWY_ATTR {
+                      auto re = hn::Zero(d);
+                      auto im = hn::Zero(d);
+                      HWY_UNROLL(4)
+                      for (int antenna = 0; antenna < Antennas; ++antenna) {
+                        const auto [start, step] = gains[antenna];
+                        const auto gain_re =
+                            hn::MulAdd(position, hn::Set(d, step.real()), hn::Set(d, start.real()));
+                        const auto gain_im =
+                            hn::MulAdd(position, hn::Set(d, step.imag()), hn::Set(d, start.imag()));
+                        const auto x_re = hn::LoadU(d, in[antenna].re + i);
+                        const auto x_im = hn::LoadU(d, in[antenna].im + i);
+                        re = hn::NegMulAdd(gain_im, x_im, hn::MulAdd(gain_re, x_re, re));
+                        im = hn::MulAdd(gain_im, x_re, hn::MulAdd(gain_re, x_im, im));
+                      }
+                      write_output<Mode>(d, re, out.re + i, repeated);
+                      write_output<Mode>(d, im, out.im + i, repeated);
+                    });
 }
 
 template <OutputMode Mode>
 void mix_any(ConstSignals in, const GainRamp* gains, int first_position, Signal out) {
-  constexpr std::array kByAntennas{mix_fixed<1, Mode>, mix_fixed<2, Mode>, mix_fixed<3, Mode>,
-                                   mix_fixed<4, Mode>};
+  static constexpr std::array kByAntennas{mix_fixed<1, Mode>, mix_fixed<2, Mode>,
+                                          mix_fixed<3, Mode>, mix_fixed<4, Mode>};
   static_assert(kByAntennas.size() == kMaxAntennas);
   kByAntennas[in.channels - 1](in, gains, first_position, out);
 }
 
+constexpr int kHalfTaps = kDelayTaps / 2;
+
+/// The samples that half of the taps multiply.
+template <class D>
+HWY_INLINE std::array<hn::Vec<D>, kHalfTaps> load_half(D d, const float* in) {
+  std::array<hn::Vec<D>, kHalfTaps> samples;
+  HWY_UNROLL(4)
+  for (int k = 0; k < kHalfTaps; ++k) {
+    samples[k] = hn::LoadU(d, in + k);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    asm("" : "+v"(samples[k].raw));  // Or GCC loads it again for each use.
+#endif
+  }
+  return samples;
+}
+
+template <class D, class V>
+HWY_INLINE V add_half(D d, const float* taps, const std::array<V, kHalfTaps>& samples, V sum) {
+  HWY_UNROLL(4)
+  for (int k = 0; k < kHalfTaps; ++k) sum = hn::MulAdd(hn::Set(d, taps[k]), samples[k], sum);
+  return sum;
+}
+
+// Loads that straddle cache lines are what limits a plain filter. So both halves of the taps work
+// on the same loads, and the early half's sums move up by kHalfTaps lanes to meet their outputs.
 template <OutputMode Mode>
-void filter_fixed(ConstSignal in, DelayTaps taps, Signal out) {
-  for_each_vector<float>(out.size, [&](auto d, int i, int repeated) HWY_ATTR {
-    auto re = hn::Zero(d);
-    auto im = hn::Zero(d);
-    HWY_UNROLL(8)
-    for (int k = 0; k < kDelayTaps; ++k) {
-      re = hn::MulAdd(hn::Set(d, taps[k]), hn::LoadU(d, in.re + i + k), re);
-      im = hn::MulAdd(hn::Set(d, taps[k]), hn::LoadU(d, in.im + i + k), im);
+void filter_plane(const float* in, DelayTaps taps, float* out, int count) {
+  constexpr Floats kFull;
+  constexpr int kLanes = hn::MaxLanes(kFull);
+  const hn::RebindToSigned<Floats> indices;
+  const auto move_up = hn::IndicesFromVec(
+      kFull, hn::And(hn::Iota(indices, -kHalfTaps), hn::Set(indices, kLanes - 1)));
+  const auto early_sums = [&](auto d, const auto& samples)
+                              HWY_ATTR { return add_half(d, taps.data(), samples, hn::Zero(d)); };
+  auto carried = count >= kLanes ? early_sums(kFull, load_half(kFull, in)) : hn::Zero(kFull);
+  for_each_vector<float>(count, [&](auto d, int i, int repeated) HWY_ATTR {
+    const auto late = load_half(d, in + i + kHalfTaps);
+    const auto finish = [&](auto sums) HWY_ATTR {
+      write_output<Mode>(d, add_half(d, &taps[kHalfTaps], late, sums), out + i, repeated);
+    };
+    if constexpr (hn::MaxLanes(decltype(d)()) >= kHalfTaps) {
+      if (repeated == 0) {
+        const auto moved = hn::TableLookupLanes(early_sums(d, late), move_up);
+        finish(hn::IfThenElse(hn::FirstN(d, kHalfTaps), carried, moved));
+        carried = moved;
+        return;
+      }
     }
-    write_output<Mode>(d, re, out.re + i, repeated);
-    write_output<Mode>(d, im, out.im + i, repeated);
+    finish(early_sums(d, load_half(d, in + i)));
   });
 }
 
@@ -131,33 +189,32 @@ void mix_kernel(ConstSignals in, const GainRamp* gains, int first_position, Sign
 }
 
 void filter_kernel(ConstSignal in, const DelayTaps& taps, Signal out, OutputMode mode) {
-  if (mode == OutputMode::add) {
-    filter_fixed<OutputMode::add>(in, taps, out);
-  } else {
-    filter_fixed<OutputMode::replace>(in, taps, out);
-  }
+  const auto filter =
+      mode == OutputMode::add ? filter_plane<OutputMode::add> : filter_plane<OutputMode::replace>;
+  filter(in.re, taps, out.re, out.size);
+  filter(in.im, taps, out.im, out.size);
 }
 
 void rotation_kernel(ConstSignals in, PhaseRamp phase, int first_position, Signals out) {
-  for_each_vector<float>(out.size, [&](auto d, int i, int repeated) HWY_ATTR {
-    const auto turns =
-        within_half_turn(hn::MulAdd(positions_from(d, first_position + i),
-                                    hn::Set(d, phase.step_turns), hn::Set(d, phase.start_turns)));
-    const auto cos = without_repeats(d, cos_of_turns(d, turns), repeated);
-    const auto sin = without_repeats(d, sin_of_turns(d, turns), repeated);
-    for (int antenna = 0; antenna < out.channels; ++antenna) {
-      const auto x_re = hn::LoadU(d, in[antenna].re + i);
-      const auto x_im = hn::LoadU(d, in[antenna].im + i);
-      float* re = out[antenna].re + i;
-      float* im = out[antenna].im + i;
-      hn::StoreU(hn::NegMulAdd(sin, x_im, hn::MulAdd(cos, x_re, hn::LoadU(d, re))), d, re);
-      hn::StoreU(hn::MulAdd(sin, x_re, hn::MulAdd(cos, x_im, hn::LoadU(d, im))), d, im);
-    }
-  });
+  for_each_position(
+      out.size, first_position, [&](auto d, int i, int repeated, auto position) HWY_ATTR {
+        const auto turns = within_half_turn(
+            hn::MulAdd(position, hn::Set(d, phase.step_turns), hn::Set(d, phase.start_turns)));
+        const auto cos = without_repeats(d, cos_of_turns(d, turns), repeated);
+        const auto sin = without_repeats(d, sin_of_turns(d, turns), repeated);
+        for (int antenna = 0; antenna < out.channels; ++antenna) {
+          const auto x_re = hn::LoadU(d, in[antenna].re + i);
+          const auto x_im = hn::LoadU(d, in[antenna].im + i);
+          float* re = out[antenna].re + i;
+          float* im = out[antenna].im + i;
+          hn::StoreU(hn::NegMulAdd(sin, x_im, hn::MulAdd(cos, x_re, hn::LoadU(d, re))), d, re);
+          hn::StoreU(hn::MulAdd(sin, x_re, hn::MulAdd(cos, x_im, hn::LoadU(d, im))), d, im);
+        }
+      });
 }
 
-Complex phasor_kernel(const double* frequencies, const double* phases_turns, int count,
-                      double time) {
+std::complex<double> phasor_kernel(const double* frequencies, const double* phases_turns, int count,
+                                   double time) {
   const hn::ScalableTag<double> d;
   const int lanes = static_cast<int>(hn::Lanes(d));
   auto re = hn::Zero(d);
@@ -171,8 +228,7 @@ Complex phasor_kernel(const double* frequencies, const double* phases_turns, int
   };
   for (; i + lanes <= count; i += lanes) add(i, 0);
   if (i < count) add(count - lanes, i + lanes - count);
-  return {static_cast<float>(hn::GetLane(hn::SumOfLanes(d, re))),
-          static_cast<float>(hn::GetLane(hn::SumOfLanes(d, im)))};
+  return {hn::GetLane(hn::SumOfLanes(d, re)), hn::GetLane(hn::SumOfLanes(d, im))};
 }
 
 // The Box-Muller transform of a keyed hash of the counter.
@@ -222,8 +278,8 @@ void add_rotated(ConstSignals in, PhaseRamp phase, int first_position, Signals o
   HWY_DYNAMIC_DISPATCH(rotation_kernel)(in, phase, first_position, out);
 }
 
-Complex sum_of_phasors(std::span<const double> frequencies, std::span<const double> phases_turns,
-                       double time) {
+std::complex<double> sum_of_phasors(std::span<const double> frequencies,
+                                    std::span<const double> phases_turns, double time) {
   return HWY_DYNAMIC_DISPATCH(phasor_kernel)(frequencies.data(), phases_turns.data(),
                                              static_cast<int>(frequencies.size()), time);
 }

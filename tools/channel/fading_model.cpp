@@ -46,7 +46,8 @@ class RayleighChannel final : public FadingModel {
   RayleighChannel(const ChannelSettings& settings, const FadingConfig& config)
       : course_(ue_course(settings)),
         carrier_hz_(config.carrier_hz),
-        nodeb_elements_(link_arrays(settings, config).nodeb) {
+        nodeb_elements_(link_arrays(settings, config).nodeb),
+        aperture_(aperture_of(nodeb_elements_)) {
     const bool downlink = config.direction == Direction::downlink;
     nodeb_ =
         downlink ? Array{config.tx_antennas, 1} : Array{config.rx_antennas, config.tx_antennas};
@@ -68,24 +69,16 @@ class RayleighChannel final : public FadingModel {
 
   std::span<const double> delays_s() const override { return delays_s_; }
   double max_doppler_hz(double from_s, double to_s) const override {
-    return course_.max_doppler_hz(from_s, to_s, carrier_hz_, aperture_of(nodeb_elements_));
+    return course_.max_doppler_hz(from_s, to_s, carrier_hz_, aperture_);
   }
 
   void gains_at(double air_s, std::span<Complex> gains) const override {
     const double wavelengths = course_.wavelengths_travelled(air_s, carrier_hz_);
-    const AntennaMatrix root = root_turned_to(course_.bearing_deg->at(air_s));
-    auto process = processes_.begin();
-    for (const float amplitude : amplitudes_) {
-      for (int ue = 0; ue < ue_.antennas; ++ue) {
-        std::array<Complex, kMaxAntennas> white{};
-        for (int n = 0; n < nodeb_.antennas; ++n) white[n] = (process++)->at(wavelengths);
-        for (int m = 0; m < nodeb_.antennas; ++m) {
-          Complex gain = 0;
-          for (int n = 0; n < nodeb_.antennas; ++n) gain += root[m][n] * white[n];
-          gains[ue * ue_.stride + m * nodeb_.stride] = amplitude * gain;
-        }
-      }
-      gains = gains.subspan(ue_.antennas * nodeb_.antennas);
+    const double bearing_deg = course_.bearing_deg->at(air_s);
+    if (bearing_deg == 0) {
+      correlate(root_, wavelengths, gains);
+    } else {
+      correlate(root_turned_to(bearing_deg), wavelengths, gains);
     }
   }
 
@@ -95,9 +88,24 @@ class RayleighChannel final : public FadingModel {
     int stride = 0;  ///< From one antenna's gain to the next one's.
   };
 
+  void correlate(const AntennaMatrix& root, double wavelengths, std::span<Complex> gains) const {
+    auto process = processes_.begin();
+    for (const float amplitude : amplitudes_) {
+      for (int ue = 0; ue < ue_.antennas; ++ue) {
+        for (int n = 0; n < nodeb_.antennas; ++n) {
+          const Complex white = amplitude * (process++)->at(wavelengths);
+          for (int m = 0; m < nodeb_.antennas; ++m) {
+            Complex& gain = gains[ue * ue_.stride + m * nodeb_.stride];
+            gain = (n == 0 ? 0 : gain) + root[m][n] * white;
+          }
+        }
+      }
+      gains = gains.subspan(ue_.antennas * nodeb_.antennas);
+    }
+  }
+
   AntennaMatrix root_turned_to(double bearing_deg) const {
     AntennaMatrix root = root_;
-    if (bearing_deg == 0) return root;
     const double step_rad = kTwoPi * std::sin(bearing_deg * kRadiansPerDegree);
     for (int m = 0; m < nodeb_.antennas; ++m) {
       const Complex phase(std::polar(1.0, step_rad * nodeb_elements_[m].position));
@@ -109,6 +117,7 @@ class RayleighChannel final : public FadingModel {
   UeCourse course_;
   double carrier_hz_;
   LinearArray nodeb_elements_;
+  double aperture_;
   Array nodeb_;
   Array ue_;
   AntennaMatrix root_{};
@@ -175,9 +184,11 @@ SampleRange linear_range(const FadingModel& fading, const RadioEnd& receiver, Sa
   const SampleTime start = sample - floor_mod(sample, kLongest);
   const double doppler_hz =
       fading.max_doppler_hz(receiver.air_s_of(start), receiver.air_s_of(start + kLongest));
-  int size = kLongest;
-  while (size > 1 && size * kTwoPi * doppler_hz / receiver.rate_hz > kMostRadians) size /= 2;
-  const SampleTime first = sample - floor_mod(sample, size);
+  // A loop that the CPU predicts lets the next gains start before the Doppler frequency is known.
+  const double most_hz = kMostRadians / kTwoPi * receiver.rate_hz;
+  SampleTime size = kLongest;
+  for (double hz = kLongest * doppler_hz; size > 1 && hz > most_hz; hz /= 2) size /= 2;
+  const SampleTime first = sample & -size;
   return {first, first + size};
 }
 

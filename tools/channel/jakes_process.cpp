@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "common/base/units.h"
-#include "tools/channel/channel_kernels.h"
 
 namespace utralab {
 
@@ -22,16 +21,12 @@ std::vector<JakesProcess> JakesProcess::independent(int count, Random& random) {
   return processes;
 }
 
-JakesProcess::JakesProcess(int rays, double first_angle_steps, Random& random) {
+JakesProcess::JakesProcess(int rays, double first_angle_steps, Random& random)
+    : ray_amplitude_(1 / std::sqrt(rays)) {
   for (int ray = 0; ray < rays; ++ray) {
     direction_cosines_.push_back(std::cos(kTwoPi * (ray + first_angle_steps) / rays));
     phases_turns_.push_back(random.uniform());
   }
-}
-
-Complex JakesProcess::at(double wavelengths) const {
-  return sum_of_phasors(direction_cosines_, phases_turns_, wavelengths) /
-         std::sqrt(static_cast<float>(phases_turns_.size()));
 }
 
 }  // namespace utralab

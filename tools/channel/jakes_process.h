@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/base/signal.h"
+#include "tools/channel/channel_kernels.h"
 
 namespace utralab {
 
@@ -17,11 +18,14 @@ class JakesProcess {
   static std::vector<JakesProcess> independent(int count, Random& random);
 
   /// The gain once the receiver has moved so many wavelengths: time times the Doppler frequency.
-  Complex at(double wavelengths) const;
+  Complex at(double wavelengths) const {
+    return Complex(ray_amplitude_ * sum_of_phasors(direction_cosines_, phases_turns_, wavelengths));
+  }
 
  private:
   JakesProcess(int rays, double first_angle_steps, Random& random);
 
+  double ray_amplitude_;
   std::vector<double> direction_cosines_;
   std::vector<double> phases_turns_;
 };

@@ -99,7 +99,7 @@ TEST(ChannelKernels, PhasorSumMatchesPolarAfterALongTime) {
     expected += std::polar(1.0, kTwoPi * (frequencies[k] * kTime + phases[k]));
   }
   for_each_instruction_set([&] {
-    EXPECT_LT(std::abs(sum_of_phasors(frequencies, phases, kTime) - Complex(expected)), 1e-3);
+    EXPECT_LT(std::abs(sum_of_phasors(frequencies, phases, kTime) - expected), 1e-3);
   });
 }
 
