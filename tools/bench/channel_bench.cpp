@@ -1,8 +1,10 @@
 // The simulated channel: whole channels against real time, and fading against IT++'s FIR method.
 #include <benchmark/benchmark.h>
+#include <itpp/base/random.h>
 #include <itpp/comm/channel.h>
 
 #include <memory>
+#include <stdexcept>
 
 #include "common/base/random.h"
 #include "tools/bench/kernel.h"
@@ -58,27 +60,66 @@ BenchJob chip_rate_job(const BenchedChannel& link) {
   };
 }
 
-/// One link's gain at every sample, which is what a constant input becomes.
+/// One link's gain at every sample, made as RadioLink makes it: what a constant input becomes.
 BenchJob fading_job(const char* model) {
+  const RadioEnd end{.oscillator = {}, .carrier_hz = kDefaultDownlinkHz};
+  const std::shared_ptr<FadingModel> fading =
+      make_fading_model(BenchedChannel{model, kFadingSpeedKmh, 1, 1}.settings(), {});
+  if (fading->delays_s().size() != 1) throw std::logic_error("the peer makes one path");
+  SignalBuffer ones(1, linear_range(*fading, end, 0).size());
+  std::fill_n(ones[0].re, ones.size(), 1.0F);
+  Complex gain;
+  fading->gains_at(0, {&gain, 1});
+  return [=, gains = SignalBuffer(1, kFadedSamples), now = SampleTime{0}]() mutable {
+    for (int done = 0; done < kFadedSamples;) {
+      const SampleRange range = linear_range(*fading, end, now);
+      const Complex before = gain;
+      fading->gains_at(end.air_s_of(range.end), {&gain, 1});
+      const GainRamp ramp{before, (gain - before) / static_cast<float>(range.size())};
+      mix_antennas(ones.view(), {&ramp, 1}, 0, gains[0].slice(done, range.size()),
+                   OutputMode::replace);
+      done += range.size();
+      now = range.end;
+    }
+  };
+}
+
+/// A signal through one fading path, with its fractional delay.
+BenchJob faded_link_job(const char* model) {
   const RadioEnd end{.oscillator = {}, .carrier_hz = kDefaultDownlinkHz};
   const auto link = std::make_shared<RadioLink>(
       BenchedChannel{model, kFadingSpeedKmh, 1, 1}.settings(), Direction::downlink, end, end);
-  SignalBuffer ones(1, link->needed_for(0, kFadedSamples).size());
-  std::fill_n(ones[0].re, ones.size(), 1.0F);
-  return [=, gains = SignalBuffer(1, kFadedSamples), now = SampleTime{0}]() mutable {
-    gains.view().clear();
-    link->add_to(ones.view(), now, gains.view());
+  return [link, sent = channel_input(1, link->needed_for(0, kFadedSamples).size()),
+          received = SignalBuffer(1, kFadedSamples), now = SampleTime{0}]() mutable {
+    received.view().clear();
+    link->add_to(sent.view(), now, received.view());
     now += kFadedSamples;
   };
 }
 
+double doppler_of_sample_rate() {
+  return kFadingSpeedKmh * UeCourse::doppler_hz_per_kmh(kDefaultDownlinkHz) / kSampleRateHz;
+}
+
 BenchJob itpp_fading_job() {
-  const auto generator = std::make_shared<itpp::FIR_Fading_Generator>(
-      kFadingSpeedKmh * UeCourse::doppler_hz_per_kmh(kDefaultDownlinkHz) / kSampleRateHz);
+  const auto generator = std::make_shared<itpp::FIR_Fading_Generator>(doppler_of_sample_rate());
   generator->init();
   return [generator, gains = itpp::cvec()]() mutable {
     generator->generate(kFadedSamples, gains);
     benchmark::DoNotOptimize(gains._data());
+  };
+}
+
+/// Its delays are whole samples, so it has no delay filter to pay for.
+BenchJob itpp_link_job() {
+  const auto channel = std::make_shared<itpp::TDL_Channel>(itpp::vec("0"), itpp::ivec("0"));
+  channel->set_norm_doppler(doppler_of_sample_rate());
+  channel->set_correlated_method(itpp::FIR);
+  channel->init();
+  return [channel, sent = itpp::randn_c(kFadedSamples), received = itpp::cvec(),
+          gains = itpp::Array<itpp::cvec>()]() mutable {
+    channel->filter(sent, received, gains);
+    benchmark::DoNotOptimize(received._data());
   };
 }
 
@@ -91,6 +132,12 @@ std::vector<BenchKernel> channel_kernels() {
                        .real_time_items_per_s = kSampleRateHz,
                        .setup = [model] { return fading_job(model); },
                        .peers = {{"IT++ FIR", itpp_fading_job}}});
+    kernels.push_back({.name = std::string("channel/link_") + model,
+                       .unit = "sample",
+                       .items_per_call = kFadedSamples,
+                       .real_time_items_per_s = kSampleRateHz,
+                       .setup = [model] { return faded_link_job(model); },
+                       .peers = {{"IT++ TDL", itpp_link_job}, {"IT++ FIR", itpp_fading_job}}});
   }
   for (const BenchedChannel& link :
        std::initializer_list<BenchedChannel>{{"static", 0, 1, 1},

@@ -1,6 +1,7 @@
 #include "tools/bench/measure.h"
 
 #include <benchmark/benchmark.h>
+#include <malloc.h>
 
 #include <algorithm>
 #include <map>
@@ -34,6 +35,16 @@ class CallTimes : public benchmark::BenchmarkReporter {
   std::map<std::string, std::vector<double>> seconds_;
 };
 
+// IT++ allocates in each call. Left to itself, glibc may give that memory back each time, and the
+// page faults then halve the peer's speed.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int kKeptBytes = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, kKeptBytes);
+  mallopt(M_TRIM_THRESHOLD, kKeptBytes);
+#endif
+}
+
 void register_job(const std::string& name, const std::string& instruction_set,
                   const BenchSetup& setup) {
   use_instruction_set(instruction_set);
@@ -57,6 +68,7 @@ void register_self_timed_job(const std::string& instruction_set,
 }  // namespace
 
 BenchResult measure_kernel(const BenchKernel& kernel, int rounds) {
+  keep_freed_memory();
   BenchResult result{.kernel = kernel, .forms = {}, .peers = {}};
   for (const std::string& form :
        kernel.vectorised ? instruction_sets() : std::vector<std::string>{"plain"}) {
