@@ -77,13 +77,14 @@ ReportTable trials_table(const LeadSweep& sweep) {
   return table;
 }
 
-std::string step_sentence(const StepResponse& step) {
+std::string step_sentence(const LatencyFigures& figures) {
+  const StepResponse& step = figures.step;
   if (step.flips == 0) return "Step test: no flip fell in the measured time.";
-  if (!step.time_us) {
-    return fmt::format("Step test: the weights did not follow, over {} flips.", step.flips);
-  }
-  return fmt::format("Step test: the weights follow a flip in {:.0f} µs, over {} flips.",
-                     *step.time_us, step.flips);
+  if (figures.loop(Loop::weights).count == 0) return "Step test: this link feeds back no weights.";
+  const std::string flips = fmt::format("{} flip{}", step.flips, step.flips == 1 ? "" : "s");
+  if (!step.time_us) return fmt::format("Step test: the weights did not follow, over {}.", flips);
+  return fmt::format("Step test: the weights follow a flip in {:.0f} µs, over {}.", *step.time_us,
+                     flips);
 }
 
 std::string lead_sentence(const LeadSweep& sweep) {
@@ -152,7 +153,7 @@ std::string latency_text(const LatencyFigures& figures) {
       figures.loops, [](const LoopFigures& loop) { return loop.missed() + loop.unheard > 0; });
   return table_text(loops_table(figures)) + table_text(split_table(figures)) +
          (any_failed ? table_text(causes_table(figures)) : "") + table_text(ends_table(figures)) +
-         '\n' + step_sentence(figures.step) + '\n';
+         '\n' + step_sentence(figures) + '\n';
 }
 
 HtmlReport latency_report(const LatencyFigures& figures, const std::string& origin) {
@@ -175,7 +176,7 @@ HtmlReport latency_report(const LatencyFigures& figures, const std::string& orig
   }
   report.plot(hosts);
   report.heading("The step test");
-  report.paragraph(step_sentence(figures.step));
+  report.paragraph(step_sentence(figures));
   if (!figures.step.curve.empty()) report.plot(step_plot(figures.step));
   return report;
 }
