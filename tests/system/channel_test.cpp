@@ -61,6 +61,14 @@ TEST(ChannelCommand, BadInputLeavesFilesAlone) {
     EXPECT_EQ(run_channel_command({"--out", kept, bad}).status, 2) << bad;
     EXPECT_EQ(file_contents(kept), "kept");
   }
+  EXPECT_EQ(run_channel_command({"--report", kept, "--out=/none/gains.npy"}).status, 2);
+  EXPECT_EQ(run_channel_command({"--out", kept, "--report", folder.path() / "./kept.npy"}).status,
+            2);
+  EXPECT_EQ(file_contents(kept), "kept");
+
+  const std::string profile = folder.write("taps.csv", "0,0\n");
+  EXPECT_EQ(run_channel_command({"--out", profile, "--set=channel.profile=" + profile}).status, 2);
+  EXPECT_EQ(file_contents(profile), "0,0\n");
 }
 
 }  // namespace

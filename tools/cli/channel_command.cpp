@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cerrno>
+#include <filesystem>
 #include <fstream>
 #include <system_error>
 
@@ -30,6 +31,31 @@ std::string npy_header(int drops, std::size_t paths, int ue_antennas, int nodeb_
 
 std::string cannot_write(const std::string& path) {
   return fmt::format("cannot write '{}': {}", path, std::generic_category().message(errno));
+}
+
+/// Refuses what would lose a file: an output that cannot be written, after the other has been
+/// emptied, or one that is also the other output or an input.
+void check_outputs(const Arguments& arguments, const Settings& settings) {
+  namespace fs = std::filesystem;
+  std::vector<std::pair<std::string, std::string>> files;
+  if (settings.is_set("channel.profile")) {
+    files.emplace_back("channel.profile", settings.text("channel.profile"));
+  }
+  for (const char* flag : {"--out", "--report"}) {
+    if (!arguments.has(flag)) continue;
+    const std::string path = arguments.value(flag).value_or("");
+    std::error_code absent;
+    // A pipe's reader would take this trial for the end of the file.
+    if (!fs::is_fifo(path, absent) && !std::ofstream(path, std::ios::app)) {
+      throw InputError(cannot_write(path));
+    }
+    for (const auto& [name, other] : files) {
+      if (path == other || fs::equivalent(path, other, absent)) {
+        throw InputError(fmt::format("{} and {} name the same file", name, flag));
+      }
+    }
+    files.emplace_back(flag, path);
+  }
 }
 
 /// A file that a flag names. It is opened before the work, so that a bad name costs no time.
@@ -89,9 +115,7 @@ int run_channel(const Arguments& arguments) {
   const int ue_antennas = settings.integer("ue.antennas");
   // Settings that do not go together are refused before any file is touched.
   make_fading_model(channel, {.tx_antennas = nodeb_antennas, .rx_antennas = ue_antennas});
-  if (arguments.has("--out") && arguments.value("--out") == arguments.value("--report")) {
-    throw InputError("--out and --report name the same file");
-  }
+  check_outputs(arguments, settings);
   FlaggedOutput report(arguments, "--report");
   FlaggedOutput npy(arguments, "--out");
 
