@@ -127,6 +127,7 @@ DchConfig make_dch_config(const Settings& settings) {
 }
 
 ReceiverKind receiver_named(const std::string& name) {
+  if (name == "mpic") return ReceiverKind::mpic;
   if (name == "ml") return ReceiverKind::ml;
   if (name == "vblast") return ReceiverKind::vblast;
   return name == "rake" ? ReceiverKind::rake : ReceiverKind::mmse;
@@ -140,7 +141,8 @@ UeConfig make_ue_config(const Settings& settings) {
           .verification = verification == "real"  ? Verification::real
                           : verification == "off" ? Verification::off
                                                   : Verification::ideal,
-          .prediction = settings.boolean("txdiv.prediction")};
+          .prediction = settings.boolean("txdiv.prediction"),
+          .mpic_stages = settings.integer("ue.mpic_stages")};
 }
 
 /// Each simplification brings along those that it needs, unless they are set otherwise.
@@ -264,9 +266,11 @@ Options link_options() {
       {"ue.antennas", antennas, "1",
        "The UE's receive antennas. Unset, code-reuse and punctured have 2."},
       {"ue.category", IntegerRange{1, kUeCategories}, "14", "HS-DSCH category of TS 25.306."},
-      {"ue.receiver", Choices{{"rake", "mmse", "ml", "vblast"}}, "mmse",
-       "A rake, or the MMSE chip equaliser. ml and vblast follow that with a detector of "
-       "code-reuse's streams, which has one of them unless this is set."},
+      {"ue.receiver", Choices{{"rake", "mmse", "mpic", "ml", "vblast"}}, "mmse",
+       "A rake, the MMSE chip equaliser, or a rake with the multipath interference canceller. ml "
+       "and vblast follow the equaliser with a detector of code-reuse's streams, which has one of "
+       "them unless this is set."},
+      {"ue.mpic_stages", IntegerRange{1, 4}, "4", "The stages of ue.receiver=mpic."},
       {"ue.verification", Choices{{"real", "off", "ideal"}}, "real",
        "How the UE learns the applied weights: from the dedicated pilots, by trusting its own "
        "feedback, or (offline only) from the Node B."},

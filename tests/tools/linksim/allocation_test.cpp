@@ -67,6 +67,7 @@ TEST(SamplePath, DoesNotAllocate) {
       {},
       {"channel.model=case2", "ue.antennas=2", "txdiv.scheme=sttd", "channel.speed_kmh=60"},
       {"channel.model=veh-a", "ue.receiver=rake", "txdiv.scheme=mode1", "txdiv.prediction=true"},
+      {"channel.model=case1", "ue.receiver=mpic", "txdiv.scheme=sttd", "ue.mpic_stages=2"},
       {"service=dch", "channel.model=flat"},
       {"hsdsch.mimo=dual-stream", "ue.category=20", "ue.antennas=2", "channel.geometry_db=25",
        "channel.speed_kmh=30", "hsdpcch.preamble=true", "hsdpcch.type_a_ratio=3/4"},

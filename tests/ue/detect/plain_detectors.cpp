@@ -83,6 +83,7 @@ PlainSoftBits plain_ml(const StreamLink& link, Modulation modulation, int full_l
     for (int k = 0; k < link.streams; ++k) order[k] = (first + k) % link.streams;
     sort_best_first(paths, order, full_layers);
     std::vector<itpp::cvec> filters;
+    filters.reserve(link.streams);
     for (int k = 0; k < link.streams; ++k) {
       filters.push_back(nulling_filter(paths, order[k], std::span(order).subspan(k)));
     }
