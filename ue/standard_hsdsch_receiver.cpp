@@ -7,10 +7,7 @@
 namespace utralab {
 
 StandardHsdschReceiver::StandardHsdschReceiver(const SharedChannelReceiverParts& parts)
-    : parts_(parts),
-      setup_(parts.config),
-      hsdsch_(parts),
-      meter_(setup_, parts.config.cell.power.hspdsch) {}
+    : parts_(parts), setup_(parts.config), hsdsch_(parts), meter_(parts.config) {}
 
 void StandardHsdschReceiver::start_link() {
   hsdsch_.start_link();

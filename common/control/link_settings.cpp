@@ -83,9 +83,9 @@ CellConfig make_cell_config(const Settings& settings) {
 
 std::string choose_scheme(const Settings& settings, int antennas) {
   if (!settings.is_set("txdiv.scheme")) {
+    if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
     // The chains' phases can leave the Release 99 pairs with one stream, but not two eigenbeams.
     if (antennas == 4 && settings.text("hsdsch.mimo") == "dual-stream") return "eigen-select";
-    if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
     return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
   }
   const Scheme& scheme = scheme_named(settings.text("txdiv.scheme"));

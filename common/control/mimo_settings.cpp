@@ -94,6 +94,7 @@ void check_dual_stream(const LinkConfig& config) {
   require(config.cell.antennas > 1, "cell.antennas=2 or 4");
   require(config.hsdsch.fixed_format.empty() && config.hsdsch.variant == HsdschVariant::standard,
           "the standard HS-DSCH with hsdsch.fixed=off");
+  require(config.ue.receiver != ReceiverKind::mpic, "a ue.receiver other than mpic");
   require(config.ue.category >= kFirstMimoCategory,
           fmt::format("a ue.category from {} to {}, not {}", kFirstMimoCategory, kUeCategories,
                       config.ue.category));

@@ -59,7 +59,7 @@ std::int64_t words_in(double seconds) {
 
 std::vector<Figure> cqi_code_figures(const Settings& settings) {
   if (settings.is_set("cqi_code.eb_n0_db")) return {kWordErrors};
-  return {kWordErrors, kNeededEbN0};
+  return {kNeededEbN0, kWordErrors};
 }
 
 Tally measure_cqi_code(const Settings& settings, double settle_seconds, double seconds) {

@@ -48,9 +48,12 @@ float HspdschSubframe::energy(int first_code, int codes) const {
 
 void HspdschSubframe::copy_codes(int first_code, float scale, Signal out) const {
   const ConstSignal symbols = grid[0];
-  for (int code = 0; code < out.size / kHsPdschSymbols; ++code) {
-    for (int n = 0; n < kHsPdschSymbols; ++n) {
-      out.set(code * kHsPdschSymbols + n, scale * symbols[n * kGridCodes + first_code + code]);
+  // A half slot's rows stay in the first-level cache from one code to the next.
+  for (int first = 0; first < kHsPdschSymbols; first += kSymbolsPerHalf) {
+    for (int code = 0; code < out.size / kHsPdschSymbols; ++code) {
+      for (int n = first; n < first + kSymbolsPerHalf; ++n) {
+        out.set(code * kHsPdschSymbols + n, scale * symbols[n * kGridCodes + first_code + code]);
+      }
     }
   }
 }

@@ -1,13 +1,17 @@
 #include "ue/mac/cqi_meter.h"
 
+#include <limits>
 #include <numeric>
 
 #include "common/base/units.h"
 
 namespace utralab {
 
-CqiMeter::CqiMeter(const HsdschSetup& setup, float power)
-    : setup_(setup), map_(setup), power_(power) {}
+CqiMeter::CqiMeter(const LinkConfig& config)
+    : setup_(config),
+      map_(setup_),
+      power_(config.cell.power.hspdsch),
+      antennas_(config.ue.antennas) {}
 
 void CqiMeter::reset() {
   beam_gains_ = {};
@@ -38,6 +42,12 @@ CqiReport CqiMeter::mimo_report(CqiType type, LoadLimit& limit) const {
         mean[pci].together_db[stream] += sinrs[pci].together_db[stream] / kSlotsPerSubframe;
       }
     }
+  }
+  // One antenna cannot tell two streams apart. Echoes can make it seem to, while the equaliser is
+  // designed for one.
+  if (antennas_ == 1) {
+    for (PrecoderSinrs& sinrs : mean)
+      sinrs.together_db.fill(-std::numeric_limits<float>::infinity());
   }
   // The limit counts in CQI steps, which here are equal parts of the category's peak rate.
   const int step_bits = 2 * setup_.category.max_block_bits / kMaxCqi + 1;

@@ -11,8 +11,7 @@ namespace utralab {
 
 class CqiMeter {
  public:
-  /// `power` is the HS-PDSCH's share of the cell's.
-  CqiMeter(const HsdschSetup& setup, float power);
+  explicit CqiMeter(const LinkConfig& config);
 
   void reset();
   /// Without MIMO, the HS-PDSCH is taken to come on `beam`. With it, on `branches`.
@@ -27,7 +26,8 @@ class CqiMeter {
 
   HsdschSetup setup_;
   CqiMap map_;
-  float power_;
+  float power_;  ///< The HS-PDSCH's share of the cell's.
+  int antennas_;
   std::array<float, kSlotsPerSubframe> beam_gains_{};
   std::array<WeightMatrix, kSlotsPerSubframe> gains_{};
   BeamsOfTwo branches_ = kRelease99Branches;

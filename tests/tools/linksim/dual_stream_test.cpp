@@ -47,14 +47,13 @@ TEST(DualStream, FallsBackToOneStream) {
   const StreamFigures weak = stream_figures(dual_stream({"channel.geometry_db=-3"}), 0.5);
   EXPECT_LT(weak.two_block_share, 0.05);
   EXPECT_GT(weak.goodput_mbps, 1);
-  EXPECT_LT(stream_figures(dual_stream({"ue.antennas=1"}), 0.3).two_block_share, 0.05);
+  EXPECT_EQ(stream_figures(dual_stream({"ue.antennas=1"}), 0.3).two_block_share, 0);
 }
 
-TEST(DualStream, BeatsOneStreamInFading) {
+TEST(DualStream, BeatsThePeakRateOfOneStreamInFading) {
   const Assignments strong =
       dual_stream({"cell.antennas=2", "channel.model=flat", "channel.geometry_db=25"});
-  EXPECT_GT(stream_figures(strong, 0.8).goodput_mbps,
-            1.25 * stream_figures(strong + "hsdsch.mimo=off", 0.8).goodput_mbps);
+  EXPECT_GT(stream_figures(strong, 0.8).goodput_mbps, kMaxBlockBits / 2000.0);
 }
 
 TEST(DualStream, GainsFromEigenbeamsWhereTheAntennasAreCorrelated) {
