@@ -7,7 +7,7 @@ int main(int argc, char** argv) {
   using namespace utralab;
   const auto make_core = [](const Settings& settings, CodingMode mode) {
     const LinkConfig link = config_of_ue(make_link_config(settings), settings.integer("ue.index"));
-    return ConfiguredCore{std::make_unique<UeCore>(link, mode), link.tx_lead_samples};
+    return ConfiguredCore{std::make_unique<UeCore>(link, mode), link, UeCore::prepare_change};
   };
   return run_program(end_command(Role::ue, make_core), argc, argv);
 }

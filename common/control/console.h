@@ -31,6 +31,7 @@ class Console {
   /// With --json, standard output is kept for the report.
   explicit Console(bool json) : stream_(json ? stderr : stdout) {}
 
+  std::FILE* stream() const { return stream_; }
   void show(const Telemetry& now);
   void show_troubles(Role end, const Telemetry& now);
 

@@ -11,6 +11,9 @@
 
 #include "common/control/common_flags.h"
 #include "common/control/console.h"
+#include "common/control/live/dashboard_server.h"
+#include "common/control/live/end_control.h"
+#include "common/control/live/metrics.h"
 #include "common/control/supervision.h"
 #include "common/runtime/stop_signals.h"
 
@@ -34,17 +37,23 @@ RunPlan run_plan_from(const Arguments& arguments) {
 class ControlThread {
  public:
   ControlThread(Role role, const Arguments& arguments)
-      : role_(role), console_(arguments.has("--json")) {
+      : role_(role), console_(arguments.has("--json")), live_(events_, role) {
     if (const std::optional<std::string> text = arguments.value(kSupervisorFlag)) {
       const SettingValue number = parse_value(kSupervisorFlag, IntegerRange{3, 1 << 20}, *text);
       supervisor_.assign(static_cast<int>(std::get<std::int64_t>(number)));
     }
+    if (!supervisor_.is_open() || arguments.has(kDashboardFlag)) {
+      dashboard_ = open_dashboard(events_, arguments.value(kDashboardFlag), live_);
+    }
+    if (const auto path = arguments.value(kMetricsFlag)) metrics_.emplace(*path);
     hold_stop_signals(false);
   }
 
   /// Returns the report to print, which is none under a supervisor.
-  std::optional<EndReport> run(Station& station) {
-    announce({EndMessage::Kind::radio_open});
+  std::optional<EndReport> run(Station& station, const Settings& settings) {
+    live_.attach(station, settings);
+    announce({.kind = EndMessage::Kind::radio_open,
+              .dashboard_port = dashboard_ ? dashboard_->address().port : 0});
     if (!station.start()) announce({EndMessage::Kind::realtime_refused});
     signals_.async_wait([&](auto /*error*/, int /*signal*/) { station.driver().end_run(); });
     if (supervisor_.is_open()) {
@@ -62,10 +71,12 @@ class ControlThread {
     const std::optional<EndReport> report = station.report();
     while (const std::optional<Telemetry> second = station.driver().next_telemetry()) {
       announce({EndMessage::Kind::progress, {.run = *second}});
+      if (metrics_) metrics_->write(role_, station.link().ue.index, *second);
     }
     if (report && !report_) {
       report_ = report;
-      announce({EndMessage::Kind::report, *report});
+      report_->live_changes = live_.changes_made();
+      announce({EndMessage::Kind::report, *report_});
     }
     timer_.expires_after(kPollPeriod);
     timer_.async_wait([&](auto /*error*/) { poll(station); });
@@ -75,6 +86,8 @@ class ControlThread {
     if (supervisor_.is_open()) {
       // If the supervisor has gone, the wait on its socket ends the program.
       ::send(supervisor_.native_handle(), &message, sizeof message, MSG_NOSIGNAL);
+    } else if (message.kind == EndMessage::Kind::radio_open) {
+      if (dashboard_) dashboard_->print_address(console_.stream());
     } else if (message.kind == EndMessage::Kind::realtime_refused) {
       warn_of_refused_realtime();
     } else if (message.kind == EndMessage::Kind::progress) {
@@ -92,6 +105,9 @@ class ControlThread {
   asio::posix::stream_descriptor supervisor_{events_};
   Role role_;
   Console console_;
+  EndControl live_;
+  std::unique_ptr<DashboardServer> dashboard_;  ///< May be null.
+  std::optional<MetricsFile> metrics_;
   std::optional<EndReport> report_;
 };
 
@@ -99,7 +115,7 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
   const Settings settings = settings_from(arguments);
   ControlThread control(role, arguments);  // First, so that Ctrl-C never kills an open radio.
   Station station(role, make_core, settings, run_plan_from(arguments));
-  const std::optional<EndReport> report = control.run(station);
+  const std::optional<EndReport> report = control.run(station, settings);
   if (!report) return kExitSuccess;
 
   print_report(end_json(*report), settings, arguments.has("--json"));
@@ -119,6 +135,7 @@ Command end_command(Role role, const CoreFactory& make_core) {
       .flags = common_flags(recording_flags()),
       .run = [=](const Arguments& arguments) { return run_end(role, make_core, arguments); }};
   if (role == Role::ue) std::ranges::copy(replay_flags(), std::back_inserter(command.flags));
+  std::ranges::copy(dashboard_flags(), std::back_inserter(command.flags));
   command.flags.push_back({"--trace", "FILE",
                            "Write the timestamps that `utralab latency --join` reads. --force "
                            "overwrites the file"});

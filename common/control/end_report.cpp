@@ -63,6 +63,7 @@ Json end_json(const EndReport& report) {
                      {"skipped_samples", report.run.skipped_samples},
                      {"unrecorded_samples", report.unrecorded_samples},
                      {"peak_memory_mb", report.peak_memory_mb},
+                     {"live_changes", report.live_changes},
                      {"realtime", report.realtime},
                      {"interrupted", report.interrupted}});
   Json advice = Json::array();

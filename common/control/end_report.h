@@ -19,6 +19,7 @@ struct EndReport {
   double cpu_seconds = 0;
   double peak_memory_mb = 0;
   std::int64_t unrecorded_samples = 0;  ///< Of both streams, because the disk was too slow.
+  int live_changes = 0;                 ///< Requests that changed a setting during the run.
   bool realtime = false;                ///< It ran under SCHED_FIFO.
   bool interrupted = false;
   PacketCounts packets{};

@@ -70,7 +70,9 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   ConfiguredCore made = make_core(settings, lockstep ? CodingMode::wait : CodingMode::drop_late);
   core_ = std::move(made.core);
   bridge_ = open_bridge(*core_, settings, role);
-  driver_config_.lead_samples = made.tx_lead_samples;
+  link_ = made.link;
+  prepare_change_ = made.prepare_change;
+  driver_config_.lead_samples = link_.tx_lead_samples;
   radio.rx.antennas = core_->rx_antennas();
   radio.tx.antennas = core_->tx_antennas();
   radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
@@ -78,7 +80,7 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
 
   if (plan.trace_file) {
     trace_ = std::make_unique<TraceWriter>(trace_path(*plan.trace_file, role),
-                                           TraceInfo{role, lockstep, made.tx_lead_samples},
+                                           TraceInfo{role, lockstep, link_.tx_lead_samples},
                                            plan.overwrite);
     core_->trace().connect(trace_->sink());
     radio_->trace().connect(trace_->sink());
@@ -102,6 +104,16 @@ bool Station::start() {
   if (!recorders_.empty()) recorders = {recorders_.front().get(), recorders_.back().get()};
   driver_ = std::make_unique<CoreDriver>(*core_, *radio_, recorders, driver_config_);
   return driver_config_.realtime_priority == 0 || (lock_memory() && !driver_->priority_refused());
+}
+
+void Station::change(const DiversityConfig& diversity, int sfn, bool restarts_loop) {
+  LinkConfig changed = link_;
+  changed.diversity = diversity;
+  change_ = prepare_change_(changed);
+  change_->sfn = sfn;
+  change_->restarts_loop = restarts_loop;
+  link_ = changed;
+  driver_->watch().submit(*change_);
 }
 
 void Station::stop() {

@@ -19,7 +19,8 @@ namespace utralab {
 
 struct ConfiguredCore {
   std::unique_ptr<Core> core;
-  int tx_lead_samples = 0;  ///< The lead that it was built for.
+  LinkConfig link;  ///< What it was built for.
+  std::function<std::unique_ptr<LinkChange>(const LinkConfig&)> prepare_change;
 };
 using CoreFactory = std::function<ConfiguredCore(const Settings&, CodingMode)>;
 
@@ -44,6 +45,16 @@ class Station {
   bool start();
   /// After start().
   CoreDriver& driver() { return *driver_; }
+  Radio& radio() { return *radio_; }
+  bool is_lockstep() const { return driver_config_.lockstep; }
+
+  /// With the latest change, even if that still waits for its frame.
+  const LinkConfig& link() const { return link_; }
+  /// Null before the first.
+  const LinkChange* latest_change() const { return change_.get(); }
+  /// After start(), and once the change before is done. See LinkChange.
+  void change(const DiversityConfig& diversity, int sfn, bool restarts_loop);
+
   /// Null until the run is over; it then finishes the recordings. Throws if a thread has failed.
   std::optional<EndReport> report();
   /// Leaves the air.
@@ -52,6 +63,9 @@ class Station {
  private:
   DriverConfig driver_config_;
   std::unique_ptr<TraceWriter> trace_;  ///< May be null.
+  LinkConfig link_;
+  decltype(ConfiguredCore::prepare_change) prepare_change_;
+  std::unique_ptr<LinkChange> change_;  ///< May be null.
   std::unique_ptr<Core> core_;
   std::unique_ptr<IpBridge> bridge_;  ///< May be null.
   std::unique_ptr<Radio> radio_;

@@ -23,6 +23,7 @@ struct EndMessage {
   };
   Kind kind = Kind::radio_open;
   EndReport report{};
+  int dashboard_port = 0;  ///< With radio_open, if the end serves one.
 };
 static_assert(std::is_trivially_copyable_v<EndMessage>);
 

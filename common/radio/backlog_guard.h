@@ -23,13 +23,16 @@ class BacklogGuard {
     previous_sample_ = first_sample;
     least_delay_ = std::min(least_delay_ + kMaxClockDrift * elapsed, delay);
 
-    const bool stale = delay - least_delay_ > (skipping_ ? kCaughtUpSamples : limit_samples_);
+    backlog_samples_ = delay - least_delay_;
+    const bool stale = backlog_samples_ > (skipping_ ? kCaughtUpSamples : limit_samples_);
     if (!skipping_) skipping_since_ = first_sample;
     if (stale && !skipping_) ++stalls_;
     skipping_ = stale && first_sample - skipping_since_ < kMaxSkippedSamples;
     return skipping_;
   }
 
+  /// Of the latest block.
+  double backlog_samples() const { return backlog_samples_; }
   /// How often it has begun to skip.
   std::int64_t stalls() const { return stalls_; }
 
@@ -41,6 +44,7 @@ class BacklogGuard {
 
   double limit_samples_;
   double least_delay_ = std::numeric_limits<double>::infinity();
+  double backlog_samples_ = 0;
   SampleTime previous_sample_ = 0;
   SampleTime skipping_since_ = 0;
   bool skipping_ = false;

@@ -7,6 +7,7 @@ namespace {
 
 constexpr auto kTelemetryPeriodSamples = static_cast<SampleTime>(kSampleRateHz);
 constexpr int kTelemetryRingSize = 16;
+constexpr auto kTimedSamples = static_cast<SampleTime>(kSampleRateHz);
 constexpr int kMaxEmptyReads = 50;  // Five seconds of timeouts.
 
 }  // namespace
@@ -70,6 +71,7 @@ void CoreDriver::run_core() {
   while (!closed_ && (config_.stay_on_air || !has_result_)) {
     const SampleBlock* block = unfinished != nullptr ? unfinished : next_block();
     unfinished = block == nullptr || feeder_.take(*block) ? nullptr : block;
+    serve_watch(block);
     if (end_requested_) feeder_.end_run();
     if (!has_result_) publish();
   }
@@ -78,19 +80,48 @@ void CoreDriver::run_core() {
 const SampleBlock* CoreDriver::next_block() {
   const SampleBlock* block = receiver_.next();
   if (feeder_.position() == 0) started_ = Clock::now();
-  if (config_.lockstep) return block;
+  if (config_.lockstep) {
+    if (feeder_.position() < timed_until_) block_due_s_ = wall_seconds();
+    return block;
+  }
   empty_reads_ = block == nullptr ? empty_reads_ + 1 : 0;
   if (empty_reads_ > kMaxEmptyReads) throw std::runtime_error("the radio stopped giving samples");
-  return block == nullptr || backlog_.is_stale(block->first, wall_seconds()) ? nullptr : block;
+  const double now_s = wall_seconds();
+  if (block == nullptr || backlog_.is_stale(block->first, now_s)) return nullptr;
+  block_due_s_ = now_s - backlog_.backlog_samples() / kSampleRateHz;
+  return block;
+}
+
+void CoreDriver::serve_watch(const SampleBlock* block) {
+  const bool timed = feeder_.position() < timed_until_;
+  if (timed && block != nullptr) {
+    turnarounds_.add(static_cast<float>(1e6 * (wall_seconds() - block_due_s_)));
+  }
+  if (LinkChange* change = watch_.take_change()) core_.schedule_change(*change);
+  EndSnapshot* snapshot = watch_.wanted();
+  if (snapshot == nullptr) return;
+  if (!timed) turnarounds_.clear();
+  snapshot->totals = totals();
+  core_.describe(snapshot->core);
+  if (block != nullptr) snapshot->received[0].copy_from(block->samples[0]);
+  snapshot->turnarounds = turnarounds_;
+  watch_.send();
+  turnarounds_.clear();
+  timed_until_ = feeder_.position() + kTimedSamples;
+}
+
+Telemetry CoreDriver::totals() {
+  Telemetry now = feeder_.telemetry();
+  now.wall_seconds = wall_seconds();
+  now.stalls = backlog_.stalls();
+  now.receiver = receiver_.state();
+  return now;
 }
 
 void CoreDriver::publish() {
   const bool second_is_over = feeder_.position() >= next_telemetry_sample_;
   if (!second_is_over && !feeder_.run_is_over()) return;
-  Telemetry now = feeder_.telemetry();
-  now.wall_seconds = wall_seconds();
-  now.stalls = backlog_.stalls();
-  now.receiver = receiver_.state();
+  const Telemetry now = totals();
   if (second_is_over) {
     next_telemetry_sample_ =
         (feeder_.position() / kTelemetryPeriodSamples + 1) * kTelemetryPeriodSamples;

@@ -1,7 +1,7 @@
 // Runs a core on a radio:
 //
 //   radio RX -> ring -> core -> ring -> radio TX
-//                      |  ^  `-> telemetry ring -> control thread
+//                      |  ^  `-> telemetry and snapshot rings -> control thread
 //                      v  |
 //                 coding worker
 #pragma once
@@ -15,6 +15,7 @@
 #include "common/radio/block_receiver.h"
 #include "common/radio/block_sender.h"
 #include "common/radio/core_feeder.h"
+#include "common/radio/core_watch.h"
 #include "common/runtime/thread_group.h"
 
 namespace utralab {
@@ -49,6 +50,7 @@ class CoreDriver {
 
   /// There is one for each second of air time. Those left unread for long are dropped.
   std::optional<Telemetry> next_telemetry();
+  CoreWatch& watch() { return watch_; }
   /// The totals of the run, once it is over. Throws what made a thread fail, if one did.
   std::optional<Telemetry> result() const;
   /// Ends the run early. The result follows within about 0.1 s.
@@ -61,6 +63,8 @@ class CoreDriver {
 
   void run_core();
   const SampleBlock* next_block();
+  void serve_watch(const SampleBlock* block);
+  Telemetry totals();
   void publish();
   double wall_seconds() const;
   void close();
@@ -77,8 +81,12 @@ class CoreDriver {
   BacklogGuard backlog_;
   int empty_reads_ = 0;
   SampleTime next_telemetry_sample_;
-  Clock::time_point started_;  ///< When the first block came.
+  Clock::time_point started_;   ///< When the first block came.
+  SampleTime timed_until_ = 0;  ///< Turnarounds are timed only for a while after each snapshot.
+  double block_due_s_ = 0;      ///< The wall time at which the latest block ended on the air.
+  TurnaroundLog turnarounds_;
 
+  CoreWatch watch_;
   SpscRing<Telemetry> telemetry_;
   Telemetry result_;
   std::atomic<bool> has_result_ = false;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 
 #include "common/base/air_time.h"
 #include "common/base/signal.h"
@@ -61,6 +62,11 @@ class Radio {
   virtual std::optional<double> set_rx_gain_at(double /*db*/, SampleTime /*time*/) {
     return std::nullopt;
   }
+
+  /// For the control thread: a number that the device offers under this name, if it does.
+  virtual std::optional<double> control(const std::string& /*name*/) { return std::nullopt; }
+  /// Only for one that it offers.
+  virtual void set_control(const std::string& /*name*/, double /*value*/) {}
 
  private:
   TracePort trace_;

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
+#include <uhd/property_tree.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 
 #include <cmath>
@@ -177,6 +178,16 @@ class UhdRadio final : public Radio {
     for (std::size_t i = 0; i < rx_->get_num_channels(); ++i) usrp_->set_rx_gain(db, i);
     usrp_->clear_command_time();
     return usrp_->get_rx_gain();
+  }
+
+  std::optional<double> control(const std::string& name) override {
+    const uhd::property_tree::sptr tree = usrp_->get_tree();
+    if (!tree->exists("/controls/" + name)) return std::nullopt;
+    return tree->access<double>("/controls/" + name).get();
+  }
+
+  void set_control(const std::string& name, double value) override {
+    usrp_->get_tree()->access<double>("/controls/" + name).set(value);
   }
 
  private:

@@ -49,12 +49,12 @@ std::vector<pid_t> Program::children() const {
   return found;
 }
 
+std::string Program::text_so_far() const {
+  return file_contents(folder_.path() / "output") + file_contents(folder_.path() / "errors");
+}
+
 void Program::wait_for_console() const {
-  wait_until([this] {
-    const std::string text =
-        file_contents(folder_.path() / "output") + file_contents(folder_.path() / "errors");
-    return text.find("Mbit/s") != std::string::npos;
-  });
+  wait_until([this] { return text_so_far().find("Mbit/s") != std::string::npos; });
 }
 
 void Program::press_ctrl_c() const { kill(-pid_, SIGINT); }

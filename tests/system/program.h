@@ -26,6 +26,8 @@ class Program {
 
   pid_t pid() const { return pid_; }
   std::vector<pid_t> children() const;
+  /// Standard output, and then standard error.
+  std::string text_so_far() const;
   /// Waits until a console line has appeared on either stream.
   void wait_for_console() const;
   void press_ctrl_c() const;

@@ -6,6 +6,7 @@
 namespace utralab {
 
 Command channel_command();
+Command ctl_command();
 Command demo_command();
 Command latency_command();
 Command link_command();

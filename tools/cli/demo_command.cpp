@@ -9,6 +9,8 @@
 #include "common/base/error.h"
 #include "common/control/common_flags.h"
 #include "common/control/ip_settings.h"
+#include "common/control/live/dashboard_server.h"
+#include "common/control/live/metrics.h"
 #include "common/control/radio_settings.h"
 #include "common/control/station.h"
 #include "tools/cli/commands.h"
@@ -83,8 +85,9 @@ int run_demo(const Arguments& arguments) {
   check_demo_input(arguments, settings);
 
   Console console(arguments.has("--json"));
-  const LinkReports reports = supervise_link(arguments_for_ends(arguments, settings), console,
-                                             settings.integer("cell.ues"));
+  const LinkReports reports =
+      supervise_link(arguments_for_ends(arguments, settings), console, settings.integer("cell.ues"),
+                     {arguments.value(kDashboardFlag), arguments.value(kMetricsFlag)});
   const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - started;
   print_report(demo_json(reports, wall.count()), settings, arguments.has("--json"));
   warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);
@@ -96,11 +99,13 @@ int run_demo(const Arguments& arguments) {
 }  // namespace
 
 Command demo_command() {
+  std::vector<Flag> flags = common_flags(recording_flags());
+  std::ranges::copy(dashboard_flags(), std::back_inserter(flags));
   return {
       .name = "demo",
       .summary = "Run a Node B and a UE on a private simulated air, until Ctrl-C or --seconds",
       .example = "utralab demo --seconds 10 --set channel.model=veh-a --set channel.speed_kmh=30",
-      .flags = common_flags(recording_flags()),
+      .flags = flags,
       .run = run_demo};
 }
 

@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
                         .example = "utralab demo --seconds 10",
                         .subcommands = {
                             demo_command(),
+                            ctl_command(),
                             latency_command(),
                             link_command(),
                             sweep_command(),

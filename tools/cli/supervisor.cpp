@@ -19,6 +19,9 @@
 
 #include "common/base/error.h"
 #include "common/control/command_line.h"
+#include "common/control/live/dashboard_server.h"
+#include "common/control/live/link_hub.h"
+#include "common/control/live/metrics.h"
 #include "common/control/program_folder.h"
 #include "common/control/role.h"
 #include "common/control/supervision.h"
@@ -40,6 +43,7 @@ struct SupervisedEnd {
   std::unique_ptr<ChildProcess> process;
   asio::posix::stream_descriptor socket;  ///< Closing it tells the process to exit.
   EndMessage message;
+  int dashboard_port = 0;
   std::int64_t late_slots = 0;
   std::optional<EndReport> report;
 };
@@ -53,8 +57,13 @@ struct SupervisedEnd {
 
 class Supervisor {
  public:
-  Supervisor(std::vector<std::string> arguments, Console& console, int ues)
-      : arguments_(std::move(arguments)), console_(console) {
+  Supervisor(std::vector<std::string> arguments, Console& console, int ues,
+             const LinkOutlets& outlets)
+      : arguments_(std::move(arguments)),
+        console_(console),
+        dashboard_(open_dashboard(events_, outlets.dashboard, hub_)) {
+    if (dashboard_) arguments_.push_back(fmt::format("{}=0", kDashboardFlag));
+    if (outlets.metrics) metrics_.emplace(*outlets.metrics);
     ends_.emplace_back(Role::nodeb, 0, events_);
     for (int ue = 0; ue < ues; ++ue) ends_.emplace_back(Role::ue, ue, events_);
   }
@@ -118,11 +127,14 @@ class Supervisor {
         for (SupervisedEnd& ue : ends_) {
           if (!ue.process) launch(ue);
         }
+        end.dashboard_port = end.message.dashboard_port;
+        if (std::ranges::count(ends_, 0, &SupervisedEnd::dashboard_port) == 0) join_dashboards();
         break;
       case EndMessage::Kind::realtime_refused:
         if (!std::exchange(warned_, true)) warn_of_refused_realtime();
         break;
       case EndMessage::Kind::progress:
+        if (metrics_) metrics_->write(end.role, end.ue_index, progress);
         end.late_slots = progress.late_slots;
         if (end.ue_index > 0) break;
         for (const SupervisedEnd& other : ends_) {
@@ -137,6 +149,11 @@ class Supervisor {
         if (end.message.report.interrupted) interrupt();
         break;
     }
+  }
+
+  void join_dashboards() {
+    for (const SupervisedEnd& end : ends_) hub_.add({.port = end.dashboard_port});
+    dashboard_->print_address(console_.stream());
   }
 
   void interrupt() {
@@ -157,6 +174,9 @@ class Supervisor {
   asio::io_context events_;
   asio::signal_set signals_{events_, SIGINT, SIGTERM};
   asio::steady_timer patience_{events_};
+  LinkHub hub_{events_};
+  std::unique_ptr<DashboardServer> dashboard_;  ///< May be null.
+  std::optional<MetricsFile> metrics_;
   std::deque<SupervisedEnd> ends_;  ///< The Node B, then the UEs.
   bool interrupted_ = false;
   bool warned_ = false;
@@ -175,8 +195,9 @@ std::vector<std::string> private_air_arguments(const Settings& settings) {
   return words;
 }
 
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues) {
-  return Supervisor(arguments, console, ues).run();
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues,
+                           const LinkOutlets& outlets) {
+  return Supervisor(arguments, console, ues, outlets).run();
 }
 
 }  // namespace utralab

@@ -1,6 +1,7 @@
 // Runs utralab-nodeb and utralab-ue as child processes, and collects what they say.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,12 @@ struct LinkReports {
   std::vector<EndReport> other_ues;
 };
 
+/// The values of --dashboard and --metrics, which cover all the ends.
+struct LinkOutlets {
+  std::optional<std::string> dashboard = "off";
+  std::optional<std::string> metrics{};
+};
+
 /// The flags that put all the ends on an air of their own, with these settings. Those travel by
 /// value, since a file may be a pipe that can be read only once.
 std::vector<std::string> private_air_arguments(const Settings& settings);
@@ -22,7 +29,7 @@ std::vector<std::string> private_air_arguments(const Settings& settings);
 /// Gives every program the same `arguments`, but only the first UE records or is traced. Shows that
 /// UE's progress. Ctrl-C ends the run early. If a program fails, it stops the others and throws;
 /// the program has printed the cause.
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console,
-                           int ues = 1);
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues = 1,
+                           const LinkOutlets& outlets = {});
 
 }  // namespace utralab

@@ -7,6 +7,7 @@
 
 #include "common/base/error.h"
 #include "tools/channel/setting_text.h"
+#include "tools/simradio/channel_controls.h"
 #include "tools/simradio/device_tree.h"
 #include "tools/simradio/host_format.h"
 #include "tools/simradio/rx_streamer.h"
@@ -31,8 +32,10 @@ struct OpenStreamers {
 
 class SimulatedDevice final : public uhd::device {
  public:
-  explicit SimulatedDevice(const uhd::device_addr_t& address)
-      : node_(std::make_shared<Node>(settings_from(address))) {
+  explicit SimulatedDevice(const uhd::device_addr_t& address) {
+    DeviceSettings settings = settings_from(address);
+    const auto steering = std::make_shared<ChannelSteering>(settings.channel);
+    node_ = std::make_shared<Node>(settings);
     _type = USRP;
     // multi_usrp repeats a command for each channel, and the streamer must get it once.
     _tree = make_device_tree(node_, address["serial"],
@@ -43,6 +46,7 @@ class SimulatedDevice final : public uhd::device {
                                  rx->issue_stream_cmd(command);
                                }
                              });
+    add_channel_controls(*_tree, node_, steering);
   }
 
   uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& arguments) override {
