@@ -16,7 +16,9 @@ uhd::property_tree::sptr make_device_tree(const std::shared_ptr<Node>& node,
                                           const std::string& serial,
                                           const StreamCommandHandler& on_stream_command);
 
-/// The front end that the subdevice specification gives each channel.
-std::vector<int> channel_front_ends(uhd::property_tree& tree, Side side);
+/// The front end that the subdevice specification gives each channel. A second board's follow the
+/// first's.
+std::vector<int> channel_front_ends(uhd::property_tree& tree, const DeviceSettings& settings,
+                                    Side side);
 
 }  // namespace utralab

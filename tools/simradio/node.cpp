@@ -1,11 +1,21 @@
 #include "tools/simradio/node.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/base/error.h"
 #include "common/base/random.h"
 
 namespace utralab {
+namespace {
+
+constexpr float kDeadAntennaAmplitude = 0.01F;
+// How a second board differs from the first until a common pulse sets both. Any values would do.
+constexpr double kSecondBoardAheadS = 0.731;
+constexpr double kSecondBoardPulseLagS = 0.37;
+constexpr double kSecondBoardCommandLagS = 200e-6;
+
+}  // namespace
 
 Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings) {
   const bool is_ue = settings.role == NodeRole::ue;
@@ -15,6 +25,7 @@ Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings)
                  .error = is_ue ? settings.channel.ue_ppm * 1e-6 : 0};
   start_delay_s_ = random.uniform() * kFrameSamples / kSampleRateHz;
   air_.advance_to(start_delay_s_);
+  boards_.back().offset = kSecondBoardAheadS;
   retune(Side::rx, [&](ChainTuning& rx) {
     rx.local_oscillator_hz = is_ue ? kDefaultDownlinkHz : kDefaultUplinkHz;
   });
@@ -36,14 +47,16 @@ StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) 
                               .antennas = static_cast<int>(front_ends.size()),
                               .id = id_}};
   for (std::size_t i = 0; i < front_ends.size(); ++i) {
-    result.amplitudes[i] = now.amplitudes[front_ends[i]];
+    const bool dead = front_ends[i] + 1 == settings_.cables.dead_antenna;
+    result.amplitudes[i] = now.amplitudes[front_ends[i]] * (dead ? kDeadAntennaAmplitude : 1);
   }
   return result;
 }
 
 void Node::set_gain(Side side, int front_end, float amplitude) {
   const std::lock_guard lock(mutex_);
-  if (side == Side::rx && (command_time_ != uhd::time_spec_t() || !timed_gains_.empty())) {
+  const bool timed = command_time_ != uhd::time_spec_t() || !timed_gains_.empty();
+  if (side == Side::rx && timed && settings_.model.timed_gain) {
     timed_gains_.push_back({command_time_, front_end, amplitude});
   } else {
     tunings_[static_cast<int>(side)].amplitudes[front_end] = amplitude;
@@ -87,52 +100,79 @@ double Node::present_s() {
   return air_.now_s();
 }
 
-/// Lockstep time would never reach a pulse that a program waits for before it streams.
+/// Lockstep time would never reach a pulse that a program waits for before it streams. A posed
+/// device turns its own clocks on by a second instead of moving through the air's time, so that
+/// nodes with different bring-ups still start together.
 void Node::skip_past_pulse(double pulse_air_s) {
-  if (!air_.own_seat().streaming) air_.advance_to(pulse_air_s + start_delay_s_);
-}
-
-uhd::time_spec_t Node::offset_at(double air_s) const {
+  if (air_.is_live() || air_.own_seat().streaming) return;
+  if (!settings_.model.poses()) return air_.advance_to(pulse_air_s + start_delay_s_);
   const std::lock_guard lock(mutex_);
-  return air_s < next_offset_air_s_ ? offset_ : next_offset_;
+  for (BoardTime& board : boards_) {
+    board.offset = board.offset_at(pulse_air_s + 1) + (1 + oscillator_.error);
+    board.next_offset_air_s = kForever;
+  }
 }
 
-uhd::time_spec_t Node::time_at(double air_s) const {
-  return offset_at(air_s) + oscillator_.own_s(air_s);
+Node::BoardTime Node::board_time(int board) const {
+  const std::lock_guard lock(mutex_);
+  return boards_[board];
 }
 
-uhd::time_spec_t Node::time_now() {
+uhd::time_spec_t Node::time_at(int board, double air_s) const {
+  return board_time(board).offset_at(air_s) + oscillator_.own_s(air_s);
+}
+
+uhd::time_spec_t Node::time_now(int board) {
   std::unique_lock lock(mutex_);
   const uhd::time_spec_t command_time = command_time_;
   lock.unlock();
   const double now_s = present_s();
-  const double wait_s = (command_time - time_at(now_s)).get_real_secs();
-  if (command_time == uhd::time_spec_t() || wait_s <= 0) return time_at(now_s);
+  const double wait_s = (command_time - time_at(board, now_s)).get_real_secs();
+  if (command_time == uhd::time_spec_t() || wait_s <= 0) return time_at(board, now_s);
   if (air_.is_live()) sleep_until_deadline(air_.wall_time(now_s + wait_s));
   return command_time;
 }
 
-void Node::set_time_now(const uhd::time_spec_t& time) {
-  const double now_s = present_s();
+void Node::set_time_now(int board, const uhd::time_spec_t& time) {
+  const double arrival_s = present_s() + board * kSecondBoardCommandLagS;
   const std::lock_guard lock(mutex_);
-  offset_ = time - oscillator_.own_s(now_s);
-  next_offset_air_s_ = kForever;
+  boards_[board].offset = time - oscillator_.own_s(arrival_s);
+  boards_[board].next_offset_air_s = kForever;
 }
 
-uhd::time_spec_t Node::time_of_last_pulse() {
-  skip_past_pulse(std::floor(present_s()) + 1);
-  return time_at(std::floor(air_.now_s()));
+void Node::set_time_source(int board, const std::string& source) {
+  const bool unplugged = !settings_.cables.pps && board == settings_.boards - 1;
+  const std::lock_guard lock(mutex_);
+  boards_[board].pulse_lag_s = source == "internal" ? board * kSecondBoardPulseLagS : 0;
+  if (source == "external" && unplugged) boards_[board].pulse_lag_s.reset();
 }
 
-void Node::set_time_at_next_pulse(const uhd::time_spec_t& time) {
+// multi_usrp takes the boards in order. So that both see one pulse in lockstep, only a read of the
+// first and a write to the last skip past it.
+uhd::time_spec_t Node::time_of_last_pulse(int board) {
+  const std::optional<double> lag_s = board_time(board).pulse_lag_s;
+  if (!lag_s) return {};
+  if (board == 0) skip_past_pulse(std::floor(present_s()) + 1);
+  return time_at(board, std::floor(air_.now_s() - *lag_s) + *lag_s);
+}
+
+void Node::set_time_at_next_pulse(int board, const uhd::time_spec_t& time) {
   const double now_s = present_s();
-  const double pulse_s = std::floor(now_s) + 1;
-  const uhd::time_spec_t until_then = offset_at(now_s);
-  skip_past_pulse(pulse_s);
-  const std::lock_guard lock(mutex_);
-  offset_ = until_then;
-  next_offset_ = time - oscillator_.own_s(pulse_s);
-  next_offset_air_s_ = pulse_s;
+  std::unique_lock lock(mutex_);
+  if (BoardTime& own = boards_[board]; own.pulse_lag_s) {
+    own.offset = own.offset_at(now_s);
+    own.next_offset_air_s = std::floor(now_s - *own.pulse_lag_s) + 1 + *own.pulse_lag_s;
+    own.next_offset = time - oscillator_.own_s(own.next_offset_air_s);
+  }
+  lock.unlock();
+  if (board == settings_.boards - 1) skip_past_pulse(std::floor(now_s) + 1);
+}
+
+bool Node::uses_unaligned_board(Side side, const std::vector<int>& front_ends) const {
+  const int on_first_board = side == Side::rx ? settings_.rx_channels : settings_.tx_channels;
+  if (std::ranges::max(front_ends) < on_first_board) return false;
+  const double now_s = air_.now_s();
+  return time_at(0, now_s) != time_at(1, now_s);
 }
 
 void Node::set_command_time(const uhd::time_spec_t& time) {
@@ -142,11 +182,12 @@ void Node::set_command_time(const uhd::time_spec_t& time) {
 
 // The offset is rounded to whole samples, so that timestamps lie on the sample grid.
 uhd::time_spec_t Node::time_of(SampleTime sample, double rate_hz) const {
-  return uhd::time_spec_t::from_ticks(sample + offset_at(air_.now_s()).to_ticks(rate_hz), rate_hz);
+  return uhd::time_spec_t::from_ticks(
+      sample + board_time(0).offset_at(air_.now_s()).to_ticks(rate_hz), rate_hz);
 }
 
 SampleTime Node::sample_at(const uhd::time_spec_t& time, double rate_hz) const {
-  return time.to_ticks(rate_hz) - offset_at(air_.now_s()).to_ticks(rate_hz);
+  return time.to_ticks(rate_hz) - board_time(0).offset_at(air_.now_s()).to_ticks(rate_hz);
 }
 
 }  // namespace utralab

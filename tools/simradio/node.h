@@ -39,7 +39,8 @@ class Node {
     change(tunings_[static_cast<int>(side)]);
   }
   StreamTuning stream_tuning(Side side, const std::vector<int>& front_ends) const;
-  /// Under a command time, a receive gain waits for that time, and later ones queue behind it.
+  /// Under a command time, a receive gain waits for that time, and later ones queue behind it,
+  /// unless the posed device cannot time its gain.
   void set_gain(Side side, int front_end, float amplitude);
   /// Puts into effect the receive gains that are due at `sample`. Returns when the next one is.
   std::optional<SampleTime> apply_due_gains(SampleTime sample, double rate_hz);
@@ -55,11 +56,15 @@ class Node {
   bool has_streamer(Side side) const { return has_streamer_[static_cast<int>(side)]; }
 
   /// Device time is the oscillator's own time plus an offset that the program can set.
-  uhd::time_spec_t time_now();
-  void set_time_now(const uhd::time_spec_t& time);
-  /// The pulses come at the whole seconds of air time, and so at once for all nodes.
-  uhd::time_spec_t time_of_last_pulse();
-  void set_time_at_next_pulse(const uhd::time_spec_t& time);
+  uhd::time_spec_t time_now(int board);
+  void set_time_now(int board, const uhd::time_spec_t& time);
+  /// The pulses come at the whole seconds of air time, and so at once for all nodes. Only those
+  /// that a second board makes for itself come later.
+  void set_time_source(int board, const std::string& source);
+  uhd::time_spec_t time_of_last_pulse(int board);
+  void set_time_at_next_pulse(int board, const uhd::time_spec_t& time);
+  /// Streams count by the first board's time. This tells whether they use a second with another.
+  bool uses_unaligned_board(Side side, const std::vector<int>& front_ends) const;
   /// Until it is set back to zero, time_now() waits for this time, as a USRP's register read does.
   void set_command_time(const uhd::time_spec_t& time);
 
@@ -73,10 +78,21 @@ class Node {
     float amplitude;
   };
 
+  struct BoardTime {
+    uhd::time_spec_t offset;
+    uhd::time_spec_t next_offset;
+    double next_offset_air_s = kForever;
+    std::optional<double> pulse_lag_s = 0.0;  ///< Empty if no pulse comes.
+
+    uhd::time_spec_t offset_at(double air_s) const {
+      return air_s < next_offset_air_s ? offset : next_offset;
+    }
+  };
+
   double present_s();
   void skip_past_pulse(double pulse_air_s);
-  uhd::time_spec_t offset_at(double air_s) const;
-  uhd::time_spec_t time_at(double air_s) const;
+  BoardTime board_time(int board) const;
+  uhd::time_spec_t time_at(int board, double air_s) const;
 
   DeviceSettings settings_;
   Air air_;
@@ -87,9 +103,7 @@ class Node {
 
   mutable std::mutex mutex_;
   std::array<ChainTuning, 2> tunings_;
-  uhd::time_spec_t offset_;
-  uhd::time_spec_t next_offset_;
-  double next_offset_air_s_ = kForever;
+  std::array<BoardTime, kMaxBoards> boards_;
   uhd::time_spec_t command_time_;
   std::deque<TimedGain> timed_gains_;
 };

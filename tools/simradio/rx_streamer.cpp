@@ -11,6 +11,7 @@
 #include "tools/channel/front_end.h"
 #include "tools/simradio/air_receiver.h"
 #include "tools/simradio/host_format.h"
+#include "tools/simradio/loopback_cable.h"
 #include "tools/simradio/receive_faults.h"
 
 namespace utralab {
@@ -26,6 +27,7 @@ class RxStreamer final : public uhd::rx_streamer {
         end_(tuning().end),
         front_end_(make_front_end()),
         faults_(node_->settings(), end_) {
+    if (node_->settings().cables.loopback) loopback_.emplace(node_->air().own_seat());
     position_ = present_sample();
     hold_air_from(position_);
   }
@@ -52,6 +54,11 @@ class RxStreamer final : public uhd::rx_streamer {
       throw uhd::value_error("recv needs a buffer for each channel");
     }
     metadata.reset();
+    if (node_->uses_unaligned_board(Side::rx, request_.front_ends)) {
+      sleep_until_deadline(deadline_after(timeout_s));
+      metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_ALIGNMENT;
+      return 0;
+    }
     node_->air().start_streaming();
     std::unique_lock lock(mutex_);
     std::size_t done = 0;
@@ -217,6 +224,7 @@ class RxStreamer final : public uhd::rx_streamer {
     end_.carrier_hz = now.end.carrier_hz;
     const Signals samples =
         receiver_.receive(end_, run.next, count, faults_.path_amplitude(run.next));
+    if (loopback_) loopback_->add_to(end_, run.next, samples);
     const bool ideal = front_end_.is_ideal();  // Then the gain costs no pass of its own.
     if (!ideal) front_end_.apply(run.next, now.amplitudes, samples);
     for (int channel = 0; channel < samples.channels; ++channel) {
@@ -237,6 +245,7 @@ class RxStreamer final : public uhd::rx_streamer {
   StreamRequest request_;
   HostFormat format_;
   AirReceiver receiver_;
+  std::optional<LoopbackCable> loopback_;
 
   std::mutex mutex_;  ///< Commands may come from another thread. It is never held across a wait.
   std::condition_variable commanded_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <uhd/device.hpp>
+#include <uhd/exception.hpp>
 
 #include "common/base/error.h"
 #include "tools/channel/setting_text.h"
@@ -20,6 +21,12 @@ DeviceSettings settings_from(const uhd::device_addr_t& address) {
   std::map<std::string, std::string> arguments;
   for (const std::string& key : address.keys()) arguments[key] = address[key];
   return DeviceSettings::parse(arguments);
+}
+
+template <class Streamer>
+std::size_t channels_of(const std::weak_ptr<Streamer>& streamer) {
+  const auto open = streamer.lock();
+  return open ? open->get_num_channels() : 0;
 }
 
 /// The streamers as the device sees them. They may outlive it, or go first.
@@ -83,7 +90,7 @@ class SimulatedDevice final : public uhd::device {
       const std::uint64_t wanted = whole_from_text("spp", arguments.args["spp"], 1, 1 << 30);
       request.packet_samples = std::min(static_cast<int>(wanted), kMaxPacketSamples);
     }
-    const std::vector<int> front_ends = channel_front_ends(*_tree, side);
+    const std::vector<int> front_ends = channel_front_ends(*_tree, node_->settings(), side);
     const std::vector<std::size_t> channels =
         arguments.channels.empty() ? std::vector<std::size_t>{0} : arguments.channels;
     for (const std::size_t channel : channels) {
@@ -94,7 +101,21 @@ class SimulatedDevice final : public uhd::device {
       }
       request.front_ends.push_back(front_ends[channel]);
     }
+    if (node_->settings().model.has_ad9361) check_ad9361_limits(channels.size(), side);
     return request;
+  }
+
+  void check_ad9361_limits(std::size_t channels, Side side) const {
+    const double most_clock_hz =
+        node_->settings().model.most_clock_hz / static_cast<double>(channels);
+    if (_tree->access<double>("/mboards/0/tick_rate").get() > most_clock_hz) {
+      throw uhd::value_error(fmt::format("with {} channels the master clock is at most {} MHz",
+                                         channels, most_clock_hz / 1e6));
+    }
+    const std::lock_guard lock(open_->mutex);
+    if (channels + (side == Side::rx ? channels_of(open_->tx) : channels_of(open_->rx)) == 3) {
+      throw uhd::runtime_error("a B210 cannot stream two channels one way and one the other");
+    }
   }
 
   std::shared_ptr<Node> node_;

@@ -21,7 +21,7 @@ class TxStreamer final : public uhd::tx_streamer {
       : node_(std::move(node), Side::tx),
         request_(request),
         format_(request.cpu_format),
-        writer_(node_->air(), transmission()),
+        writer_(node_->air(), at_antennas(transmission())),
         end_(transmission().end),
         front_end_(make_front_end()),
         planar_(end_.antennas, kMaxPacketSamples),
@@ -102,6 +102,11 @@ class TxStreamer final : public uhd::tx_streamer {
   };
 
   StreamTuning transmission() const { return node_->stream_tuning(Side::tx, request_.front_ends); }
+  /// The delay of both directions' filters and converters is put here. Deadlines do not move.
+  StreamTuning at_antennas(StreamTuning tuning) const {
+    tuning.end.oscillator.zero_air_s += node_->settings().model.tx_to_rx_s;
+    return tuning;
+  }
   SampleTime sample_from(double air_s) const {
     return static_cast<SampleTime>(std::ceil(end_.sample_at(air_s)));
   }
@@ -116,7 +121,7 @@ class TxStreamer final : public uhd::tx_streamer {
 
   void follow_tuning() {
     const StreamTuning now = transmission();
-    writer_.describe(now);
+    writer_.describe(at_antennas(now));
     if (now.end.rate_hz == end_.rate_hz) return;
     const std::lock_guard lock(mutex_);
     end_ = now.end;
@@ -136,7 +141,8 @@ class TxStreamer final : public uhd::tx_streamer {
       return std::max(next_, sample_from(node_->air().now_s() + (live ? kUntimedLatencyS : 0)));
     }
     const SampleTime present = present_sample();
-    if (*time >= next_ && (!live || *time >= present)) return time;
+    const bool aligned = !node_->uses_unaligned_board(Side::tx, request_.front_ends);
+    if (aligned && *time >= next_ && (!live || *time >= present)) return time;
     post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, std::max(present, next_));
     return std::nullopt;
   }
