@@ -9,6 +9,8 @@
 #include "common/base/units.h"
 #include "common/control/cell_settings.h"
 #include "common/control/mimo_settings.h"
+#include "common/control/radio_carriers.h"
+#include "common/control/radio_profile.h"
 #include "common/control/study_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
@@ -101,6 +103,9 @@ void choose_lead_and_delay(const Settings& settings, LinkConfig& config) {
   int& delay = config.diversity.delay_slots;
   int& lead = config.tx_lead_samples;
   if (delay_is_set) delay = settings.integer("txdiv.delay_slots");
+  if (const std::optional<double> lead_us = profile_lead_us(settings)) {
+    lead = static_cast<int>(std::lround(*lead_us * kSamplesPerMicrosecond));
+  }
   if (config.offline.ideal_uplink) {
     lead = 0;
   } else if (settings.is_set("radio.tx_lead_us")) {
@@ -286,8 +291,8 @@ Options link_options() {
        "Es/N0 of a DPCCH bit that the uplink's power control aims at."},
       {"radio.tx_lead_us", RealRange{kShortestLeadUs, kLongestLeadSamples / kSamplesPerMicrosecond},
        std::nullopt,
-       "How far ahead samples are handed to the radio. Unset, it is 1000, or 333 with "
-       "txdiv.delay_slots=1."},
+       "How far ahead samples are handed to the radio. Unset, it is the profile's, or 1000, "
+       "cut to what txdiv.delay_slots allows."},
   };
 }
 
@@ -313,8 +318,8 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.hsdsch.target_bler = static_cast<float>(settings.real("hsdsch.target_bler"));
   config.ue = make_ue_config(settings);
   config.uplink.target_sir_db = static_cast<float>(settings.real("uplink.target_sir_db"));
-  config.downlink_hz = settings.real("radio.downlink_hz");
-  config.uplink_hz = settings.real("radio.uplink_hz");
+  config.downlink_hz = carriers_from(settings).downlink.hz;
+  config.uplink_hz = carriers_from(settings).uplink.hz;
   if (settings.text("hsdsch.mimo") == "dual-stream") config.hsdsch.mimo = MimoMode::dual_stream;
   config.hsdpcch = make_hsdpcch_config(settings);
   apply_study_settings(settings, config);

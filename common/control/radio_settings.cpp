@@ -4,26 +4,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include "common/base/error.h"
-#include "common/control/program_folder.h"
+#include "common/control/radio_carriers.h"
+#include "common/phy/link_config.h"
+#include "common/phy/physical/link_timing.h"
 
 namespace utralab {
 namespace {
 
 bool is_simulator_key(std::string_view key) {
   return key.starts_with("channel.") || key.starts_with("sim.");
-}
-
-DeviceArgs user_device_args(const Settings& settings) {
-  if (!settings.is_set("radio.args")) return {};
-  DeviceArgs args = parse_device_args(settings.text("radio.args"), "radio.args");
-  for (const auto& [key, value] : args) {
-    if (key.starts_with("type")) {
-      throw InputError("radio.args cannot change the type of radio; set radio.profile instead");
-    }
-  }
-  return args;
 }
 
 DeviceArgs simulator_args(const Settings& settings, Role role) {
@@ -39,15 +31,6 @@ DeviceArgs simulator_args(const Settings& settings, Role role) {
   return args;
 }
 
-void require_transmit_settings(const Settings& settings, const char* tx_carrier_key) {
-  if (!settings.is_set(tx_carrier_key) || !settings.is_set("radio.tx_gain_db")) {
-    throw InputError(
-        fmt::format("a real radio does not transmit until {} and radio.tx_gain_db are set; use "
-                    "cables or a band that you are licensed for",
-                    tx_carrier_key));
-  }
-}
-
 void refuse_simulator_settings(const Settings& settings) {
   for (const Option& option : settings.options()) {
     if (is_simulator_key(option.key) && settings.is_set(option.key)) {
@@ -56,20 +39,75 @@ void refuse_simulator_settings(const Settings& settings) {
   }
 }
 
-RadioChain radio_chain(const Settings& settings, const char* carrier_key, const char* gain_key) {
-  RadioChain chain;
-  chain.carrier_hz = settings.real(carrier_key);
-  if (settings.is_set(gain_key)) chain.gain_db = settings.real(gain_key);
-  return chain;
+Carrier sent_carrier(const Settings& settings, Role role) {
+  const Carriers carriers = carriers_from(settings);
+  return role == Role::nodeb ? carriers.downlink : carriers.uplink;
+}
+
+bool controls_gain(const Settings& settings) {
+  return settings.boolean("radio.agc") && !settings.is_set("radio.rx_gain_db");
+}
+
+std::optional<double> gain_if_set(const Settings& settings, const char* key) {
+  return settings.is_set(key) ? std::optional(settings.real(key)) : std::nullopt;
 }
 
 DeviceArgs device_args(const Settings& settings, const RadioProfile& profile, Role role) {
   if (!profile.simulated) refuse_simulator_settings(settings);
   // Of two arguments with one key, the first stays.
   DeviceArgs args = profile.simulated ? simulator_args(settings, role) : DeviceArgs{};
-  args.merge(user_device_args(settings));
   args.insert(profile.device_args.begin(), profile.device_args.end());
   return args;
+}
+
+TransmitTiming transmit_timing(const Settings& settings, const RadioProfile& profile) {
+  constexpr const char* kKey = "radio.tx_delays_ns";
+  TransmitTiming timing{settings.is_set("radio.tx_offset_samples")
+                            ? settings.integer("radio.tx_offset_samples")
+                            : profile.tx_offset_samples};
+  std::istringstream words(settings.is_set(kKey) ? settings.text(kKey) : "");
+  for (std::string word; words >> word;) {
+    timing.delays_s.push_back(std::get<double>(parse_value(kKey, kTxDelayRangeNs, word)) * 1e-9);
+  }
+  if (timing.delays_s.size() > kMaxAntennas) {
+    throw InputError(fmt::format("{} takes a number for each antenna, so at most four", kKey));
+  }
+  return timing;
+}
+
+RadioConfig transceiver_config(const Settings& settings, const RadioProfile& profile, Role role) {
+  if (!profile.simulated) require_transmit_settings(settings, role);
+  RadioConfig config = make_listener_config(settings, profile, role);
+  config.tx.antennas = 1;
+  config.tx.carrier_hz = sent_carrier(settings, role).hz;
+  config.tx.gain_db = gain_if_set(settings, "radio.tx_gain_db");
+  config.timing = transmit_timing(settings, profile);
+  return config;
+}
+
+int delay_slots_for_lead(double lead_us) {
+  return least_delay_slots(static_cast<int>(std::lround(lead_us * 1e-6 * kSampleRateHz)));
+}
+
+/// The delay that the profile's lead needs, if no setting gives it and it is not the default.
+std::optional<int> unstated_delay_slots(const Settings& settings, const RadioProfile& profile) {
+  if (!profile.tx_lead_us || settings.is_set("radio.tx_lead_us") ||
+      settings.is_set("txdiv.delay_slots")) {
+    return std::nullopt;
+  }
+  const int slots = delay_slots_for_lead(*profile.tx_lead_us);
+  if (slots == least_delay_slots(LinkConfig{}.tx_lead_samples)) return std::nullopt;
+  return slots;
+}
+
+Options cable_options() {
+  return {
+      {"sim.reference", BooleanType{}, "true",
+       "false unplugs the external 10 MHz from the simulated radio's last board."},
+      {"sim.pps", BooleanType{}, "true", "The same for its external PPS."},
+      {"sim.dead_antenna", IntegerRange{1, kMaxAntennas}, std::nullopt,
+       "An antenna of the simulated radio that is 40 dB down, in both directions."},
+  };
 }
 
 /// Each thread costs a wake-up for every block, which a small host cannot spare.
@@ -81,17 +119,24 @@ bool wants_thread(const Settings& settings, const char* key) {
 }  // namespace
 
 Options radio_options() {
-  constexpr RealRange kCarrierHz{70e6, 6000e6};
   constexpr RealRange kGainDb{-20, 100};
-  return {
+  Options options{
       {"radio.profile", TextType{}, "utrasim",
        "The radio: a name in fpga_cfg/, or the path of a profile that ends in .toml."},
+      {"radio.pose", BooleanType{}, "false",
+       "The simulated radio stands in for the profile's USRP, and no hardware is touched. The demo "
+       "sets it."},
       {"radio.args", TextType{}, std::nullopt,
        "UHD device arguments to add to the profile's, such as serial=31A4F2B."},
-      {"radio.downlink_hz", kCarrierHz, "2140e6",
-       "Downlink carrier. A Node B on a real radio refuses to start until it is set."},
-      {"radio.uplink_hz", kCarrierHz, "1950e6",
-       "Uplink carrier. A UE on a real radio refuses to start until it is set."},
+      {"radio.clock_source", reference_sources(), std::nullopt,
+       "Source of the 10 MHz reference. Unset, it is the profile's."},
+      {"radio.time_source", reference_sources(), std::nullopt,
+       "Source of the PPS: internal, or the same as the clock's. Unset, it is the profile's."},
+      {"radio.tx_offset_samples", kTxOffsetRangeSamples, std::nullopt,
+       "How late the radio's receive timestamps are against its transmit ones, as `utralab "
+       "calibrate` measures it. Unset, it is the profile's."},
+      {"radio.tx_delays_ns", TextType{}, std::nullopt,
+       "How much later still each transmit antenna is, such as '0 4.5 31 36'. A filter undoes it."},
       {"radio.tx_gain_db", kGainDb, std::nullopt,
        "Transmit gain. A real radio refuses to start until it is set."},
       {"radio.rx_gain_db", kGainDb, std::nullopt,
@@ -101,6 +146,9 @@ Options radio_options() {
       {"radio.remove_dc", BooleanType{}, "true",
        "Subtracts the mean of the last 17 ms from each antenna's received samples."},
   };
+  std::ranges::copy(carrier_options(), std::back_inserter(options));
+  std::ranges::copy(cable_options(), std::back_inserter(options));
+  return options;
 }
 
 Options runtime_options() {
@@ -123,25 +171,63 @@ Options runtime_options() {
   };
 }
 
-RadioProfile radio_profile_from(const Settings& settings) {
-  return load_radio_profile(settings.text("radio.profile"), program_folder().parent_path());
+Settings posed_link_settings(Settings settings) {
+  if (!radio_profile_from(settings).simulated && !settings.is_set("radio.pose")) {
+    settings.set("radio.pose", "true");
+  }
+  const RadioProfile profile = radio_profile_from(settings);
+  const int channels = profile.hardware.channels();
+  if (channels > 0 && channels < settings.integer("cell.antennas") &&
+      !settings.is_set("cell.antennas")) {
+    settings.set("cell.antennas", channels >= 2 ? "2" : "1");
+  }
+  if (const std::optional<int> slots = unstated_delay_slots(settings, profile)) {
+    settings.set("txdiv.delay_slots", std::to_string(*slots));
+  }
+  return settings;
+}
+
+void require_transmit_settings(const Settings& settings, Role role) {
+  if (sent_carrier(settings, role).chosen && settings.is_set("radio.tx_gain_db")) return;
+  throw InputError(fmt::format(
+      "a real radio does not transmit until {} (or radio.downlink_uarfcn) and radio.tx_gain_db are "
+      "set; set them, and use cables or a band that you are licensed for",
+      role == Role::nodeb ? "radio.downlink_hz" : "radio.uplink_hz"));
+}
+
+void require_shared_delay(const Settings& settings, const RadioProfile& profile) {
+  const std::optional<int> slots = unstated_delay_slots(settings, profile);
+  if (!slots) return;
+  throw InputError(fmt::format(
+      "the {}'s lead of {} us changes the feedback delay, which the other end must know; set "
+      "txdiv.delay_slots={} at both ends",
+      profile.hardware.name, *profile.tx_lead_us, *slots));
 }
 
 RadioConfig make_radio_config(const Settings& settings, const RadioProfile& profile, Role role) {
-  const char* tx_carrier_key = role == Role::nodeb ? "radio.downlink_hz" : "radio.uplink_hz";
-  const char* rx_carrier_key = role == Role::nodeb ? "radio.uplink_hz" : "radio.downlink_hz";
-  if (!profile.simulated) require_transmit_settings(settings, tx_carrier_key);
-  return {.device_args = device_args(settings, profile, role),
-          .module = profile.module,
-          .rx = radio_chain(settings, rx_carrier_key, "radio.rx_gain_db"),
-          .tx = radio_chain(settings, tx_carrier_key, "radio.tx_gain_db")};
+  RadioConfig config = transceiver_config(settings, profile, role);
+  require_shared_delay(settings, profile);
+  return config;
 }
 
-RadioConfig make_listener_config(const Settings& settings, const RadioProfile& profile) {
-  return {.device_args = device_args(settings, profile, Role::ue),
+RadioConfig make_listener_config(const Settings& settings, const RadioProfile& profile, Role role) {
+  const bool is_ue = role == Role::ue;
+  return {.device_args = device_args(settings, profile, role),
           .module = profile.module,
-          .rx = radio_chain(settings, "radio.downlink_hz", "radio.rx_gain_db"),
-          .tx = {.antennas = 0, .gain_db = {}}};
+          .rx = {.carrier_hz = sent_carrier(settings, is_ue ? Role::nodeb : Role::ue).hz,
+                 .gain_db = gain_if_set(settings, "radio.rx_gain_db"),
+                 .start_mid_range = controls_gain(settings),
+                 .antennas_key = is_ue ? "ue.antennas" : "cell.rx_antennas"},
+          .tx = {.antennas = 0, .gain_db = {}, .antennas_key = "cell.antennas"},
+          .hardware = profile.hardware};
+}
+
+RadioConfig make_loopback_config(const Settings& settings, const RadioProfile& profile, Role role) {
+  RadioConfig config = transceiver_config(settings, profile, role);
+  config.rx.carrier_hz = config.tx.carrier_hz;
+  config.rx.start_mid_range = true;
+  if (profile.simulated) config.device_args.emplace("sim.loopback", "true");
+  return config;
 }
 
 DriverConfig make_driver_config(const Settings& settings) {
@@ -153,9 +239,8 @@ DriverConfig make_driver_config(const Settings& settings) {
           .rx_thread = wants_thread(settings, "runtime.rx_thread"),
           .tx_thread = wants_thread(settings, "runtime.tx_thread"),
           .realtime_priority = realtime ? settings.integer("runtime.priority") : 0,
-          .level = {
-              .control_gain = settings.boolean("radio.agc") && !settings.is_set("radio.rx_gain_db"),
-              .remove_dc = settings.boolean("radio.remove_dc")}};
+          .level = {.control_gain = controls_gain(settings),
+                    .remove_dc = settings.boolean("radio.remove_dc")}};
 }
 
 }  // namespace utralab

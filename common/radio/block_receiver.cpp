@@ -53,7 +53,7 @@ bool BlockReceiver::deliver() {
     }
     level_.process(delivery->block);
   }
-  delivery->state = {overflows_, level_.clipped_blocks(), level_.gain_db()};
+  delivery->state = {overflows_, level_.clipped_blocks(), level_.gain_db(), level_.dead_antennas()};
   ring_.push();
   return true;
 }

@@ -14,6 +14,7 @@ struct ReceiverState {
   std::int64_t overflows = 0;  ///< Gaps in the timestamps.
   std::int64_t clipped_blocks = 0;
   std::optional<double> gain_db;
+  AntennaSet dead_antennas{};
 };
 
 /// Blocks that the radio lost are left out, and what it lost of the others is zero.

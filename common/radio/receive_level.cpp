@@ -59,7 +59,9 @@ void ReceiveLevel::process(SampleBlock& block) {
     if (config_.remove_dc) offset += (level.mean - offset) / static_cast<float>(offset_blocks_);
     power = std::max(power, level.power);
     peak = std::max(peak, level.peak);
+    watch_.add(antenna, level.power);
   }
+  watch_.end_block(block.samples.channels());
   const bool gain_can_fall = controls_gain() && gain_->db > gain_->least_db;
   if (peak >= kClippingLevel && !gain_can_fall) ++clipped_blocks_;
   if (!controls_gain() || stepping_) return;

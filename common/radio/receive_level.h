@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "common/radio/antenna_watch.h"
 #include "common/radio/radio.h"
 #include "common/runtime/spsc_ring.h"
 
@@ -34,6 +35,7 @@ class ReceiveLevel {
   std::optional<double> gain_db() const { return gain_ ? std::optional(gain_->db) : std::nullopt; }
   /// Those that gain control is about to mend do not count.
   std::int64_t clipped_blocks() const { return clipped_blocks_; }
+  AntennaSet dead_antennas() const { return watch_.dead(); }
 
  private:
   struct Step {
@@ -53,6 +55,7 @@ class ReceiveLevel {
   std::array<Complex, kMaxAntennas> offsets_{};
   int offset_blocks_ = 0;  ///< How many the offsets are the mean of.
   std::int64_t clipped_blocks_ = 0;
+  AntennaWatch watch_;
 
   float window_power_ = 0;  ///< Summed over its blocks, each at the strongest antenna.
   int window_blocks_ = 0;

@@ -81,7 +81,7 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
 
 int run_demo(const Arguments& arguments) {
   const auto started = std::chrono::steady_clock::now();
-  const Settings settings = settings_from(arguments);
+  const Settings settings = posed_link_settings(settings_from(arguments));
   check_demo_input(arguments, settings);
 
   Console console(arguments.has("--json"));

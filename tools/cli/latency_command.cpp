@@ -120,7 +120,7 @@ TracedRun run_traced(const Settings& settings, const std::string& seconds, Conso
 }
 
 Settings simulated_settings_from(const Arguments& arguments) {
-  Settings settings = settings_from(arguments);
+  Settings settings = posed_link_settings(settings_from(arguments));
   run_samples_from(arguments);
   make_link_config(settings);
   if (!radio_profile_from(settings).simulated) {

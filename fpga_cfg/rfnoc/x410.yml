@@ -1,0 +1,62 @@
+# An RFNoC image for the X410: a DUC and a DDC for each antenna, and no Replay block.
+# It is in the format of UHD 4.3. Its Verilog has been generated, and no bitstream has been built.
+schema: rfnoc_imagebuilder_args
+copyright: The utralab authors
+license: Generated from UHD's templates, which are under the LGPL, version 3 or later
+version: '1.0'
+chdr_width: 64
+device: x410
+image_core_name: utralab_x410
+default_target: X410_X4_200
+
+# One for each antenna. The first also carries the control traffic.
+stream_endpoints:
+  ep0: {ctrl: true, data: true, buff_size_bytes: 262144}
+  ep1: {ctrl: false, data: true, buff_size_bytes: 262144}
+  ep2: {ctrl: false, data: true, buff_size_bytes: 262144}
+  ep3: {ctrl: false, data: true, buff_size_bytes: 262144}
+
+noc_blocks:
+  radio0: {block_desc: radio.yml, parameters: {NUM_PORTS: 2, NIPC: RADIO_NIPC}}
+  duc0: {block_desc: duc.yml, parameters: {NUM_PORTS: 2}}
+  ddc0: {block_desc: ddc.yml, parameters: {NUM_PORTS: 2}}
+  radio1: {block_desc: radio.yml, parameters: {NUM_PORTS: 2, NIPC: RADIO_NIPC}}
+  duc1: {block_desc: duc.yml, parameters: {NUM_PORTS: 2}}
+  ddc1: {block_desc: ddc.yml, parameters: {NUM_PORTS: 2}}
+
+connections:
+  # Antenna 1: DB 0, RF 0
+  - {srcblk: ep0, srcport: out0, dstblk: duc0, dstport: in_0}
+  - {srcblk: duc0, srcport: out_0, dstblk: radio0, dstport: in_0}
+  - {srcblk: radio0, srcport: out_0, dstblk: ddc0, dstport: in_0}
+  - {srcblk: ddc0, srcport: out_0, dstblk: ep0, dstport: in0}
+  # Antenna 2: DB 0, RF 1
+  - {srcblk: ep1, srcport: out0, dstblk: duc0, dstport: in_1}
+  - {srcblk: duc0, srcport: out_1, dstblk: radio0, dstport: in_1}
+  - {srcblk: radio0, srcport: out_1, dstblk: ddc0, dstport: in_1}
+  - {srcblk: ddc0, srcport: out_1, dstblk: ep1, dstport: in0}
+  # Antenna 3: DB 1, RF 0
+  - {srcblk: ep2, srcport: out0, dstblk: duc1, dstport: in_0}
+  - {srcblk: duc1, srcport: out_0, dstblk: radio1, dstport: in_0}
+  - {srcblk: radio1, srcport: out_0, dstblk: ddc1, dstport: in_0}
+  - {srcblk: ddc1, srcport: out_0, dstblk: ep2, dstport: in0}
+  # Antenna 4: DB 1, RF 1
+  - {srcblk: ep3, srcport: out0, dstblk: duc1, dstport: in_1}
+  - {srcblk: duc1, srcport: out_1, dstblk: radio1, dstport: in_1}
+  - {srcblk: radio1, srcport: out_1, dstblk: ddc1, dstport: in_1}
+  - {srcblk: ddc1, srcport: out_1, dstblk: ep3, dstport: in0}
+  # Each radio's converters, registers and time
+  - {srcblk: _device_, srcport: radio0, dstblk: radio0, dstport: radio}
+  - {srcblk: radio0, srcport: ctrlport, dstblk: _device_, dstport: ctrlport_radio0}
+  - {srcblk: _device_, srcport: time, dstblk: radio0, dstport: time}
+  - {srcblk: _device_, srcport: radio1, dstblk: radio1, dstport: radio}
+  - {srcblk: radio1, srcport: ctrlport, dstblk: _device_, dstport: ctrlport_radio1}
+  - {srcblk: _device_, srcport: time, dstblk: radio1, dstport: time}
+
+clk_domains:
+  - {srcblk: _device_, srcport: radio, dstblk: radio0, dstport: radio}
+  - {srcblk: _device_, srcport: radio_2x, dstblk: duc0, dstport: ce}
+  - {srcblk: _device_, srcport: radio_2x, dstblk: ddc0, dstport: ce}
+  - {srcblk: _device_, srcport: radio, dstblk: radio1, dstport: radio}
+  - {srcblk: _device_, srcport: radio_2x, dstblk: duc1, dstport: ce}
+  - {srcblk: _device_, srcport: radio_2x, dstblk: ddc1, dstport: ce}
