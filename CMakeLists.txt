@@ -70,7 +70,7 @@ endfunction()
 set(UTRALAB_FOLDERS
     common/base common/dsp common/fec common/phy common/feedback common/runtime common/net common/radio
     common/control nodeb ue tools/channel tools/simradio tools/linksim tools/report tools/sweep
-    tools/scan tools/latency tools/cli tools/bench)
+    tools/scan tools/latency tools/lab tools/cli tools/bench)
 foreach(folder IN LISTS UTRALAB_FOLDERS)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

@@ -5,7 +5,9 @@
 
 namespace utralab {
 
+Command calibrate_command();
 Command channel_command();
+Command check_command();
 Command ctl_command();
 Command demo_command();
 Command latency_command();

@@ -14,6 +14,8 @@ int main(int argc, char** argv) {
                             sweep_command(),
                             scan_command(),
                             channel_command(),
+                            check_command(),
+                            calibrate_command(),
                             settings_command(),
                         }};
   return run_program(program, argc, argv);

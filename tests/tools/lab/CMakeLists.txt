@@ -1,0 +1,1 @@
+utralab_tests(lab utralab::lab)

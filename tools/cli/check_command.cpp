@@ -1,0 +1,121 @@
+// utralab check: the host and the radio against a configuration.
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+#include "common/control/all_options.h"
+#include "common/control/link_settings.h"
+#include "common/control/radio_settings.h"
+#include "common/control/sim_settings.h"
+#include "tools/cli/bench_flags.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/supervisor.h"
+#include "tools/lab/end_antennas.h"
+#include "tools/lab/host_check.h"
+#include "tools/lab/radio_check.h"
+
+namespace utralab {
+namespace {
+
+constexpr double kTrialSeconds = 0.9;  // Short of the first console line.
+constexpr double kMostShareOfCpus = 0.7;
+
+/// The link and its channel, on the plain simulated radio.
+Settings trial_settings(const Settings& settings, const LinkConfig& link) {
+  Settings trial(all_options());
+  Options kept = link_options();
+  std::ranges::copy(channel_options(), std::back_inserter(kept));
+  for (const auto& [key, value] : settings.entries()) {
+    const bool wanted =
+        std::ranges::count(kept, key, &Option::key) > 0 || key == "runtime.instruction_set";
+    if (wanted && settings.is_set(key)) trial.set(key, setting_text(value));
+  }
+  trial.set("radio.tx_lead_us", fmt::format("{}", link.tx_lead_samples * 1e6 / kSampleRateHz));
+  trial.set("sim.clock", "lockstep");
+  return trial;
+}
+
+/// CPU time in lockstep hardly depends on what else the host does. It includes the program's start
+/// and the simulated channel, which stand in for UHD's own work.
+Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role role, int cpus) {
+  std::vector<std::string> words = private_air_arguments(trial_settings(settings, link));
+  words.push_back(fmt::format("--seconds={}", kTrialSeconds));
+  Console console(true);
+  const LinkReports reports = supervise_link(words, console);
+  const EndReport& end = role == Role::nodeb ? reports.nodeb : reports.ue;
+  const double load = end.cpu_seconds / kTrialSeconds;
+  Finding finding{Verdict::ok, "CPU load",
+                  fmt::format("{} took {:.2f} CPUs in a simulated run", program_name(role), load)};
+  const int usable = std::min(cpus, 2);  // The core and the coding worker do nearly all of it.
+  if (!end.run.link.has_been_up()) {
+    finding.verdict = Verdict::warning;
+    finding.text += " whose link never came up";
+    finding.remedy = "try these settings in `utralab demo`";
+  } else if (load > kMostShareOfCpus * usable) {
+    finding.verdict = load > usable ? Verdict::problem : Verdict::warning;
+    finding.remedy = "lower ue.category, use fewer antennas, or use a faster host";
+  }
+  return finding;
+}
+
+Findings check_end(const Settings& settings, Role role, bool open_radio) {
+  Findings findings;
+  LinkConfig link;
+  if (!attempt_step(findings, "settings", [&] { link = make_link_config(settings); })) {
+    return findings;
+  }
+  const RadioProfile profile = radio_profile_from(settings);
+  const std::optional<RadioConfig> radio =
+      check_radio_settings(settings, link, profile, role, findings);
+
+  const int priority = make_driver_config(settings).realtime_priority;
+  const HostFacts host = gather_host_facts(priority);
+  const RadioConfig counts = with_antennas({}, link, role);
+  const Findings of_host =
+      check_host(host, {.realtime = priority > 0,
+                        .lead_s = link.tx_lead_samples / kSampleRateHz,
+                        .channels = std::max(counts.tx.antennas, counts.rx.antennas),
+                        .profile = profile});
+  std::ranges::copy(of_host, std::back_inserter(findings));
+  if (radio && open_radio && !has_problem(of_host)) {
+    std::ranges::copy(check_radio(*radio), std::back_inserter(findings));
+  }
+  if (has_problem(findings)) return findings;
+  attempt_step(findings, "CPU load",
+               [&] { findings.push_back(time_trial_link(settings, link, role, host.cpus)); });
+  return findings;
+}
+
+int run_check(const Arguments& arguments) {
+  const Role role = bench_role_from(arguments);
+  const Settings settings = bench_settings_from(arguments);
+  const Findings findings = check_end(settings, role, !arguments.has("--no-radio"));
+  const auto count = [&](Verdict verdict) {
+    return std::ranges::count(findings, verdict, &Finding::verdict);
+  };
+  if (arguments.has("--json")) {
+    print_report({{"ok", !has_problem(findings)},
+                  {"end", role_name(role)},
+                  {"problems", count(Verdict::problem)},
+                  {"warnings", count(Verdict::warning)},
+                  {"findings", findings_json(findings)}},
+                 settings, true);
+  } else {
+    fmt::print("{}\nproblems: {}, warnings: {}\n", findings_text(findings), count(Verdict::problem),
+               count(Verdict::warning));
+  }
+  return has_problem(findings) ? kExitFailure : kExitSuccess;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {.name = "check",
+          .summary = "Tell whether this host and radio can run a configuration. It never transmits",
+          .example = "utralab check --pose --set radio.profile=n310",
+          .flags = bench_flags({{"--no-radio", "", "Check the settings and the host alone"}}),
+          .run = run_check};
+}
+
+}  // namespace utralab

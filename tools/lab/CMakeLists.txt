@@ -1,0 +1,1 @@
+utralab_library(lab utralab::control)

@@ -1,0 +1,22 @@
+// Judges settings and a radio as one end of the link would meet them. Nothing is transmitted.
+#pragma once
+
+#include <optional>
+
+#include "common/control/radio_profile.h"
+#include "common/control/role.h"
+#include "common/phy/link_config.h"
+#include "tools/lab/finding.h"
+
+namespace utralab {
+
+/// Adds to `findings`. Returns what to open the radio with, or nothing if it could not serve. That
+/// leaves the transmitter alone unless the end could start with these settings.
+std::optional<RadioConfig> check_radio_settings(const Settings& settings, const LinkConfig& link,
+                                                const RadioProfile& profile, Role role,
+                                                Findings& findings);
+
+/// Brings the radio up, and listens for 0.2 s.
+Findings check_radio(const RadioConfig& config);
+
+}  // namespace utralab
