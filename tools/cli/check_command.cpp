@@ -7,7 +7,6 @@
 #include "common/control/all_options.h"
 #include "common/control/link_settings.h"
 #include "common/control/radio_settings.h"
-#include "common/control/sim_settings.h"
 #include "tools/cli/bench_flags.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
@@ -21,15 +20,20 @@ namespace {
 constexpr double kTrialSeconds = 0.9;  // Short of the first console line.
 constexpr double kMostShareOfCpus = 0.7;
 
+/// The settings that shape the work, and none that opens a device or a port.
+bool shapes_the_load(std::string_view key) {
+  constexpr auto kStarts = std::to_array<std::string_view>({"cell.", "channel.", "dch.", "hsdpcch.",
+                                                            "hsdsch.", "runtime.instruction_set",
+                                                            "service", "txdiv.", "ue.", "uplink."});
+  return key != "ue.index" &&
+         std::ranges::any_of(kStarts, [&](auto start) { return key.starts_with(start); });
+}
+
 /// The link and its channel, on the plain simulated radio.
 Settings trial_settings(const Settings& settings, const LinkConfig& link) {
   Settings trial(all_options());
-  Options kept = link_options();
-  std::ranges::copy(channel_options(), std::back_inserter(kept));
   for (const auto& [key, value] : settings.entries()) {
-    const bool wanted =
-        std::ranges::count(kept, key, &Option::key) > 0 || key == "runtime.instruction_set";
-    if (wanted && settings.is_set(key)) trial.set(key, setting_text(value));
+    if (shapes_the_load(key) && settings.is_set(key)) trial.set(key, setting_text(value));
   }
   trial.set("radio.tx_lead_us", fmt::format("{}", link.tx_lead_samples * 1e6 / kSampleRateHz));
   trial.set("sim.clock", "lockstep");
@@ -42,7 +46,7 @@ Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role r
   std::vector<std::string> words = private_air_arguments(trial_settings(settings, link));
   words.push_back(fmt::format("--seconds={}", kTrialSeconds));
   Console console(true);
-  const LinkReports reports = supervise_link(words, console);
+  const LinkReports reports = supervise_link(words, console, settings.integer("cell.ues"));
   const EndReport& end = role == Role::nodeb ? reports.nodeb : reports.ue;
   const double load = end.cpu_seconds / kTrialSeconds;
   Finding finding{Verdict::ok, "CPU load",
