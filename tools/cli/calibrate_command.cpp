@@ -42,7 +42,8 @@ int run_calibrate(const Arguments& arguments) {
   const Settings settings = bench_settings_from(arguments);
   const RadioConfig config = make_loopback_config(settings, radio_profile_from(settings), role);
   const LoopbackCalibration result =
-      calibrate_loopback(with_antennas(config, make_link_config(settings), role));
+      calibrate_loopback(with_antennas(config, make_link_config(settings), role),
+                         make_driver_config(settings).realtime_priority);
   const bool usable = !has_problem(result.findings);
   if (arguments.has("--json")) {
     print_report({{"ok", usable},

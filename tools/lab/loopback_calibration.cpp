@@ -8,6 +8,7 @@
 #include "common/radio/block_receiver.h"
 #include "common/radio/block_sender.h"
 #include "common/radio/uhd_radio.h"
+#include "common/runtime/thread_group.h"
 #include "tools/lab/loopback_probe.h"
 
 namespace utralab {
@@ -22,6 +23,7 @@ constexpr int kMostLoopbackGaps = 20;
 struct LoopbackCapture {
   SignalBuffer samples;
   bool clipped = false;
+  bool sent_late = false;
 };
 
 void send_probe_block(BlockSender& sender, ConstSignals period, SampleTime first) {
@@ -45,6 +47,7 @@ LoopbackCapture capture_loopback(Radio& radio, ConstSignals period, int rx_anten
          sent += kBlockSamples) {
       send_probe_block(sender, period, sent);
     }
+    while (sender.next_fault()) capture.sent_late = true;
     const SampleBlock* block = receiver.next();
     if (block == nullptr || block->first != received) {
       filled -= filled % kLoopPeriod;
@@ -107,10 +110,15 @@ void describe_antennas(const char* direction, const std::vector<CalibratedAntenn
 
 }  // namespace
 
-LoopbackCalibration calibrate_loopback(const RadioConfig& config) {
+LoopbackCalibration calibrate_loopback(const RadioConfig& config, int priority) {
   LoopbackProbe probe(config.tx.antennas);
-  const LoopbackCapture capture =
-      capture_loopback(*open_uhd_radio(config), probe.period(), config.rx.antennas);
+  const std::unique_ptr<Radio> radio = open_uhd_radio(config);
+  LoopbackCapture capture;
+  ThreadGroup threads;
+  threads.spawn("loopback", priority,
+                [&] { capture = capture_loopback(*radio, probe.period(), config.rx.antennas); });
+  threads.join();
+  threads.rethrow_failure();
 
   std::vector<std::vector<LoopbackPath>> paths;  // By receive antenna, then by transmit antenna.
   std::vector<LoopbackPath> strongest_paths;
@@ -130,6 +138,10 @@ LoopbackCalibration calibrate_loopback(const RadioConfig& config) {
   const auto first_live = std::ranges::find_if(
       result.rx, [](const CalibratedAntenna& antenna) { return antenna.delay_s.has_value(); });
   if (first_live == result.rx.end()) {
+    if (capture.sent_late) {
+      throw std::runtime_error(
+          "this host sent the probe too late for it to be heard; run `utralab check`");
+    }
     result.rx.clear();
     result.findings = {{Verdict::problem, "loopback", "nothing that was sent came back",
                         "join the transmit ports to the receive ports through a combiner and an "

@@ -25,7 +25,8 @@ struct LoopbackCalibration {
   Findings findings;  ///< With a problem among them, the figures must not be used.
 };
 
-/// Transmits for about 50 ms. `config` has one carrier for both directions.
-LoopbackCalibration calibrate_loopback(const RadioConfig& config);
+/// Transmits for about 50 ms. `config` has one carrier for both directions. `priority` is one of
+/// SCHED_FIFO, or 0.
+LoopbackCalibration calibrate_loopback(const RadioConfig& config, int priority);
 
 }  // namespace utralab
