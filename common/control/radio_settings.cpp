@@ -21,7 +21,7 @@ bool is_simulator_key(std::string_view key) {
 DeviceArgs simulator_args(const Settings& settings, Role role) {
   DeviceArgs args{{"role", role_name(role)}};
   for (const auto& [key, value] : settings.entries()) {
-    if (!is_simulator_key(key) && key != "seed") continue;
+    if (!is_simulator_key(key) && key != "seed" && key != "ue.index") continue;
     args[key] = setting_text(value);
     if (key == "sim.faults") std::ranges::replace(args[key], ',', ';');  // The radio takes either.
     if (args[key].find_first_of(",=") != std::string::npos) {

@@ -5,6 +5,7 @@
 
 #include "nodeb/nodeb_core.h"
 #include "tools/channel/propagation.h"
+#include "ue/mac/load_limit.h"
 #include "ue/ue_core.h"
 
 namespace utralab {

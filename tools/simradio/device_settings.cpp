@@ -78,6 +78,8 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
       settings.faults.listed = FaultPlan::parse_list(text);
     } else if (key == "sim.fault_rate_hz") {
       settings.faults.random_rate_hz = real_from_text(key, text, 0, 100);
+    } else if (key == "ue.index") {
+      settings.ue_index = static_cast<int>(whole_from_text(key, text, 0, kMaxNodes - 1));
     } else if (key == "role") {
       settings.role = NodeRole{choice_from_text(key, text, kNodeRoleNames)};
     } else if (key.starts_with("channel.") ||

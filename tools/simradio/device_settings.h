@@ -29,7 +29,8 @@ struct BenchCables {
 struct DeviceSettings {
   std::string air = "default";
   AirClock clock = AirClock::live;
-  int nodes = 1;  ///< Lockstep air time stands still until so many have started to stream.
+  int nodes = 1;     ///< Lockstep air time stands still until so many have started to stream.
+  int ue_index = 0;  ///< Each UE has its own fading, noise and clock.
   NodeRole role = NodeRole::ue;
   DeviceModel model;
   int boards = 1;

@@ -19,7 +19,8 @@ constexpr double kSecondBoardCommandLagS = 200e-6;
 
 Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings) {
   const bool is_ue = settings.role == NodeRole::ue;
-  Random random(settings.channel.seed, is_ue ? "UE radio" : "Node B radio");
+  Random random(settings.channel.seed, is_ue ? "UE radio" : "Node B radio",
+                is_ue ? settings.ue_index : 0);
   id_ = static_cast<std::uint32_t>(random.next());
   oscillator_ = {.zero_air_s = -random.uniform(),
                  .error = is_ue ? settings.channel.ue_ppm * 1e-6 : 0};
