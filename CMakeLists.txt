@@ -54,6 +54,12 @@ function(utralab_sources result folder)
   set(kernels ${sources})
   list(FILTER kernels INCLUDE REGEX "_simd\\.cpp$")
   set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  if(UTRALAB_SANITIZE)
+    # These checks take the address of each vector, which keeps it out of the registers. Loads and
+    # stores are still checked.
+    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
+        "-O2;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr")
+  endif()
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
