@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -38,6 +39,9 @@ struct Reference {
   double tolerance = 0;  ///< In the figure's unit.
   std::string source;
   bool verified = false;  ///< The values were checked against the source.
+  bool relative = false;  ///< The tolerance is a share of each value instead.
+
+  double tolerance_at(double value) const { return tolerance * (relative ? std::abs(value) : 1); }
 };
 
 struct PlotPlan {

@@ -371,7 +371,7 @@ class CampaignReader {
   }
 
   Reference read_reference(const TomlNode& table, const Choices& figures) const {
-    check_keys(table, {"figure", "rule", "tolerance", "source", "verified"});
+    check_keys(table, {"figure", "rule", "tolerance", "relative", "source", "verified"});
     const Choices rules{{kPassRuleNames.begin(), kPassRuleNames.end()}};
     const std::string rule = value<std::string>(table, "rule", rules).value_or("none");
     if (rule == "within") needed(table, "tolerance");
@@ -380,7 +380,8 @@ class CampaignReader {
         .rule = static_cast<PassRule>(std::ranges::find(rules.names, rule) - rules.names.begin()),
         .tolerance = value<double>(table, "tolerance", RealRange{0, 1e12}).value_or(0),
         .source = shaped(needed(table, "source"), NodeShape::value).text,
-        .verified = value<bool>(table, "verified", BooleanType{}).value_or(false)};
+        .verified = value<bool>(table, "verified", BooleanType{}).value_or(false),
+        .relative = value<bool>(table, "relative", BooleanType{}).value_or(false)};
   }
 
   /// For some of the group's varied settings, a value or a list.

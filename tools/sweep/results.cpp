@@ -8,10 +8,10 @@ namespace utralab {
 Verdict judge(const Reference& reference, double reference_value, const Estimate& measured) {
   if (!measured.value) return {};
   constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+  const double tolerance = reference.tolerance_at(reference_value);
   const double least =
-      reference.rule == PassRule::at_most ? -kNoLimit : reference_value - reference.tolerance;
-  const double most =
-      reference.rule == PassRule::at_least ? kNoLimit : reference_value + reference.tolerance;
+      reference.rule == PassRule::at_most ? -kNoLimit : reference_value - tolerance;
+  const double most = reference.rule == PassRule::at_least ? kNoLimit : reference_value + tolerance;
   const double margin = std::min(*measured.value - least, most - *measured.value);
   Verdict verdict{margin >= 0, margin, measured.figure.kind == FigureKind::total};
   if (const std::optional<Interval>& interval = measured.interval) {

@@ -46,7 +46,7 @@ void add_reference_cells(CsvRow& row, const PointResult& result) {
   row.insert(row.end(), {reference->figure, csv_number(result.point.reference),
                          csv_text(reference->source), csv_boolean(reference->verified),
                          std::string(kPassRuleNames[static_cast<int>(reference->rule)]),
-                         csv_number(reference->tolerance)});
+                         csv_number(reference->tolerance_at(*result.point.reference))});
   if (const std::optional<Verdict>& verdict = result.verdict) {
     row.insert(row.end(), {csv_number(verdict->margin), csv_boolean(verdict->passed),
                            csv_boolean(verdict->conclusive)});

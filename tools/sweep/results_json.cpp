@@ -17,7 +17,7 @@ Json reference_json(const PointResult& result) {
             {"source", reference->source},
             {"verified", reference->verified},
             {"rule", kPassRuleNames[static_cast<int>(reference->rule)]},
-            {"tolerance", reference->tolerance}};
+            {"tolerance", reference->tolerance_at(*result.point.reference)}};
   if (const std::optional<Verdict>& verdict = result.verdict) {
     json["margin"] = verdict->margin ? Json(*verdict->margin) : Json();
     json["passed"] = verdict->passed;

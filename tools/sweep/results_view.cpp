@@ -199,7 +199,9 @@ std::string reference_sentence(const Reference& reference) {
   return fmt::format(
       "{} {} the reference{}. Source: {}{}.", reference.figure,
       kRelations[static_cast<int>(reference.rule)],
-      reference.tolerance > 0 ? fmt::format(", with a tolerance of {}", reference.tolerance) : "",
+      reference.relative ? fmt::format(", with a tolerance of {:g} %", 100 * reference.tolerance)
+      : reference.tolerance > 0 ? fmt::format(", with a tolerance of {}", reference.tolerance)
+                                : "",
       reference.source, reference.verified ? "" : " (UNVERIFIED)");
 }
 

@@ -68,6 +68,9 @@ TEST(Verdict, FollowsTheRuleAndTheInterval) {
   check(PassRule::at_most, 9.5, 1, 0.5, false);
   check(PassRule::within, 11, 3, 2, true);
   check(PassRule::within, 14, 1, -3, true);
+  const Reference quarter{
+      .figure = "", .rule = PassRule::within, .tolerance = 0.25, .source = "", .relative = true};
+  EXPECT_EQ(judge(quarter, 12, measured).margin, 1);
   EXPECT_FALSE(judge({"", PassRule::at_most, 0, ""}, 1, Estimate{}).passed);
 }
 
