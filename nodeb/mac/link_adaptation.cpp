@@ -20,11 +20,15 @@ constexpr float kGainOfCombiningDb = 3;
 }  // namespace
 
 LinkAdaptation::LinkAdaptation(const HsdschSetup& setup, int codes, float target_bler)
-    : setup_(setup), cqi_map_(setup), step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {
+    : setup_(setup),
+      tables_(std::make_shared<Tables>(setup, codes)),
+      step_up_db_(kStepDownDb * target_bler / (1 - target_bler)) {}
+
+LinkAdaptation::Tables::Tables(const HsdschSetup& setup, int codes) : cqi_map(setup) {
   const std::vector<FormatRung> all = formats_by_sinr(setup);
   for (int used = 1; used <= std::min(codes, setup.category.max_codes); ++used) {
-    ladders_.push_back(format_ladder(all, 1, used));
-    if (setup.mimo) exact_ladders_.push_back(format_ladder(all, used, used));
+    ladders.push_back(format_ladder(all, 1, used));
+    if (setup.mimo) exact_ladders.push_back(format_ladder(all, used, used));
   }
 }
 
@@ -36,7 +40,7 @@ void LinkAdaptation::reset() {
 }
 
 void LinkAdaptation::take_report(const CqiReport& report) {
-  const CqiMeaning& meaning = cqi_map_.meaning(report);
+  const CqiMeaning& meaning = tables_->cqi_map.meaning(report);
   if (meaning.blocks == 2) {
     sinrs_together_db_ = meaning.sinr_db;
     precoders_[1] = report.pci;
@@ -54,7 +58,7 @@ void LinkAdaptation::take_report(const CqiReport& report) {
 void LinkAdaptation::take_first_transmission(bool acknowledged, int blocks) {
   // At the top of the ladder there is nothing to gain, and a fade would find the offset too high.
   const float least_db = blocks == 1 ? sinr_db() : stream_sinr_db(weaker_stream(), 1);
-  if (acknowledged && least_db >= ladders_.back().back().sinr_db) return;
+  if (acknowledged && least_db >= tables_->ladders.back().back().sinr_db) return;
   float& offset_db = offsets_db_[blocks - 1];
   offset_db = std::clamp(offset_db + (acknowledged ? step_up_db_ : -kStepDownDb), kLeastOffsetDb,
                          kMostOffsetDb);
@@ -63,7 +67,8 @@ void LinkAdaptation::take_first_transmission(bool acknowledged, int blocks) {
 std::optional<HsdschFormat> LinkAdaptation::format(int codes, float power_share,
                                                    int waiting_bits) const {
   if (!sinr_alone_db_ || codes < 1) return std::nullopt;
-  const FormatLadder& ladder = ladders_[std::min<std::size_t>(codes, ladders_.size()) - 1];
+  const FormatLadder& ladder =
+      tables_->ladders[std::min<std::size_t>(codes, tables_->ladders.size()) - 1];
   const FormatRung* reached = rung_at(ladder, sinr_db() + db_from_power(power_share));
   if (reached == nullptr) return ladder.front().format;
   if (reached->format.block_bits <= waiting_bits) return reached->format;
@@ -88,8 +93,8 @@ std::optional<std::array<HsdschFormat, 2>> LinkAdaptation::formats_of_two(int co
 
 std::optional<HsdschFormat> LinkAdaptation::format_on_stream(int stream, int codes,
                                                              float power_share) const {
-  if (!sinrs_together_db_ || codes > std::ssize(exact_ladders_)) return std::nullopt;
-  const FormatLadder& ladder = exact_ladders_[codes - 1];
+  if (!sinrs_together_db_ || codes > std::ssize(tables_->exact_ladders)) return std::nullopt;
+  const FormatLadder& ladder = tables_->exact_ladders[codes - 1];
   if (const FormatRung* rung = rung_at(ladder, stream_sinr_db(stream, power_share))) {
     return rung->format;
   }

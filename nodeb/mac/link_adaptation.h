@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -44,13 +45,19 @@ class LinkAdaptation {
   int weaker_stream() const;
 
  private:
+  struct Tables {
+    Tables(const HsdschSetup& setup, int codes);
+
+    CqiMap cqi_map;
+    std::vector<FormatLadder> ladders;        ///< One for each limit on the codes, from 1.
+    std::vector<FormatLadder> exact_ladders;  ///< With MIMO: one for each number of codes.
+  };
+
   /// Minus infinity unless the UE asks for two blocks.
   float stream_sinr_db(int stream, float power_share) const;
 
   HsdschSetup setup_;
-  CqiMap cqi_map_;
-  std::vector<FormatLadder> ladders_;        ///< One for each limit on the codes, from 1.
-  std::vector<FormatLadder> exact_ladders_;  ///< With MIMO: one for each number of codes.
+  std::shared_ptr<const Tables> tables_;  ///< Copies share them, so a network can have thousands.
   float step_up_db_;
 
   std::optional<float> sinr_alone_db_;

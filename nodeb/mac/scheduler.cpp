@@ -1,7 +1,6 @@
 #include "nodeb/mac/scheduler.h"
 
-#include <algorithm>
-#include <tuple>
+#include <utility>
 
 namespace utralab {
 
@@ -22,10 +21,20 @@ double Scheduler::priority(const SchedulingCandidate& candidate) const {
 
 int Scheduler::choose(std::span<const SchedulingCandidate> candidates) const {
   const auto rank = [this](const SchedulingCandidate& candidate) {
-    return std::tuple(candidate.is_retransmission, priority(candidate),
-                      -users_[candidate.user].last_turn);
+    return std::pair(candidate.is_retransmission, priority(candidate));
   };
-  return static_cast<int>(std::ranges::max_element(candidates, {}, rank) - candidates.begin());
+  const auto last_turn = [&](int place) { return users_[candidates[place].user].last_turn; };
+  // A system simulation has hundreds of candidates, so each is ranked once.
+  int best = 0;
+  auto best_rank = rank(candidates[0]);
+  for (int place = 1; place < std::ssize(candidates); ++place) {
+    const auto its_rank = rank(candidates[place]);
+    if (its_rank > best_rank || (its_rank == best_rank && last_turn(place) < last_turn(best))) {
+      best = place;
+      best_rank = its_rank;
+    }
+  }
+  return best;
 }
 
 void Scheduler::note_served(int user, int bits) {
