@@ -100,6 +100,10 @@ void HtmlReport::table(const ReportTable& table) {
 
 void HtmlReport::plot(const Plot& plot) { body_ += "<figure>" + plot_svg(plot) + "</figure>\n"; }
 
+void HtmlReport::map(const ColourMap& map) {
+  body_ += "<figure>" + colour_map_svg(map) + "</figure>\n";
+}
+
 std::string HtmlReport::html() const {
   return fmt::format(
       "{}<title>{}</title>\n</head>\n<body>\n{}<footer>utralab {}</footer>\n</body>\n</html>\n",

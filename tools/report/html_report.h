@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "tools/report/colour_map.h"
 #include "tools/report/plot.h"
 
 namespace utralab {
@@ -39,6 +40,7 @@ class HtmlReport {
   void table(const ReportTable& table);
   /// Plots that follow each other flow side by side.
   void plot(const Plot& plot);
+  void map(const ColourMap& map);
 
   std::string html() const;
   /// Replaces the file. Throws std::runtime_error if it cannot.
