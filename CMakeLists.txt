@@ -75,7 +75,7 @@ endfunction()
 # Every library's folder, in layer order: each links only those before it.
 set(UTRALAB_FOLDERS
     common/base common/dsp common/fec common/phy common/feedback common/runtime common/net common/radio
-    common/control nodeb ue tools/channel tools/simradio tools/linksim tools/report tools/sweep
+    common/control nodeb ue tools/channel tools/simradio tools/linksim tools/report tools/syssim tools/sweep
     tools/scan tools/latency tools/lab tools/cli tools/bench)
 foreach(folder IN LISTS UTRALAB_FOLDERS)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)

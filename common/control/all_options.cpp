@@ -11,6 +11,7 @@
 #include "common/control/radio_settings.h"
 #include "common/control/sim_settings.h"
 #include "common/control/study_settings.h"
+#include "common/control/system_settings.h"
 #include "common/control/text_file.h"
 
 namespace utralab {
@@ -52,9 +53,9 @@ Options general_options() {
 
 Options all_options() {
   Options all;
-  for (const Options& area :
-       {general_options(), link_options(), mimo_options(), study_options(), cell_options(),
-        ip_options(), channel_options(), sim_options(), radio_options(), runtime_options()}) {
+  for (const Options& area : {general_options(), link_options(), mimo_options(), study_options(),
+                              cell_options(), ip_options(), channel_options(), sim_options(),
+                              radio_options(), runtime_options(), system_options()}) {
     all.insert(all.end(), area.begin(), area.end());
   }
   return all;

@@ -13,6 +13,7 @@ Command demo_command();
 Command latency_command();
 Command link_command();
 Command sweep_command();
+Command system_command();
 Command scan_command();
 Command settings_command();
 

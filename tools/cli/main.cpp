@@ -12,6 +12,7 @@ int main(int argc, char** argv) {
                             latency_command(),
                             link_command(),
                             sweep_command(),
+                            system_command(),
                             scan_command(),
                             channel_command(),
                             check_command(),

@@ -1,4 +1,4 @@
-utralab_library(sweep utralab::linksim utralab::report)
+utralab_library(sweep utralab::linksim utralab::report utralab::syssim)
 target_link_libraries(utralab_sweep PRIVATE Boost::boost tomlplusplus::tomlplusplus)
 
 option(UTRALAB_MPI "Let campaigns run under mpirun, if Open MPI is installed" ON)

@@ -6,6 +6,7 @@
 
 #include "common/control/all_options.h"
 #include "tools/linksim/cqi_code_point.h"
+#include "tools/syssim/system_point.h"
 
 namespace utralab {
 namespace {
@@ -39,9 +40,14 @@ Tally simulate_cqi_code_run(const RunOrder& order) {
   return measure_cqi_code(settings_of(order.settings), order.settle_seconds, order.seconds);
 }
 
+Tally simulate_system_run(const RunOrder& order) {
+  return simulate_system_point(settings_of(order.settings), order.settle_seconds, order.seconds);
+}
+
 constexpr std::array kPointKinds{
     PointKind{"link", link_run_figures, check_link_run, simulate_link_run},
-    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run}};
+    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run},
+    PointKind{"system", system_point_figures, check_system_point, simulate_system_run}};
 
 }  // namespace
 

@@ -51,8 +51,31 @@ NetworkDrop::NetworkDrop(const NetworkConfig& config, std::span<const Site> site
                                               Direction::downlink, config.carrier_hz, course},
                            Random(phase_seed, "site", sector.site));
   }
+  for (const SectorGain& sector : sectors().subspan(channels_.size())) {
+    weak_gains_.push_back(power_from_db(sector.gain_db));
+  }
   weak_fading_ = JakesProcess::independent(
       (count - spatial_sectors()) * static_cast<int>(config.ue.size()), random);
+}
+
+void NetworkDrop::forget_site_drops() {
+  for (Drop& drop : drops_) drop.paths = std::vector<SpatialPath>();
+}
+
+double NetworkDrop::mean_gain(int rank) const {
+  if (rank >= spatial_sectors()) return weak_gains_[rank - spatial_sectors()];
+  return power_from_db(site_gain_db(sectors_[rank].site)) * channels_[rank].antenna_gain(0);
+}
+
+double NetworkDrop::weak_power(double air_s, int ue_antenna) const {
+  const double wavelengths =
+      config_.speed_kmh * UeCourse::doppler_hz_per_kmh(config_.carrier_hz) * air_s;
+  double power = 0;
+  for (std::size_t weak = 0; weak < weak_gains_.size(); ++weak) {
+    const JakesProcess& fading = weak_fading_[weak * config_.ue.size() + ue_antenna];
+    power += weak_gains_[weak] * power_of(fading.at(wavelengths));
+  }
+  return power;
 }
 
 double NetworkDrop::site_gain_db(int site) const {
@@ -81,8 +104,7 @@ StreamChannel NetworkDrop::stream(int rank, std::span<const Complex> weights, do
   const std::size_t antennas = config_.nodeb.size();
   std::vector<Complex> gains(result.gains.size() * antennas);
   channel.gains_at(air_s, gains);
-  const auto amplitude = static_cast<float>(
-      std::sqrt(power_from_db(site_gain_db(sectors_[rank].site)) * channel.antenna_gain(air_s)));
+  const auto amplitude = static_cast<float>(std::sqrt(mean_gain(rank)));
   for (std::size_t i = 0; i < gains.size(); ++i) {
     result.gains[i / antennas] += amplitude * weights[i % antennas] * gains[i];
   }
@@ -100,14 +122,8 @@ Reception NetworkDrop::interference(double air_s, int serving_rank) const {
       weight = 0;
     }
   }
-  const double wavelengths =
-      config_.speed_kmh * UeCourse::doppler_hz_per_kmh(config_.carrier_hz) * air_s;
-  auto process = weak_fading_.begin();
-  for (const SectorGain& sector : sectors().subspan(channels_.size())) {
-    const double mean_power = power_from_db(sector.gain_db);
-    for (double& power : reception.white_power) {
-      power += mean_power * power_of((process++)->at(wavelengths));
-    }
+  for (int antenna = 0; double& power : reception.white_power) {
+    power += weak_power(air_s, antenna++);
   }
   return reception;
 }

@@ -53,12 +53,18 @@ class NetworkDrop {
   /// Strongest first. That one serves the UE.
   std::span<const SectorGain> sectors() const { return sectors_; }
   const Drop& site_drop(int site) const { return drops_[site]; }
+  /// Frees the rays that site_drop() gives, which must not be called again.
+  void forget_site_drops();
   /// The serving sector and the B that follow it have channel matrices.
   int spatial_sectors() const { return static_cast<int>(channels_.size()); }
   /// Of unit mean power.
   const FadingModel& fading(int rank) const { return channels_[rank]; }
+  /// The mean power gain. That of a spatial sector has the antenna pattern along each ray.
+  double mean_gain(int rank) const;
+  /// What the sectors without a channel matrix add at one UE antenna.
+  double weak_power(double air_s, int ue_antenna) const;
 
-  /// What one of those sectors sends with these weights, one for each antenna.
+  /// What a spatial sector sends with these weights, one for each antenna.
   StreamChannel stream(int rank, std::span<const Complex> weights, double air_s) const;
   /// The rest: each antenna of each other spatial sector as a stream, and as white power the noise
   /// and the weak sectors, each in flat Rayleigh fading. The caller adds the serving streams.
@@ -72,6 +78,7 @@ class NetworkDrop {
   std::vector<Drop> drops_;
   std::vector<SectorGain> sectors_;
   std::vector<RayChannel> channels_;
+  std::vector<double> weak_gains_;
   std::vector<JakesProcess> weak_fading_;  ///< [sector][UE antenna]
 };
 
