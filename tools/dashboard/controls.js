@@ -32,7 +32,7 @@ function newsOf({ ends, errors, whole_link: wholeLink }) {
     return [`The scheme is fixed while ${choices.loop_is_fixed_while}.`, false];
   }
   if (!wholeLink) {
-    return ['To change the scheme, show all ends with utralab ctl --dashboard.', false];
+    return ['Only the page of the demo or of utralab ctl can change the scheme.', false];
   }
   return [change && change.applied_sfn !== null ? `Changed at SFN ${change.applied_sfn}.` : '',
     false];

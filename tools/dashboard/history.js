@@ -19,6 +19,7 @@
 
 export const kHistoryS = 30;
 const kWindowS = 1;
+const kBlockShownS = 2;
 
 /** @param {number} db */
 export const fromDb = (db) => 10 ** (db / 10);
@@ -54,6 +55,11 @@ export class LinkHistory {
     this.channelLevel = new Average(0.03);
     this.pattern = new Average(0.04);
     this.harqLoopUs = NaN;
+    /**
+     * The latest recent slot with an HS-DSCH block for this UE, which may share the cell.
+     * @type {{time: number, downlink: import('./state').Downlink} | null}
+     */
+    this.block = null;
   }
 
   /**
@@ -74,6 +80,8 @@ export class LinkHistory {
 
     const end = /** @type {End} */ (ue || nodeb);
     const time = end.metrics.air_seconds;
+    if (downlink && downlink.constellation.length > 0) this.block = { time, downlink };
+    if (this.block && Math.abs(time - this.block.time) > kBlockShownS) this.block = null;
     // A program that has restarted counts from zero.
     if (this.samples.some((sample) => sample.time > time)) this.samples = [];
     this.samples = this.samples.filter((sample) => sample.time > time - kHistoryS);

@@ -67,7 +67,7 @@ export function drawGoodput({ history: { samples } }) {
     const x = plot.x(sample.time);
     plot.line([[x, plot.top], [x, plot.bottom]], 'muted', 0.06);
     plot.pen.save();
-    plot.pen.translate(x + 0.6, plot.bottom - 0.3);
+    plot.pen.translate(Math.min(x + 0.6, plot.right - 0.6), plot.bottom - 0.3);
     plot.pen.rotate(-Math.PI / 2);
     plot.text(sample.scheme, 0, 0, { colour: 'text' });
     plot.pen.restore();

@@ -44,9 +44,9 @@ export function drawSpectrum({ history }) {
 export function drawCodePower(view) {
   const plot = new Plot('code-power');
   if (!view.downlink) return plot.note(whyNoDownlink(view));
-  const powers = view.history.codePower.db;
+  const { block, codePower: { db: powers } } = view.history;
   const names = powers.map(() => 'grid');
-  for (const { name, first, count } of view.downlink.code_plan) {
+  for (const { name, first, count } of (block ? block.downlink : view.downlink).code_plan) {
     names.fill(kChannelColours[name], first, first + count);
   }
   // All the control channels lie in the first 16 codes, which are therefore drawn wider.
@@ -71,8 +71,8 @@ export function drawCodePower(view) {
 export function drawConstellation(view) {
   const plot = new Plot('constellation');
   if (!view.downlink) return plot.note(whyNoDownlink(view));
-  const points = view.downlink.constellation;
-  if (points.length === 0) return plot.note('No block in this slot');
+  if (!view.history.block) return plot.note('No HS-DSCH blocks');
+  const { constellation: points, bits_per_symbol: bits } = view.history.block.downlink;
   const half = plot.height / 2 - 0.3;
   const unit = half / 1.5;
   const [x, y] = [plot.width / 2, plot.height / 2 + 0.2];
@@ -82,7 +82,7 @@ export function drawConstellation(view) {
     plot.dot([x + unit * points[i], y - unit * points[i + 1]], 0.1, 'pink');
   }
   plot.pen.globalAlpha = 1;
-  plot.legend([[modulationName(view.downlink.bits_per_symbol), 'text']]);
+  plot.legend([[modulationName(bits), 'text']]);
 }
 
 /** @param {View} view */

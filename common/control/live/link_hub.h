@@ -27,6 +27,7 @@ class LinkHub final : public ControlTarget {
   void change(const ChangeRequest& request, ControlReply reply) override;
 
  private:
+  // NOLINTNEXTLINE(bugprone-exception-escape): making a null Json cannot throw.
   struct Answer {
     ControlStatus status = ControlStatus::failed;
     Json body;
