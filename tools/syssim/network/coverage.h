@@ -1,6 +1,7 @@
 // The mean gains from the sectors to any place, and the places of a drop's users.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -57,6 +58,8 @@ auto fill_sectors(const SiteLayout& layout, int per_sector, Random& random, Make
     auto user = make_user(layout.draw_place(random));
     if (counts[user.serving_sector()]++ < per_sector) users.push_back(std::move(user));
   }
+  // Each scheduler then finds its users side by side in memory.
+  std::ranges::stable_sort(users, {}, [](const auto& user) { return user.serving_sector(); });
   return users;
 }
 

@@ -1,8 +1,9 @@
 // The channel of TR 25.848's system simulations: one fading ray from each sector to one antenna.
 //
 // Every link reads the same table of Jakes fading, from a random place and at its user's speed. A
-// measurement is then eight look-ups, and all that a user needs lies in two cache lines.
+// measurement is then eight look-ups, and all that a user needs lies in one cache line.
 #include <algorithm>
+#include <bit>
 
 #include "tools/channel/jakes_process.h"
 #include "tools/channel/ue_course.h"
@@ -17,8 +18,7 @@ namespace {
 constexpr int kFadingTableBits = 16;
 constexpr int kFadingTableSize = 1 << kFadingTableBits;
 constexpr double kFadingStepsPerWavelength = 64;
-/// A place in the table has 32 bits, so that it wraps by itself.
-constexpr int kFadingFractionBits = 32 - kFadingTableBits;
+constexpr int kFadingFractionBits = 32 - kFadingTableBits;  // So a place wraps by itself.
 
 /// The power gain, as the mean over the branches of STTD. `direct` is the steady ray's share.
 std::vector<float> fading_power_table(int branches, double direct, Random random) {
@@ -34,6 +34,20 @@ std::vector<float> fading_power_table(int branches, double direct, Random random
   return table;
 }
 
+/// Within 0.001 dB, by the series of artanh. A call to the library would cost a third of a
+/// measurement.
+float quick_db(float power) {
+  constexpr int kMantissaBits = 23;
+  constexpr int kOne = 127 << kMantissaBits;
+  constexpr auto kDbPerNeper = static_cast<float>(10 / std::numbers::ln10);
+  const auto bits = std::bit_cast<std::int32_t>(power);
+  const auto mantissa = std::bit_cast<float>((bits & ((1 << kMantissaBits) - 1)) | kOne);
+  const auto exponent = static_cast<float>((bits - kOne) >> kMantissaBits);
+  const float x = (mantissa - 1) / (mantissa + 1);
+  return kDbPerNeper *
+         (exponent * std::numbers::ln2_v<float> + x * (2 + x * x * (2.0F / 3 + x * x * 0.4F)));
+}
+
 class SingleRayDownlinks final : public Downlinks {
  public:
   SingleRayDownlinks(const SystemConfig& config, const PowerHistory& powers);
@@ -42,29 +56,31 @@ class SingleRayDownlinks final : public Downlinks {
   BurstSinr receive(const DataBurst& burst, Tti tti) override;
 
  private:
-  /// Powers are in units of the strongest sector's mean.
+  /// Powers are in units of the noise.
   struct alignas(kCacheLineBytes) Rays {
     std::array<float, kFadingSectors> mean_gains;
-    std::array<std::uint32_t, kFadingSectors> starts;
+    std::array<std::uint16_t, kFadingSectors> starts;
     std::array<std::uint8_t, kFadingSectors> sectors;
-    const float* table;
-    std::uint32_t step_per_slot;
     float weak;
-    float noise;
-
-    float gain(int n, std::uint32_t slot) const {
-      return mean_gains[n] * table[(starts[n] + step_per_slot * slot) >> kFadingFractionBits];
-    }
+    std::uint32_t step_per_slot : 31;
+    std::uint32_t is_rician : 1;
   };
+  static_assert(sizeof(Rays) == kCacheLineBytes);
+
+  float ray_gain(const Rays& rays, int n, std::uint32_t slot) const {
+    const std::uint32_t moved = rays.step_per_slot * slot >> kFadingFractionBits;
+    return rays.mean_gains[n] *
+           tables_[rays.is_rician][static_cast<std::uint16_t>(rays.starts[n] + moved)];
+  }
 
   /// Equation 3 of A.4.5, with the serving sector at `own_power`.
   float chip_sinr(const Rays& rays, std::uint32_t slot, int serving, const SectorPowers& powers,
                   float own_power) const {
-    const float wanted = rays.gain(serving, slot);
-    float rest = rays.noise + rays.weak * powers.mean + (1 - recovered_) * own_power * wanted;
+    const float wanted = ray_gain(rays, serving, slot);
+    float rest = 1 + rays.weak * powers.mean + (1 - recovered_) * own_power * wanted;
     for (int n = 1; n < kFadingSectors; ++n) {
       const int other = n == serving ? 0 : n;
-      rest += rays.gain(other, slot) * powers.each[rays.sectors[other]];
+      rest += ray_gain(rays, other, slot) * powers.each[rays.sectors[other]];
     }
     return recovered_ * wanted / rest;
   }
@@ -73,8 +89,7 @@ class SingleRayDownlinks final : public Downlinks {
   int tti_slots_;
   float recovered_;
   int eligible_sectors_;
-  std::vector<float> rayleigh_;
-  std::vector<float> rician_;
+  std::array<std::vector<float>, 2> tables_;  ///< Rayleigh, and Rician.
   std::vector<Rays> rays_;
 };
 
@@ -85,10 +100,10 @@ SingleRayDownlinks::SingleRayDownlinks(const SystemConfig& config, const PowerHi
       eligible_sectors_(config.cell_selection ? kActiveSetSize : 1) {
   const int branches = config.link.cell.antennas;
   Random random(config.link.seed, "rays");
-  rayleigh_ = fading_power_table(branches, 0, Random(config.link.seed, "Rayleigh"));
+  tables_[0] = fading_power_table(branches, 0, Random(config.link.seed, "Rayleigh"));
   if (config.speed_distribution) {
     const double direct = 1 / (1 + power_from_db(-kStationaryRiceDb));
-    rician_ = fading_power_table(branches, direct, Random(config.link.seed, "Rice"));
+    tables_[1] = fading_power_table(branches, direct, Random(config.link.seed, "Rice"));
   }
   const double hz_per_kmh = UeCourse::doppler_hz_per_kmh(config.link.downlink_hz);
   constexpr double kStepPerHz =
@@ -100,15 +115,14 @@ SingleRayDownlinks::SingleRayDownlinks(const SystemConfig& config, const PowerHi
     const bool stands = config.speed_distribution && speed_kmh == 0;
     Rays& rays = rays_.emplace_back();
     for (int n = 0; n < kFadingSectors; ++n) {
-      rays.mean_gains[n] = static_cast<float>(mean.gains[n] / mean.gains[0]);
-      rays.starts[n] = static_cast<std::uint32_t>(random.next());
+      rays.mean_gains[n] = static_cast<float>(mean.gains[n] / mean.noise);
+      rays.starts[n] = static_cast<std::uint16_t>(random.next() >> kFadingFractionBits);
       rays.sectors[n] = static_cast<std::uint8_t>(mean.sectors[n]);
     }
-    rays.table = stands ? rician_.data() : rayleigh_.data();
-    rays.step_per_slot = static_cast<std::uint32_t>(
-        kStepPerHz * (stands ? kStationaryDopplerHz : speed_kmh * hz_per_kmh));
-    rays.weak = static_cast<float>(mean.weak / mean.gains[0]);
-    rays.noise = static_cast<float>(mean.noise / mean.gains[0]);
+    rays.is_rician = stands ? 1 : 0;
+    const double doppler_hz = stands ? kStationaryDopplerHz : speed_kmh * hz_per_kmh;
+    rays.step_per_slot = static_cast<std::uint32_t>(kStepPerHz * doppler_hz) & 0x7fffffffU;
+    rays.weak = static_cast<float>(mean.weak / mean.noise);
   }
 }
 
@@ -117,18 +131,17 @@ void SingleRayDownlinks::measure(std::span<const int> users, Tti tti,
   const SectorPowers& powers = powers_[tti];
   const auto slot = static_cast<std::uint32_t>(tti * tti_slots_ + tti_slots_ / 2);
   for (std::size_t i = 0; i < users.size(); ++i) {
+    constexpr std::size_t kAhead = 12;
+    if (i + kAhead < users.size()) __builtin_prefetch(&rays_[users[i + kAhead]]);
     const Rays& rays = rays_[users[i]];
     int best = 0;
     for (int n = 1; n < eligible_sectors_; ++n) {
-      best = rays.gain(n, slot) > rays.gain(best, slot) ? n : best;
+      best = ray_gain(rays, n, slot) > ray_gain(rays, best, slot) ? n : best;
     }
     out[i] = {rays.sectors[best], chip_sinr(rays, slot, best, powers, 1)};
   }
-  // Apart, so that the loop above has no call, and the look-ups of several users overlap.
-  constexpr float kDbPerOctave = 3.0103F;
-  for (CellMeasurement& measured : out) {
-    measured.sinr_db = kDbPerOctave * std::log2(measured.sinr_db);
-  }
+  // Apart, so that this is vectorised, and above the look-ups of several users overlap.
+  for (CellMeasurement& measured : out) measured.sinr_db = quick_db(measured.sinr_db);
 }
 
 BurstSinr SingleRayDownlinks::receive(const DataBurst& burst, Tti tti) {
