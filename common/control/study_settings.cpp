@@ -77,12 +77,12 @@ void apply_code_reuse(const Settings& settings, LinkConfig& config) {
   require_for_study(config.ue.receiver != ReceiverKind::mpic, kName,
                     "a ue.receiver other than mpic");
 
-  if (!settings.is_set("txdiv.scheme") && study.streams == 2) config.diversity.scheme = "sttd";
-  const Scheme& scheme = scheme_named(config.diversity.scheme);
-  require_for_study(study.streams == 2 || scheme.antennas == 4, "code re-use with four streams",
-                    "a txdiv.scheme for four antennas, with which the UE tracks all four pilots");
-  require_for_study(!study.stream_power || !scheme.is_closed_loop(), "study.stream_power",
-                    "the FBI field: two streams, and txdiv.scheme=sttd or single");
+  if (!settings.is_set("txdiv.scheme")) config.diversity.scheme = "sttd";
+  require_for_study(!study.stream_power || !scheme_named(config.diversity.scheme).is_closed_loop(),
+                    "study.stream_power", "the FBI field, and so txdiv.scheme=sttd or single");
+  study.fixed_stream_order = settings.is_set("study.stream_order")
+                                 ? settings.text("study.stream_order") == "fixed"
+                                 : study.stream_power;
 }
 
 void apply_punctured(const Settings& settings, LinkConfig& config) {
@@ -161,6 +161,9 @@ Options study_options() {
        "Streams of code-reuse. Unset, it is the lesser of cell.antennas and ue.antennas."},
       {"study.stream_power", BooleanType{}, "false",
        "With code-reuse, the UE asks for each stream's power in the FBI field."},
+      {"study.stream_order", Choices{{"best-first", "fixed"}}, std::nullopt,
+       "The order in which vblast takes the streams. Unset, it is fixed with study.stream_power, "
+       "and otherwise best-first."},
       {"study.stream_cancellation", BooleanType{}, "true",
        "Whether the UE can cancel streams. Without it, vblast is a linear MMSE detector."},
   };

@@ -28,7 +28,7 @@ DetectorKind study_detector(const LinkConfig& config) {
   if (config.ue.receiver != ReceiverKind::vblast || !config.study.ue_cancels_streams) {
     return DetectorKind::linear;
   }
-  return config.study.stream_power ? DetectorKind::vblast_fixed : DetectorKind::vblast;
+  return config.study.fixed_stream_order ? DetectorKind::vblast_fixed : DetectorKind::vblast;
 }
 
 void MatchedSymbols::clear(int first, int end) {

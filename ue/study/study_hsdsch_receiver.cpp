@@ -15,6 +15,17 @@ namespace {
 // A slot's job is freed with its subframe's answer, up to 11 slots later.
 constexpr int kStudySlotJobs = 20;
 
+/// The cell's receiver tracks only the pilots that the diversity scheme needs.
+void track_four_pilots(CellReceiver& cell, const LinkConfig& config) {
+  CellReceiver wider({.cell = config.cell,
+                      .ports = kMaxAntennas,
+                      .antennas = config.ue.antennas,
+                      .kind = config.ue.receiver,
+                      .carrier_hz = config.downlink_hz,
+                      .chip_rate = config.offline.chip_rate});
+  cell.take_ports_from(wider);
+}
+
 }  // namespace
 
 StudyHsdschReceiver::StudyHsdschReceiver(const SharedChannelReceiverParts& parts)
@@ -28,6 +39,7 @@ StudyHsdschReceiver::StudyHsdschReceiver(const SharedChannelReceiverParts& parts
     hsscchs_.emplace_back(code, scheme_named(parts.config.diversity.scheme).hsscch_precoding(),
                           codes_.hsscch_power);
   }
+  if (setup_.config().streams == kMaxAntennas) track_four_pilots(parts.cell, parts.config);
 }
 
 void StudyHsdschReceiver::start_link() {
@@ -70,7 +82,7 @@ void StudyHsdschReceiver::watch_hsscch(const EqualisedSlot& slot, Slot tti) {
   // The demodulator stores each slot by its place in the standard's subframe.
   const int first = floor_mod(tti.index, kSlotsPerSubframe);
   std::array<SoftBit, kHsscchBits> soft = hsscchs_[first].soft_bits();
-  std::ranges::rotate(soft, soft.begin() + first * kHsscchPart1Bits);
+  std::rotate(soft.begin(), soft.begin() + first * kHsscchPart1Bits, soft.end());
   const auto standard = hsscch_decoder_.decode(soft, {parts_.config.ue.h_rnti});
   std::optional<StudyMessage> message =
       standard ? study_message_of(*standard, setup_) : std::nullopt;
@@ -78,6 +90,8 @@ void StudyHsdschReceiver::watch_hsscch(const EqualisedSlot& slot, Slot tti) {
   if (setup_.config().harq_tied_to_frame) message->process = setup_.process_of(tti);
   announced_ = {tti, tti + (setup_.slots(message->mcs) - 1), *message};
   verdicts_.record(announced_->last_slot, std::nullopt);
+  parts_.cell.expect_format({kStudySpreadingFactor, 2 * codes_.first_column, message->codes,
+                             setup_.mcs(message->mcs).modulation});
   parts_.status.note_link_up();
   note_study_format(setup_, message->mcs, message->codes, parts_.status);
 }

@@ -25,11 +25,11 @@ struct StudyConfig {
   int codes = 20;                  ///< At spreading factor 32.
   int tti_slots = 5;               ///< 1, 3, 5 or 15; 0 for the variable TTI (6.1.2).
 
-  int streams = 1;                 ///< 2 or 4 with code re-use (6.5).
-  bool punctured = false;          ///< Twice each MCS's rate on one STTD stream (6.5).
-  bool stream_power = false;       ///< The UE asks for each stream's power in the FBI field.
-  bool ue_cancels_streams = true;  ///< Its detector subtracts each stream from those after it.
-  int canceller_stages = 4;        ///< Of the multipath interference canceller (6.7.4.1).
+  int streams = 1;                  ///< 2 or 4 with code re-use (6.5).
+  bool punctured = false;           ///< Twice each MCS's rate on one STTD stream (6.5).
+  bool stream_power = false;        ///< The UE asks for each stream's power in the FBI field.
+  bool ue_cancels_streams = true;   ///< Its detector subtracts each stream from those after it.
+  bool fixed_stream_order = false;  ///< V-BLAST takes the streams as numbered, not best first.
 
   HarqScheme harq = HarqScheme::chase;
   bool separate_mapping = false;    ///< Systematic and parity bits never share a symbol (6.3).
