@@ -47,7 +47,9 @@ TEST(ChipRateChannel, AppliesTheGainsThatItTellsWhateverTheBlockSize) {
 
 TEST(ChipRateChannel, ChainsAddPhasesUnlessCalibrated) {
   for (const bool calibrated : {false, true}) {
-    const ChipRateChannel channel({.model = "static", .calibrated = calibrated}, 4, 1, 2e9);
+    const auto settings = ChannelSettings::parse(
+        {{"channel.model", "static"}, {"channel.calibrated", calibrated ? "true" : "false"}});
+    const ChipRateChannel channel(settings, 4, 1, 2e9);
     std::array<Complex, 4> gains;
     channel.gains_at(0, gains);
     for (const Complex gain : gains) EXPECT_EQ(std::abs(gain - Complex(1)) < 1e-6F, calibrated);
