@@ -29,25 +29,29 @@ void StandardHsdsch::take_hsdpcch_bit(Symbol symbol, CombinedBit bit) {
 std::optional<ChannelRequest> StandardHsdsch::request(Slot now) {
   const Subframe subframe = Subframe::containing(now.first_chip());
   if (now.first_chip() != subframe.first_chip() || !transmitter_.can_send()) return std::nullopt;
-  const std::optional<ChannelRequest> request =
-      mac_.request(subframe, parts_.payload.waiting_bits());
-  if (!request) parts_.trace.mark(TraceStage::subframe_scheduled, subframe.index, -1);
-  return request;
+  ungranted_ = subframe;
+  return mac_.request(subframe, parts_.payload.waiting_bits());
 }
 
 std::optional<ChannelUsage> StandardHsdsch::send(Slot now, const Allocation& allocation) {
   const Subframe subframe = Subframe::containing(now.first_chip());
   const std::optional<Grant> grant =
       mac_.schedule(subframe, allocation, parts_.payload.waiting_bits());
-  parts_.trace.mark(TraceStage::subframe_scheduled, subframe.index,
-                    grant ? grant->harq_process : -1);
   if (!grant) return std::nullopt;
+  ungranted_.reset();
+  parts_.trace.mark(TraceStage::subframe_scheduled, subframe.index, grant->harq_process);
   transmitter_.send(subframe, *grant);
   hsdpcch_.expect_answer(subframe, grant->blocks());
   return ChannelUsage{.end_code = grant->format.first_code + grant->format.codes,
                       .hsscch = grant->hsscch,
                       .slots = kSlotsPerSubframe,
                       .new_bits = grant->new_bits()};
+}
+
+void StandardHsdsch::add(DownlinkGrid& grid) {
+  if (ungranted_) parts_.trace.mark(TraceStage::subframe_scheduled, ungranted_->index, -1);
+  ungranted_.reset();
+  transmitter_.add(grid);
 }
 
 }  // namespace utralab

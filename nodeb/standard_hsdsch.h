@@ -16,13 +16,14 @@ class StandardHsdsch final : public SharedChannel {
   void take_hsdpcch_bit(Symbol symbol, CombinedBit bit) override;
   std::optional<ChannelRequest> request(Slot now) override;
   std::optional<ChannelUsage> send(Slot now, const Allocation& allocation) override;
-  void add(DownlinkGrid& grid) override { transmitter_.add(grid); }
+  void add(DownlinkGrid& grid) override;
 
  private:
   SharedChannelParts parts_;
   HsdpcchReceiver hsdpcch_;
   HsdschMac mac_;
   HsdschTransmitter transmitter_;
+  std::optional<Subframe> ungranted_;  ///< Open to this UE, and so far not given to it.
 };
 
 }  // namespace utralab

@@ -60,6 +60,7 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
                         {config_, codes_, cells_.first(), mac_, worker_, status_, trace()})),
       link_(config, cells_.first(), hsdsch_.get(), status_, trace(), genie),
       uplink_(config, packets_ ? &packets_->uplink : nullptr) {
+  status_.may_pause = packets_ || config.cell.ues > 1 || config.service == Service::dch;
   if (packets_) mac_.pass_packets_to(packets_->downlink);
 }
 

@@ -20,7 +20,10 @@ const char* state_text(LinkState state) {
 std::string format_text(const LinkStatus& status) {
   if (status.codes == 0) return "-";
   const int points = 1 << status.bits_per_symbol;
-  return fmt::format("{} x{}", points == 4 ? "QPSK" : fmt::format("{}QAM", points), status.codes);
+  const std::string modulation =
+      points == 4 ? "QPSK" : fmt::format("{}{}", points, points == 8 ? "PSK" : "QAM");
+  const std::string streams = status.streams > 1 ? fmt::format(" x{}", status.streams) : "";
+  return fmt::format("{} x{}{}", modulation, status.codes, streams);
 }
 
 /// The phase of each weight in degrees.
@@ -63,7 +66,7 @@ std::string TroubleLog::news(Role end, const Telemetry& now) {
     advice += fmt::format("         {}: {} {}\n", trouble.noun, trouble.meaning, trouble.remedy);
   }
   if (const DataGapMeter& gaps = now.data_gaps;
-      end == Role::ue && gaps.latest_end() != earlier.data_gaps.latest_end()) {
+      end == Role::ue && !now.link.latest().may_pause && gaps.latest_end() != earlier.data_gaps.latest_end()) {
     items.push_back(fmt::format("data resumed at {:.3f} s after {:.0f} ms",
                                 air_seconds(gaps.latest_end()), air_seconds(1000 * gaps.latest())));
   }

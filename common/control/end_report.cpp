@@ -45,6 +45,9 @@ Json end_json(const EndReport& report) {
       {"sync_losses", totals.sync_losses}};
   object.update(link_json(link));
   object.update(Json{{"first_transmissions", totals.first_transmissions},
+                     {"lost_sdus", totals.lost_sdus ? Json(*totals.lost_sdus) : Json()},
+                     {"ttis", totals.ttis},
+                     {"multi_stream_ttis", totals.multi_stream_ttis},
                      {"acks", totals.acks},
                      {"nacks", totals.nacks},
                      {"missing_acks", totals.missing_acks},

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "common/base/air_time.h"
 #include "common/base/signal.h"
@@ -34,6 +35,7 @@ struct LinkStatus {
   SampleTime samples = 0;          ///< Received or skipped so far.
   SampleTime link_up_sample = -1;  ///< When the link first came up; -1 until then.
   std::int64_t sync_losses = 0;
+  bool may_pause = false;  ///< Data does not flow in every subframe even on a sound link.
 
   std::int64_t cqi_sum = 0;  ///< Over the reports sent (UE) or decoded (Node B).
   std::int64_t cqi_reports = 0;
@@ -48,6 +50,8 @@ struct LinkStatus {
   std::int64_t first_transmission_errors = 0;
   std::int64_t delivered_bits = 0;  ///< Transport block bits decoded (UE) or acknowledged (Node B).
   std::int64_t payload_errors = 0;  ///< Delivered blocks that differ from those sent, or repeat.
+  /// Test SDUs that never arrived. Only a UE with the standard HS-DSCH knows.
+  std::optional<std::int64_t> lost_sdus;
   std::int64_t acks = 0;            ///< Sent (UE) or received (Node B).
   std::int64_t nacks = 0;
   std::int64_t missing_acks = 0;  ///< Blocks that the Node B heard no answer to.

@@ -34,11 +34,11 @@ void HsdschMac::take_report(Subframe reported, const CqiReport& report) {
 }
 
 void HsdschMac::take_feedback(Subframe sent, HarqFeedback primary, HarqFeedback secondary) {
-  if (const auto outcome = harq_.take_feedback(sent, primary, 0)) count(*outcome, primary);
-  if (const auto outcome = harq_.take_feedback(sent, secondary, 1)) count(*outcome, secondary);
+  if (const auto outcome = harq_.take_feedback(sent, primary, 0)) count(sent, *outcome, primary);
+  if (const auto outcome = harq_.take_feedback(sent, secondary, 1)) count(sent, *outcome, secondary);
 }
 
-void HsdschMac::count(const HarqEntity::Outcome& outcome, HarqFeedback feedback) {
+void HsdschMac::count(Subframe sent, const HarqEntity::Outcome& outcome, HarqFeedback feedback) {
   const bool acknowledged = feedback == HarqFeedback::ack;
   if (acknowledged) {
     ++status_.acks;
@@ -47,7 +47,9 @@ void HsdschMac::count(const HarqEntity::Outcome& outcome, HarqFeedback feedback)
     ++(feedback == HarqFeedback::nack ? status_.nacks : status_.missing_acks);
   }
   if (outcome.first_heard) {
-    adaptation_.take_first_transmission(acknowledged, outcome.blocks);
+    if (!acknowledged || !emptied_queue_.find(sent).value_or(false)) {
+      adaptation_.take_first_transmission(acknowledged, outcome.blocks);
+    }
     ++status_.first_transmissions;
     status_.first_transmission_errors += acknowledged ? 0 : 1;
   }
@@ -100,6 +102,7 @@ std::optional<Grant> HsdschMac::schedule(Subframe now, const Allocation& allocat
   grant->hsscch = *hsscch;
   grant->power_share = allocation.power_share;
   last_grant_ = now;
+  emptied_queue_.record(now, !due && plan->bits() >= waiting_bits);
   status_.bits_per_symbol = bits_per_symbol(grant->format.modulation);
   status_.codes = grant->format.codes;
   status_.block_bits = grant->format.block_bits;

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "common/base/period_log.h"
 #include "common/runtime/core.h"
 #include "nodeb/mac/allocation.h"
 #include "nodeb/mac/harq_entity.h"
@@ -48,7 +49,7 @@ class HsdschMac {
                            int waiting_bits) const;
   /// Sets the first code, and returns the HS-SCCH that can signal the plan there.
   std::optional<int> place(Plan& plan, const Allocation& allocation) const;
-  void count(const HarqEntity::Outcome& outcome, HarqFeedback feedback);
+  void count(Subframe sent, const HarqEntity::Outcome& outcome, HarqFeedback feedback);
 
   HsdschSetup setup_;
   int codes_;
@@ -56,6 +57,8 @@ class HsdschMac {
   LinkAdaptation adaptation_;
   std::optional<Subframe> last_cqi_;
   std::optional<Subframe> last_grant_;
+  /// Where the queue, not the channel, set the size. Such a block's ACK says nothing of the CQI.
+  PeriodLog<Subframe, bool, 16> emptied_queue_;
   LinkStatus& status_;
 };
 

@@ -93,6 +93,19 @@ TEST(LinkAdaptation, TheOuterLoopFindsItsTargetWhenTheCqiIsWrong) {
   EXPECT_NEAR(errors / 5000.0, 0.1, 0.01);
 }
 
+TEST(HsdschMac, SmallPacketsDoNotWindUpTheOuterLoop) {
+  LinkStatus status;
+  HsdschMac mac(HsdschSetup({}), 15, 0.1F, status);
+  mac.take_report({0}, {.cqi = 15});
+  const int first_bits = mac.request({0}).value().candidate.bits;
+  for (Subframe now; now.index < 600; ++now) {
+    mac.take_report(now, {.cqi = 15});
+    mac.take_feedback(now - 5, HarqFeedback::ack);
+    EXPECT_LT(mac.schedule(now, {1, 15, 1, {}}, 500).value().format.block_bits, 600);
+  }
+  EXPECT_EQ(mac.request({600}).value().candidate.bits, first_bits);
+}
+
 TEST(HsdschMac, AFixedFormatKeepsItsPattern) {
   LinkConfig config;
   config.hsdsch.fixed_format = "hset1-qpsk";

@@ -91,6 +91,7 @@ TEST_F(Cell, FastSelectionBeatsAFixedCellAndKeepsThePayloadWhole) {
   EXPECT_GT(fast.at("goodput_mbps").get<double>(), 1.3 * fixed.at("goodput_mbps").get<double>());
   EXPECT_EQ(fixed.at("nodeb").at("cell_switches"), 0);
   EXPECT_GT(fast.at("nodeb").at("cell_switches").get<int>(), 20);
+  EXPECT_EQ(fast.at("ue").at("lost_sdus"), 0);
 }
 
 TEST_F(Cell, ImpossibleCellsAreRefusedWithTheCause) {

@@ -115,6 +115,7 @@ void HsdschReceiver::collect_results(Subframe last) {
       status_.delivered_bits += block.delivered_bits;
     }
     status_.payload_errors = job->result.payload_errors;
+    status_.lost_sdus = job->result.lost_sdus;
     jobs_.release();
   }
 }

@@ -47,6 +47,7 @@ void HarqReceiver::run(DecodingJob& job) {
   }
   mac_.tick(job.subframe);
   job.result.payload_errors = mac_.payload_errors();
+  job.result.lost_sdus = mac_.counts().lost_sdus;
 }
 
 HarqReceiver::Arrival HarqReceiver::admit(const HsscchMessage& message, int place,
