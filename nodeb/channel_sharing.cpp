@@ -18,7 +18,7 @@ void ChannelSharing::schedule(Slot now, std::span<SharedChannel* const> channels
     if (!request) continue;
     request->candidate.user = ue;
     waiting_.push_back(request->candidate);
-    wanted_codes_[ue] = request->codes;
+    requests_[ue] = *request;
   }
   const std::optional<ChannelRequest> first = next_request();
   if (!first) return;
@@ -46,18 +46,18 @@ void ChannelSharing::schedule(Slot now, std::span<SharedChannel* const> channels
 std::optional<ChannelRequest> ChannelSharing::next_request() {
   if (waiting_.empty()) return std::nullopt;
   const auto chosen = waiting_.begin() + scheduler_.choose(waiting_);
-  const ChannelRequest request{*chosen, wanted_codes_[chosen->user]};
+  const ChannelRequest request = requests_[chosen->user];
   waiting_.erase(chosen);
   return request;
 }
 
-// Each gets half, and whatever the other cannot use. A retransmission cannot shrink.
+// Each gets half, and whatever the other cannot use.
 int ChannelSharing::codes_for(const ChannelRequest& first, const ChannelRequest& second) const {
   const int all = codes_.hs_codes;
-  const int codes = first.candidate.is_retransmission
+  const int codes = first.needs_them_all
                         ? first.codes
                         : std::min(first.codes, std::max(all / 2, all - second.codes));
-  const int least_for_second = second.candidate.is_retransmission ? second.codes : 1;
+  const int least_for_second = second.needs_them_all ? second.codes : 1;
   return codes > 0 && all - codes >= least_for_second ? codes : all;
 }
 

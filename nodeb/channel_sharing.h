@@ -24,7 +24,7 @@ class ChannelSharing {
   Scheduler scheduler_;
   Slot free_from_;
   std::vector<SchedulingCandidate> waiting_;
-  std::array<int, kMaxUes> wanted_codes_{};
+  std::array<ChannelRequest, kMaxUes> requests_{};
 };
 
 }  // namespace utralab

@@ -112,7 +112,7 @@ void UeContext::lose_uplink() {
 
 void UeContext::take_fbi_bit(Slot slot, CombinedBit bit) {
   if (status_.state == LinkState::searching || bit.es_n0 <= 0) return;
-  dpch_.take_feedback(slot, bit.value < 0 ? 1 : 0);
+  bit.value = std::abs(bit.value) * bit_level(dpch_.take_feedback(slot, bit.value < 0 ? 1 : 0));
   if (config_.cell_selection == CellSelection::fast) selector_.take_bit(slot, bit.value);
   if (hsdsch_) hsdsch_->take_fbi_bit(slot, bit);
 }

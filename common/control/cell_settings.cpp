@@ -62,6 +62,7 @@ void check_cell_selection(const LinkConfig& config) {
           "txdiv.scheme=single or sttd, since the FBI bits name the cell");
   require(config.service == Service::hsdsch && config.hsdsch.mimo == MimoMode::off,
           "service=hsdsch and hsdsch.mimo=off");
+  require(config.ue.receiver != ReceiverKind::mpic, "a ue.receiver other than mpic");
   require(config.cell.ues == 1, "cell.ues=1");
   require(!config.offline.chip_rate, "link.samples_per_chip=2");
 }

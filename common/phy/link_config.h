@@ -111,7 +111,6 @@ struct UeConfig {
 struct UplinkConfig {
   std::uint32_t scrambling_code = 1;  ///< Long code, 24 bits.
   float target_sir_db = 10;           ///< Es/N0 of a DPCCH bit, after combining.
-  bool dpdch = false;                 ///< The 384 kbit/s channel.
 };
 
 /// Simplifications that papers make. Only the link simulator can provide them.

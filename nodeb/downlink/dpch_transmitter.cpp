@@ -30,9 +30,11 @@ DpchTransmitter::DpchTransmitter(const LinkConfig& config, ChannelCode code, con
   reset();
 }
 
-void DpchTransmitter::take_feedback(Slot uplink_slot, Bit bit) {
+Bit DpchTransmitter::take_feedback(Slot uplink_slot, Bit bit) {
   trace_.mark(TraceStage::feedback_received, uplink_slot.index);
-  feedback_.record(uplink_slot, feedback_errors_.chance(feedback_error_rate_) ? bit ^ 1 : bit);
+  if (feedback_errors_.chance(feedback_error_rate_)) bit ^= 1;
+  feedback_.record(uplink_slot, bit);
+  return bit;
 }
 
 void DpchTransmitter::take_power_command(Slot uplink_slot, bool raise) {

@@ -31,7 +31,8 @@ class DpchTransmitter {
   DpchTransmitter(const LinkConfig& config, ChannelCode code, const TracePort& trace);
 
   /// Takes the FBI bit of an uplink slot. Without one, the weights stay.
-  void take_feedback(Slot uplink_slot, Bit bit);
+  /// Returns it as the Node B reads it, after the errors that the settings add.
+  Bit take_feedback(Slot uplink_slot, Bit bit);
   /// Takes the TPC command of an uplink slot. It counts only for the power-controlled DCH.
   void take_power_command(Slot uplink_slot, bool raise);
   /// Goes back to the initial weights and power.

@@ -75,10 +75,11 @@ std::optional<ChannelRequest> HsdschMac::request(Subframe now, int waiting_bits)
   const std::optional<Plan> plan = due ? plan_retransmission(now, *due, 1, waiting_bits)
                                        : plan_new_blocks(now, codes_, 1, kFullBuffer);
   if (!plan) return std::nullopt;
+  const bool is_rigid = due || setup_.fixed != nullptr;
   return ChannelRequest{{.sinr_db = adaptation_.sinr_db(),
                          .bits = plan->bits(),
                          .is_retransmission = due.has_value()},
-                        due || setup_.fixed != nullptr ? plan->first.codes : codes_};
+                        is_rigid ? plan->first.codes : codes_, is_rigid};
 }
 
 std::optional<Grant> HsdschMac::schedule(Subframe now, const Allocation& allocation,

@@ -61,6 +61,12 @@ TEST_F(Cell, SharingByCodeUsesWhatASmallUeLeaves) {
   EXPECT_GT(total_mbps("14", "2"), 3 * by_time) << "64QAM ties each UE's codes to its HS-SCCH";
 }
 
+TEST_F(Cell, FixedFormatsTooWideToShareTakeTurns) {
+  const json report = demo({"--seconds=0.4", "--set=cell.ues=2", "--set=cell.ues_per_tti=2",
+                            "--set=channel.geometry_db=35", "--set=hsdsch.fixed=hset6-qpsk"});
+  EXPECT_NEAR(report.at("cell_goodput_mbps").get<double>(), 3.2, 0.4);
+}
+
 TEST_F(Cell, OneUesRestartLeavesTheOthersAlone) {
   const auto end = [&](const char* program, int ue, std::vector<std::string> words = {}) {
     words.insert(words.begin(), {program, "--set=cell.ues=4", "--set=sim.nodes=5",

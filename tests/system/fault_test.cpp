@@ -126,6 +126,9 @@ TEST_F(Faults, TheSeedFixesRandomFaultsAndGainStepsWhateverTheThreads) {
 }
 
 TEST_F(Faults, OnTheLiveClockAStallIsReal) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "a sanitized program never keeps up, so it has no steady stream to stall";
+#endif
   Program nodeb({"utralab-nodeb", "--seconds=1", "--json", "--set=sim.air=" + air,
                  "--set=runtime.realtime=false", "--set=sim.faults=stall@0+0.9"});
   const json report = finish(nodeb);

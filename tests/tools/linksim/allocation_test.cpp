@@ -97,6 +97,20 @@ TEST(SamplePath, LiveChangesAndSnapshotsDoNotAllocate) {
   }
 }
 
+TEST(SamplePath, PacketsAndCellSelectionDoNotAllocate) {
+  if (!kCountsAllocations) GTEST_SKIP() << "a sanitizer owns the allocator";
+  OfflineLink link = radio_link_with({"traffic=ip", "cell.selection=fast", "channel.speed_kmh=30"});
+  const std::vector<Byte> packet(1000);
+  for (int n = 0; n < 8; ++n) link.nodeb_packets()->to_air().put(packet);
+  for (int n = 0; n < 4; ++n) link.ue_packets()->to_air().put(packet);
+  const long before = allocations;
+  link.run(samples_in(0.4));
+  EXPECT_EQ(allocations - before, 0);
+  EXPECT_GT(link.nodeb_packets()->from_air().waiting_packets(), 0);
+  EXPECT_GT(link.ue_packets()->from_air().waiting_packets(), 0);
+  EXPECT_GT(link.nodeb().latest().cell_switches, 0);
+}
+
 TEST(SamplePath, NoSchemeAllocates) {
   if (!kCountsAllocations) GTEST_SKIP() << "a sanitizer owns the allocator";
   for (const Scheme& scheme : schemes()) {

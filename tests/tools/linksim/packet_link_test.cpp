@@ -1,7 +1,6 @@
 // Packets both ways through the two cores.
 #include <gtest/gtest.h>
 
-#include "common/control/link_settings.h"
 #include "tests/tools/linksim/links.h"
 
 namespace utralab {
@@ -30,14 +29,8 @@ struct PacketFlow {
   }
 };
 
-OfflineLink packet_link(const Assignments& assignments) {
-  Settings settings(all_options());
-  for (const std::string& assignment : assignments + "traffic=ip") settings.assign(assignment);
-  return {make_link_config(settings), make_channel_settings(settings)};
-}
-
 TEST(PacketLink, BothDirectionsRunFullInFadingMultipath) {
-  OfflineLink link = packet_link({"channel.model=veh-a", "channel.speed_kmh=30", "sim.ue_ppm=2"});
+  OfflineLink link = radio_link_with({"traffic=ip", "channel.model=veh-a", "channel.speed_kmh=30", "sim.ue_ppm=2"});
   link.run(samples_in(0.2));
   PacketFlow down{link.nodeb_packets()->to_air(), link.ue_packets()->from_air()};
   PacketFlow up{link.ue_packets()->to_air(), link.nodeb_packets()->from_air()};
@@ -53,7 +46,7 @@ TEST(PacketLink, BothDirectionsRunFullInFadingMultipath) {
 }
 
 TEST(PacketLink, AnIdleLinkStaysUpAndSendsALonePacketAtOnce) {
-  OfflineLink link = packet_link({"channel.model=static"});
+  OfflineLink link = radio_link_with({"traffic=ip", "channel.model=static"});
   link.run(samples_in(0.5));
   EXPECT_EQ(link.nodeb().latest().state, LinkState::up);
   EXPECT_LT(link.nodeb().latest().acks, 15);
