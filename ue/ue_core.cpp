@@ -28,7 +28,8 @@ double feedback_horizon_chips(const LinkConfig& config) {
 }
 
 CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie* genie) {
-  const bool four_pilots = scheme_named(config.diversity.scheme).antennas == 4 || config.study.streams == 4;
+  const bool four_pilots =
+      scheme_named(config.diversity.scheme).antennas == 4 || config.study.streams == 4;
   return {.cell = config.cell,
           .ports = four_pilots ? 4 : std::min(config.cell.antennas, 2),
           .antennas = config.ue.antennas,

@@ -66,7 +66,8 @@ std::string TroubleLog::news(Role end, const Telemetry& now) {
     advice += fmt::format("         {}: {} {}\n", trouble.noun, trouble.meaning, trouble.remedy);
   }
   if (const DataGapMeter& gaps = now.data_gaps;
-      end == Role::ue && !now.link.latest().may_pause && gaps.latest_end() != earlier.data_gaps.latest_end()) {
+      end == Role::ue && !now.link.latest().may_pause &&
+      gaps.latest_end() != earlier.data_gaps.latest_end()) {
     items.push_back(fmt::format("data resumed at {:.3f} s after {:.0f} ms",
                                 air_seconds(gaps.latest_end()), air_seconds(1000 * gaps.latest())));
   }

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "common/base/error.h"
+#include "common/control/cell_settings.h"
 #include "common/control/radio_carriers.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/link_timing.h"
@@ -177,7 +178,7 @@ Settings posed_link_settings(Settings settings) {
   }
   const RadioProfile profile = radio_profile_from(settings);
   const int channels = profile.hardware.channels();
-  if (channels > 0 && channels < settings.integer("cell.antennas") &&
+  if (channels > 0 && channels < cell_antennas_from(settings) &&
       !settings.is_set("cell.antennas")) {
     settings.set("cell.antennas", channels >= 2 ? "2" : "1");
   }

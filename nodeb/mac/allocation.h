@@ -12,7 +12,7 @@ namespace utralab {
 struct ChannelRequest {
   SchedulingCandidate candidate;  ///< The cell fills in the user.
   int codes = 0;                  ///< SF16 codes: a retransmission's own, or the most it can use.
-  bool needs_them_all = false;  ///< As a retransmission and a fixed format do.
+  bool needs_them_all = false;    ///< As a retransmission and a fixed format do.
 };
 
 /// The part of the HS-DSCH that a UE may use in one TTI.

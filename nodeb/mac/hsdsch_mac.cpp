@@ -35,7 +35,8 @@ void HsdschMac::take_report(Subframe reported, const CqiReport& report) {
 
 void HsdschMac::take_feedback(Subframe sent, HarqFeedback primary, HarqFeedback secondary) {
   if (const auto outcome = harq_.take_feedback(sent, primary, 0)) count(sent, *outcome, primary);
-  if (const auto outcome = harq_.take_feedback(sent, secondary, 1)) count(sent, *outcome, secondary);
+  if (const auto outcome = harq_.take_feedback(sent, secondary, 1))
+    count(sent, *outcome, secondary);
 }
 
 void HsdschMac::count(Subframe sent, const HarqEntity::Outcome& outcome, HarqFeedback feedback) {
@@ -79,7 +80,8 @@ std::optional<ChannelRequest> HsdschMac::request(Subframe now, int waiting_bits)
   return ChannelRequest{{.sinr_db = adaptation_.sinr_db(),
                          .bits = plan->bits(),
                          .is_retransmission = due.has_value()},
-                        is_rigid ? plan->first.codes : codes_, is_rigid};
+                        is_rigid ? plan->first.codes : codes_,
+                        is_rigid};
 }
 
 std::optional<Grant> HsdschMac::schedule(Subframe now, const Allocation& allocation,

@@ -31,7 +31,8 @@ std::array<double, 4> shares_served(SchedulerKind kind) {
 
 // The largest of four exponentials has the mean 1 + 1/2 + 1/3 + 1/4.
 TEST(Scheduler, ProportionalFairGainsTheClosedFormOverRoundRobin) {
-  for (const double share : shares_served(SchedulerKind::round_robin)) EXPECT_NEAR(share, 0.25, 0.01);
+  for (const double share : shares_served(SchedulerKind::round_robin))
+    EXPECT_NEAR(share, 0.25, 0.01);
   for (const double share : shares_served(SchedulerKind::proportional_fair)) {
     EXPECT_NEAR(share, 25.0 / 12 / 4, 0.015);
   }

@@ -88,6 +88,7 @@ TEST_F(Dashboard, CtlChangesTwoSeparateProgramsAtOneSfn) {
        {std::tuple<Words, std::string, std::string>{{both[0]}, "txdiv.scheme=sttd", "every UE"},
         {both, "txdiv.delay_slots=1", "needs a delay of at least 2"},
         {both, "cell.antennas=2", "cannot change while the link runs"},
+        {{both[0]}, "channel.speed_kmh=5", "send it to the UE"},
         {both, "channel.speed_kmh=-1", "0 to 500"}}) {
     const Outcome refused = ctl(urls, {"--set=" + assignment, "--set=channel.geometry_db=0"});
     EXPECT_EQ(refused.status, 2) << assignment;

@@ -22,9 +22,9 @@ constexpr double kMostShareOfCpus = 0.7;
 
 /// The settings that shape the work, and none that opens a device or a port.
 bool shapes_the_load(std::string_view key) {
-  constexpr auto kStarts = std::to_array<std::string_view>({"cell.", "channel.", "dch.", "hsdpcch.",
-                                                            "hsdsch.", "runtime.instruction_set",
-                                                            "service", "txdiv.", "ue.", "uplink."});
+  constexpr auto kStarts = std::to_array<std::string_view>(
+      {"cell.", "channel.", "dch.", "dpch.", "hsdpcch.", "hsdsch.", "hsscch.",
+       "runtime.instruction_set", "service", "study.", "txdiv.", "ue.", "uplink."});
   return key != "ue.index" &&
          std::ranges::any_of(kStarts, [&](auto start) { return key.starts_with(start); });
 }

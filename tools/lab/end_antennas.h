@@ -2,13 +2,14 @@
 #pragma once
 
 #include "common/control/role.h"
-#include "common/phy/link_config.h"
+#include "common/feedback/cell_selection.h"
 #include "common/radio/radio_config.h"
 
 namespace utralab {
 
 inline RadioConfig with_antennas(RadioConfig config, const LinkConfig& link, Role role) {
-  config.tx.antennas = role == Role::nodeb ? link.cell.antennas : 1;
+  config.tx.antennas =
+      role == Role::nodeb ? link.cell.antennas * cell_count(link.cell_selection) : 1;
   config.rx.antennas = role == Role::nodeb ? link.cell.rx_antennas : link.ue.antennas;
   return config;
 }

@@ -37,7 +37,7 @@ struct DecodingJob {
   struct Result {
     std::array<BlockResult, 2> blocks{};  ///< The primary and the secondary.
     std::int64_t payload_errors = 0;      ///< Since the start.
-    std::int64_t lost_sdus = 0;  ///< Likewise.
+    std::int64_t lost_sdus = 0;           ///< Likewise.
   } result;
 };
 

@@ -142,6 +142,10 @@ void LinkHub::after_check(ChangeRequest request, const Json& ends, const Control
                  error_json("the scheme and the delay must change at the Node B and at every UE; "
                             "give utralab ctl the address of each, or name an SFN"));
   }
+  if (request.settings.contains("channel.geometry_db") && ends.size() == 1 && nodeb_sfn(ends)) {
+    return reply(ControlStatus::refused,
+                 error_json("channel.geometry_db sets a UE's noise; send it to the UE"));
+  }
   if (const std::optional<int> now = nodeb_sfn(ends); now && request.concerns_cores()) {
     request.sfn = request.sfn.value_or((*now + kNoticeFrames) % kSfnPeriodFrames);
   }

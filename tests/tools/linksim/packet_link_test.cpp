@@ -30,7 +30,8 @@ struct PacketFlow {
 };
 
 TEST(PacketLink, BothDirectionsRunFullInFadingMultipath) {
-  OfflineLink link = radio_link_with({"traffic=ip", "channel.model=veh-a", "channel.speed_kmh=30", "sim.ue_ppm=2"});
+  OfflineLink link = radio_link_with(
+      {"traffic=ip", "channel.model=veh-a", "channel.speed_kmh=30", "sim.ue_ppm=2"});
   link.run(samples_in(0.2));
   PacketFlow down{link.nodeb_packets()->to_air(), link.ue_packets()->from_air()};
   PacketFlow up{link.ue_packets()->to_air(), link.nodeb_packets()->from_air()};
