@@ -135,7 +135,7 @@ Options study_options() {
        "What a retransmission holds. With off it is a repeat that the UE does not combine."},
       {"study.separate_mapping", BooleanType{}, "false",
        "Systematic and parity bits never share a symbol, and the UE combines the systematic "
-       "symbols before it demodulates."},
+       "symbols of a lone stream before it demodulates."},
       {"study.harq_processes", IntegerRange{1, kMaxStudyProcesses}, std::nullopt,
        "N of N-channel stop-and-wait. Unset, it is the fewest that fill the round trip."},
       {"study.harq_timing", Choices{{"asynchronous", "frame"}}, "asynchronous",
@@ -148,7 +148,8 @@ Options study_options() {
       {"study.outer_loop", BooleanType{}, "true",
        "The Node B shifts the quality to hold hsdsch.target_bler. ue-format has no such loop."},
       {"study.tpc_weight", share, "0",
-       "Weight of the TPC commands since a report, which correct it. The study has 0.9375."},
+       "Weight of the TPC commands since a report, which correct it; power-control has no reports. "
+       "The study has 0.9375."},
       {"study.cqi_prediction", BooleanType{}, "false",
        "The UE reports the quality that it expects when the report is used."},
       {"study.measurement_error_db", RealRange{0, 10}, "0",
@@ -165,7 +166,8 @@ Options study_options() {
        "The order in which vblast takes the streams. Unset, it is fixed with study.stream_power, "
        "and otherwise best-first."},
       {"study.stream_cancellation", BooleanType{}, "true",
-       "Whether the UE can cancel streams. Without it, vblast is a linear MMSE detector."},
+       "With code-reuse, whether the UE can cancel streams. Without it, vblast is a linear MMSE "
+       "detector."},
   };
 }
 

@@ -10,8 +10,7 @@ StudyHsdsch::StudyHsdsch(const SharedChannelParts& parts)
       mac_(setup_, parts.config.seed),
       transmitter_(parts, setup_),
       hsdpcch_(setup_),
-      power_gain_(setup_.config()),
-      fbi_errors_(parts.config.seed, "stream power errors") {
+      power_gain_(setup_.config()) {
   if (setup_.config().streams > 1) stream_powers_.emplace(setup_.config().streams);
 }
 
@@ -60,8 +59,7 @@ void StudyHsdsch::take_answer(Slot last_slot, HarqFeedback feedback) {
 
 void StudyHsdsch::take_fbi_bit(Slot slot, CombinedBit bit) {
   if (!setup_.config().stream_power) return;
-  const bool inverted = fbi_errors_.chance(parts_.config.diversity.feedback_error_rate);
-  fbi_bits_.record(slot, (bit.value < 0) != inverted ? 1 : 0);
+  fbi_bits_.record(slot, bit.value < 0 ? 1 : 0);
 }
 
 void StudyHsdsch::take_power_command(Slot slot, bool raise) {

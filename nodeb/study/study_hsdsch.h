@@ -36,7 +36,6 @@ class StudyHsdsch final : public SharedChannel {
   StudyHsdpcchReceiver hsdpcch_;
   PowerControlGain power_gain_;
 
-  Random fbi_errors_;
   PeriodLog<Slot, Bit> fbi_bits_;
   std::optional<StreamPowerDecoder> stream_powers_;  ///< With several streams.
 };

@@ -49,15 +49,15 @@ Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role r
   const LinkReports reports = supervise_link(words, console, settings.integer("cell.ues"));
   const EndReport& end = role == Role::nodeb ? reports.nodeb : reports.ue;
   const double load = end.cpu_seconds / kTrialSeconds;
-  Finding finding{Verdict::ok, "CPU load",
+  Finding finding{CheckVerdict::ok, "CPU load",
                   fmt::format("{} took {:.2f} CPUs in a simulated run", program_name(role), load)};
   const int usable = std::min(cpus, 2);  // The core and the coding worker do nearly all of it.
   if (!end.run.link.has_been_up()) {
-    finding.verdict = Verdict::warning;
+    finding.verdict = CheckVerdict::warning;
     finding.text += " whose link never came up";
     finding.remedy = "try these settings in `utralab demo`";
   } else if (load > kMostShareOfCpus * usable) {
-    finding.verdict = load > usable ? Verdict::problem : Verdict::warning;
+    finding.verdict = load > usable ? CheckVerdict::problem : CheckVerdict::warning;
     finding.remedy = "lower ue.category, use fewer antennas, or use a faster host";
   }
   return finding;
@@ -95,19 +95,19 @@ int run_check(const Arguments& arguments) {
   const Role role = bench_role_from(arguments);
   const Settings settings = bench_settings_from(arguments);
   const Findings findings = check_end(settings, role, !arguments.has("--no-radio"));
-  const auto count = [&](Verdict verdict) {
+  const auto count = [&](CheckVerdict verdict) {
     return std::ranges::count(findings, verdict, &Finding::verdict);
   };
   if (arguments.has("--json")) {
     print_report({{"ok", !has_problem(findings)},
                   {"end", role_name(role)},
-                  {"problems", count(Verdict::problem)},
-                  {"warnings", count(Verdict::warning)},
+                  {"problems", count(CheckVerdict::problem)},
+                  {"warnings", count(CheckVerdict::warning)},
                   {"findings", findings_json(findings)}},
                  settings, true);
   } else {
-    fmt::print("{}\nproblems: {}, warnings: {}\n", findings_text(findings), count(Verdict::problem),
-               count(Verdict::warning));
+    fmt::print("{}\nproblems: {}, warnings: {}\n", findings_text(findings),
+               count(CheckVerdict::problem), count(CheckVerdict::warning));
   }
   return has_problem(findings) ? kExitFailure : kExitSuccess;
 }

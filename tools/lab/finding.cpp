@@ -10,7 +10,8 @@ namespace utralab {
 namespace {
 
 /// A refusal reads "cause; remedy". UHD's own words, in brackets, may hold a semicolon too.
-Finding finding_from_refusal(Verdict verdict, const std::string& subject, const std::string& text) {
+Finding finding_from_refusal(CheckVerdict verdict, const std::string& subject,
+                             const std::string& text) {
   const std::size_t bracket = text.rfind("); ");
   const std::size_t cut = bracket == std::string::npos ? text.find("; ") : bracket + 1;
   if (cut == std::string::npos) {
@@ -21,16 +22,16 @@ Finding finding_from_refusal(Verdict verdict, const std::string& subject, const 
 
 }  // namespace
 
-std::string_view verdict_name(Verdict verdict) {
+std::string_view verdict_name(CheckVerdict verdict) {
   return std::array{"ok", "warning", "problem"}[static_cast<int>(verdict)];
 }
 
 bool has_problem(const Findings& findings) {
-  return std::ranges::count(findings, Verdict::problem, &Finding::verdict) > 0;
+  return std::ranges::count(findings, CheckVerdict::problem, &Finding::verdict) > 0;
 }
 
 bool attempt_step(Findings& findings, const std::string& subject, const std::function<void()>& step,
-                  Verdict on_failure) {
+                  CheckVerdict on_failure) {
   try {
     step();
     return true;

@@ -94,12 +94,12 @@ double make_delays_relative(std::vector<CalibratedAntenna>& antennas) {
 }
 
 void describe_antennas(const char* direction, const std::vector<CalibratedAntenna>& antennas,
-                       Verdict if_dead, Findings& findings) {
+                       CheckVerdict if_dead, Findings& findings) {
   for (int number = 1; const CalibratedAntenna& antenna : antennas) {
     const std::string subject = fmt::format("{} {}", direction, number++);
     if (antenna.delay_s) {
       findings.push_back(
-          {Verdict::ok, subject,
+          {CheckVerdict::ok, subject,
            fmt::format("{:.1f} dBFS, {:+.1f} ns", antenna.level_dbfs, *antenna.delay_s * 1e9)});
     } else {
       findings.push_back({if_dead, subject, fmt::format("dead, at {:.1f} dBFS", antenna.level_dbfs),
@@ -143,7 +143,7 @@ LoopbackCalibration calibrate_loopback(const RadioConfig& config, int priority) 
           "this host sent the probe too late for it to be heard; run `utralab check`");
     }
     result.rx.clear();
-    result.findings = {{Verdict::problem, "loopback", "nothing that was sent came back",
+    result.findings = {{CheckVerdict::problem, "loopback", "nothing that was sent came back",
                         "join the transmit ports to the receive ports through a combiner and an "
                         "attenuator, or raise radio.tx_gain_db"}};
     return result;
@@ -159,10 +159,11 @@ LoopbackCalibration calibrate_loopback(const RadioConfig& config, int priority) 
       config.timing.offset_samples + make_delays_relative(result.tx) * kSampleRateHz;
   make_delays_relative(result.rx);
 
-  describe_antennas("transmit", result.tx, Verdict::problem, result.findings);
-  describe_antennas("receive", result.rx, Verdict::warning, result.findings);
+  describe_antennas("transmit", result.tx, CheckVerdict::problem, result.findings);
+  describe_antennas("receive", result.rx, CheckVerdict::warning, result.findings);
   if (capture.clipped) {
-    result.findings.push_back({Verdict::warning, "clipping", "received samples reached full scale",
+    result.findings.push_back({CheckVerdict::warning, "clipping",
+                               "received samples reached full scale",
                                "add an attenuator, or lower radio.tx_gain_db or radio.rx_gain_db"});
   }
   return result;

@@ -22,20 +22,20 @@ void note_estimates(const Settings& settings, const RadioProfile& profile, Findi
   };
   if (is_estimate("tx_offset_samples")) {
     findings.push_back(
-        {Verdict::warning, "offset",
+        {CheckVerdict::warning, "offset",
          fmt::format("the profile's {} samples are an estimate", profile.tx_offset_samples),
          "measure it with `utralab calibrate`"});
   }
   if (profile.tx_lead_us && is_estimate("tx_lead_us")) {
     findings.push_back(
-        {Verdict::warning, "lead",
+        {CheckVerdict::warning, "lead",
          fmt::format("the profile's {} us are an estimate", *profile.tx_lead_us),
          "run the link, and set the least radio.tx_lead_us that keeps late_slots low"});
   }
 }
 
 Finding readback_finding(const RadioReadback& radio) {
-  return {Verdict::ok, "radio",
+  return {CheckVerdict::ok, "radio",
           fmt::format("{} x {}: master clock {:.6g} MHz, {:.6g} Msps on {:.7g} MHz, {} clock, {} "
                       "time{}",
                       radio.boards, radio.name, radio.master_clock_hz / 1e6, radio.rate_hz / 1e6,
@@ -48,20 +48,20 @@ void judge_levels(const std::array<double, kMaxAntennas>& powers, int antennas,
   const AntennaSet dead = dead_antennas_among(powers, antennas);
   for (int i = 0; i < antennas; ++i) {
     Finding& level = findings.emplace_back(
-        Finding{Verdict::ok, fmt::format("antenna {}", i + 1),
+        Finding{CheckVerdict::ok, fmt::format("antenna {}", i + 1),
                 fmt::format("{:.1f} dBFS at a gain of {} dB", db_from_power(powers[i]),
                             state.gain_db.value_or(0))});
     if (!dead[i]) continue;
-    level.verdict = Verdict::warning;
+    level.verdict = CheckVerdict::warning;
     level.text += ", far below the strongest";
     level.remedy = "check its cable, and that it is on the profile's rx_port";
   }
   if (state.clipped_blocks > 0) {
-    findings.push_back({Verdict::warning, "clipping", "received samples reached full scale",
+    findings.push_back({CheckVerdict::warning, "clipping", "received samples reached full scale",
                         "add an attenuator, or lower radio.rx_gain_db"});
   }
   if (state.overflows > 0) {
-    findings.push_back({Verdict::warning, "stream",
+    findings.push_back({CheckVerdict::warning, "stream",
                         fmt::format("{} gaps in 0.2 s of samples", state.overflows),
                         "mend the host's warnings, or use fewer antennas"});
   }
@@ -99,7 +99,7 @@ std::optional<RadioConfig> check_radio_settings(const Settings& settings, const 
   if (!profile.simulated || !profile.device.empty()) {  // Posing, it still tells what a USRP needs.
     may_start = attempt_step(
                     findings, "transmitter", [&] { require_transmit_settings(settings, role); },
-                    profile.simulated ? Verdict::warning : Verdict::problem) ||
+                    profile.simulated ? CheckVerdict::warning : CheckVerdict::problem) ||
                 profile.simulated;
   }
   may_start &=
@@ -117,7 +117,7 @@ std::optional<RadioConfig> check_radio_settings(const Settings& settings, const 
     return std::nullopt;
   }
   findings.push_back(
-      {Verdict::ok, "antennas",
+      {CheckVerdict::ok, "antennas",
        fmt::format("{} to transmit, {} to receive", config.tx.antennas, config.rx.antennas)});
   if (!may_start) config.tx.antennas = 0;
   return config;

@@ -61,6 +61,10 @@ void refuse_what_the_model_lacks(const Settings& settings, const SystemConfig& c
        {"channel.speed_timeline", "channel.geometry_timeline", "channel.bearing_timeline"}) {
     refuse(settings.is_set(key), key);
   }
+  refuse(settings.is_set("cell.scheduler"), "cell.scheduler; set system.scheduler");
+  refuse(link.cell_selection != CellSelection::off, "cell.selection; set system.fcs");
+  refuse(!settings.boolean("channel.uplink"), "channel.uplink=false");
+  refuse(link.ue.verification == Verification::off, "ue.verification=off");
   refuse(link.hsdpcch.feedback_cycle_subframes != 1, "hsdpcch.feedback_cycle_ms");
   if (config.is_study()) {
     const StudyConfig& study = link.study;
@@ -72,6 +76,11 @@ void refuse_what_the_model_lacks(const Settings& settings, const SystemConfig& c
   if (config.single_link) {
     refuse(config.cell_selection || config.voice.erlangs > 0,
            "system.fcs or system.voice_erlangs in a single link");
+    for (const char* key : {"system.site_distance_m", "system.shadowing_db", "system.power_w",
+                            "system.noise_figure_db"}) {
+      refuse(settings.is_set(key),
+             fmt::format("{} in a single link; set channel.geometry_db", key));
+    }
     return;
   }
   refuse(settings.is_set("channel.geometry_db"),
@@ -83,6 +92,9 @@ void refuse_what_the_model_lacks(const Settings& settings, const SystemConfig& c
     for (const char* key : {"channel.distance_m", "channel.bearing_deg"}) {
       refuse(settings.is_set(key),
              fmt::format("{} in a network, where the drop places users", key));
+    }
+    for (const char* key : {"system.site_correlation", "system.shadowing_distance_m"}) {
+      refuse(settings.is_set(key), fmt::format("{} in an scm network, which has its own", key));
     }
     refuse(config.channel.chip_spaced, "channel.chip_spaced in an scm network");
   }

@@ -19,8 +19,8 @@ class HostCheck : public testing::Test {
     needs.profile.host_images = images;
     std::vector<std::string> lines;
     for (const Finding& finding : check_host(host, needs)) {
-      EXPECT_EQ(finding.remedy.empty(), finding.verdict == Verdict::ok) << finding.subject;
-      if (finding.verdict == Verdict::ok) continue;
+      EXPECT_EQ(finding.remedy.empty(), finding.verdict == CheckVerdict::ok) << finding.subject;
+      if (finding.verdict == CheckVerdict::ok) continue;
       lines.push_back(std::string(verdict_name(finding.verdict)) + ' ' + finding.subject);
     }
     return lines;

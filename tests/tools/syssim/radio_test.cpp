@@ -43,7 +43,7 @@ TEST(BandEqualiser, AgreesWithAnnexAsFilterInTheSpatialModel) {
     reception.streams.insert(reception.streams.begin(),
                              network.stream(0, std::array{Complex(1)}, 0));
     BandEqualiser equaliser(1, antennas);
-    for (const StreamChannel& stream : reception.streams) {
+    for (const StreamPaths& stream : reception.streams) {
       if (&stream == reception.streams.data()) {
         const std::vector<float> white(reception.white_power.begin(), reception.white_power.end());
         equaliser.start(band_delays(stream.delays_s), stream.gains, white);

@@ -26,7 +26,7 @@ struct Convolution {
   int wanted_column;
 };
 
-Convolution convolution_of(const StreamChannel& stream, const FilterWindow& window) {
+Convolution convolution_of(const StreamPaths& stream, const FilterWindow& window) {
   const auto [earliest_s, latest_s] = std::ranges::minmax(stream.delays_s);
   const int first_lag = static_cast<int>(std::floor(earliest_s * kChipRateHz)) - kPulseReachChips;
   const int last_lag = static_cast<int>(std::ceil(latest_s * kChipRateHz)) + kPulseReachChips;
@@ -87,7 +87,7 @@ SignalAndRest separate(const Reception& reception, int wanted, const FilterWindo
 
 }  // namespace
 
-void add_estimation_error(StreamChannel& stream, double variance, Random& random) {
+void add_estimation_error(StreamPaths& stream, double variance, Random& random) {
   const auto deviation = static_cast<float>(std::sqrt(variance));
   for (Complex& gain : stream.gains) gain += deviation * random.complex_normal();
 }

@@ -10,14 +10,14 @@
 namespace utralab {
 
 /// How one stream of independent unit-power chips reaches the UE, its power and weights included.
-struct StreamChannel {
+struct StreamPaths {
   std::vector<double> delays_s{};
   std::vector<Complex> gains{};  ///< [path][UE antenna]
 };
 
 /// All that a UE hears.
 struct Reception {
-  std::vector<StreamChannel> streams{};
+  std::vector<StreamPaths> streams{};
   std::vector<double> white_power{};  ///< For each UE antenna, in a chip: noise and weak sectors.
 };
 
@@ -30,7 +30,7 @@ struct MmseFilter {
 };
 
 /// Step 2: adds to each gain of a stream an independent Gaussian error of this variance.
-void add_estimation_error(StreamChannel& stream, double variance, Random& random);
+void add_estimation_error(StreamPaths& stream, double variance, Random& random);
 
 /// That variance for a pilot with this share of its stream's power, averaged over so many chips
 /// among the total power `input_power` (Io).

@@ -96,11 +96,11 @@ void NetworkDrop::rank_sectors(std::span<const Site> sites, MapPoint ue) {
   std::ranges::stable_sort(sectors_, std::greater(), &SectorGain::gain_db);
 }
 
-StreamChannel NetworkDrop::stream(int rank, std::span<const Complex> weights, double air_s) const {
+StreamPaths NetworkDrop::stream(int rank, std::span<const Complex> weights, double air_s) const {
   const RayChannel& channel = channels_[rank];
   const std::span<const double> delays_s = channel.delays_s();
-  StreamChannel result{{delays_s.begin(), delays_s.end()},
-                       std::vector<Complex>(delays_s.size() * config_.ue.size())};
+  StreamPaths result{{delays_s.begin(), delays_s.end()},
+                     std::vector<Complex>(delays_s.size() * config_.ue.size())};
   const std::size_t antennas = config_.nodeb.size();
   std::vector<Complex> gains(result.gains.size() * antennas);
   channel.gains_at(air_s, gains);

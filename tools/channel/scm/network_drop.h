@@ -65,7 +65,7 @@ class NetworkDrop {
   double weak_power(double air_s, int ue_antenna) const;
 
   /// What a spatial sector sends with these weights, one for each antenna.
-  StreamChannel stream(int rank, std::span<const Complex> weights, double air_s) const;
+  StreamPaths stream(int rank, std::span<const Complex> weights, double air_s) const;
   /// The rest: each antenna of each other spatial sector as a stream, and as white power the noise
   /// and the weak sectors, each in flat Rayleigh fading. The caller adds the serving streams.
   Reception interference(double air_s, int serving_rank = 0) const;

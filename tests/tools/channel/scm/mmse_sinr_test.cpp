@@ -53,7 +53,7 @@ std::vector<Site> two_rings_of_sites() {
   return sites;
 }
 
-double stream_power(const StreamChannel& stream) {
+double stream_power(const StreamPaths& stream) {
   double power = 0;
   for (const Complex gain : stream.gains) power += power_of(gain);
   return power;
