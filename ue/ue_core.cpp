@@ -117,7 +117,10 @@ void UeCore::take(const EqualisedSlot& slot) {
 void UeCore::take_bch(const BchBlock& block) {
   std::array<Bit, kBchBlockBits> of_test_network{};
   write_bch_block(block.sfn, of_test_network);
-  if (block.bits != of_test_network) {
+  foreign_blocks_ = block.bits == of_test_network ? 0 : foreign_blocks_ + 1;
+  if (foreign_blocks_ > 0) {
+    // Every other trial spans two blocks, and passes the CRC by chance once in 22 minutes.
+    if (stage_ == Stage::linked && foreign_blocks_ == 1) return;
     // The UE may listen to another network's cell, but never transmits to it.
     stage_ = Stage::on_foreign_cell;
     status_.state = LinkState::synchronised;

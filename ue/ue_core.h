@@ -71,6 +71,7 @@ class UeCore final : public Core, private UplinkSource {
   BchReceiver bch_;
   int scrambling_code_ = 0;
   int slots_without_link_ = 0;
+  int foreign_blocks_ = 0;  ///< In a row.
 
   std::unique_ptr<PacketPath> packets_;  ///< Null without Traffic::ip.
   MacEhsReceiver mac_;

@@ -51,7 +51,7 @@ struct LinkStatus {
   std::int64_t delivered_bits = 0;  ///< Transport block bits decoded (UE) or acknowledged (Node B).
   std::int64_t payload_errors = 0;  ///< Delivered blocks that differ from those sent, or repeat.
   /// Test SDUs that never arrived. Only a UE with the standard HS-DSCH knows.
-  std::optional<std::int64_t> lost_sdus;
+  std::optional<std::int64_t> lost_sdus{};
   std::int64_t acks = 0;  ///< Sent (UE) or received (Node B).
   std::int64_t nacks = 0;
   std::int64_t missing_acks = 0;  ///< Blocks that the Node B heard no answer to.

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "common/phy/physical/link_timing.h"
+#include "nodeb/uplink/hsdpcch_receiver.h"
 #include "tests/support/reference_data.h"
 #include "tests/tools/linksim/links.h"
 

@@ -1,6 +1,7 @@
 // Both cores over the simulated channel.
 #include <gtest/gtest.h>
 
+#include "common/phy/transport/fixed_reference_channel.h"
 #include "tests/support/plain_despreader.h"
 #include "tests/tools/linksim/links.h"
 
