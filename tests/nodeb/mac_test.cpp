@@ -101,7 +101,7 @@ TEST(HsdschMac, SmallPacketsDoNotWindUpTheOuterLoop) {
   for (Subframe now; now.index < 600; ++now) {
     mac.take_report(now, {.cqi = 15});
     mac.take_feedback(now - 5, HarqFeedback::ack);
-    EXPECT_LT(mac.schedule(now, {1, 15, 1, {}}, 500).value().format.block_bits, 600);
+    EXPECT_LT(mac.schedule(now, {1, 15, 1, {}}, 500).value().format.block_bits, first_bits / 2);
   }
   EXPECT_EQ(mac.request({600}).value().candidate.bits, first_bits);
 }

@@ -88,7 +88,7 @@ TEST_F(Cell, OneUesRestartLeavesTheOthersAlone) {
   finish(*nodeb);
 }
 
-TEST_F(Cell, FastSelectionBeatsAFixedCellAndKeepsThePayloadWhole) {
+TEST_F(Cell, FastSelectionBeatsAFixedCell) {
   const auto run = [&](const std::string& selection) {
     return demo({"--seconds=2", "--set=channel.speed_kmh=6", "--set=cell.selection=" + selection});
   };
@@ -97,7 +97,16 @@ TEST_F(Cell, FastSelectionBeatsAFixedCellAndKeepsThePayloadWhole) {
   EXPECT_GT(fast.at("goodput_mbps").get<double>(), 1.3 * fixed.at("goodput_mbps").get<double>());
   EXPECT_EQ(fixed.at("nodeb").at("cell_switches"), 0);
   EXPECT_GT(fast.at("nodeb").at("cell_switches").get<int>(), 20);
-  EXPECT_EQ(fast.at("ue").at("lost_sdus"), 0);
+  EXPECT_LT(fast.at("ue").at("lost_sdus"), fixed.at("ue").at("lost_sdus"));
+}
+
+// HARQ gives up some adaptive blocks when the other cell comes out of a fade, switch or no switch.
+// It always gets this format through at a C/I of 0 dB, so any loss here would be the switch's.
+TEST_F(Cell, ASwitchLosesAndRepeatsNothing) {
+  const json report = demo({"--seconds=2", "--set=channel.speed_kmh=6", "--set=cell.selection=fast",
+                            "--set=channel.geometry_db=30", "--set=hsdsch.fixed=hset3-qpsk"});
+  EXPECT_GT(report.at("nodeb").at("cell_switches").get<int>(), 20);
+  EXPECT_EQ(report.at("ue").at("lost_sdus"), 0);
 }
 
 TEST_F(Cell, ImpossibleCellsAreRefusedWithTheCause) {

@@ -98,9 +98,8 @@ TEST(ChannelKernels, PhasorSumMatchesPolarAfterALongTime) {
     phases.push_back(random.uniform());
     expected += std::polar(1.0, kTwoPi * (frequencies[k] * kTime + phases[k]));
   }
-  for_each_instruction_set([&] {
-    EXPECT_LT(std::abs(sum_of_phasors(frequencies, phases, kTime) - expected), 1e-3);
-  });
+  for_each_instruction_set(
+      [&] { EXPECT_LT(std::abs(sum_of_phasors(frequencies, phases, kTime) - expected), 1e-3); });
 }
 
 TEST(ChannelKernels, GaussianMatchesPlainBoxMuller) {

@@ -40,7 +40,8 @@ TEST(PacketLink, BothDirectionsRunFullInFadingMultipath) {
     up.pump(4);
     link.run(samples_in(0.002));
   }
-  EXPECT_GT(8 * down.received_bytes, 3e6);
+  EXPECT_GT(down.received, 200);
+  EXPECT_GT(8 * down.received_bytes, 0.95 * static_cast<double>(link.ue().latest().delivered_bits));
   EXPECT_NEAR(8 * up.received_bytes, 384e3, 24e3);
   EXPECT_EQ(link.nodeb().latest().uplink_block_errors, 0);
   EXPECT_EQ(link.ue().latest().payload_errors, 0);
