@@ -102,8 +102,13 @@ TEST(Bench, ARunningEndWarnsOfADeadAntenna) {
 }
 
 TEST(Bench, CheckReadsTheRadioBackAndFindsADeadAntenna) {
-  const json report = posed_report(
-      "check", "n310", {"sim.dead_antenna=2", "radio.downlink_uarfcn=2937", "ue.category=12"}, 0);
+  const BenchWords settings{"sim.dead_antenna=2", "radio.downlink_uarfcn=2937", "ue.category=12"};
+  const Outcome outcome = Program(posed({"utralab", "check", "--json"}, "n310", settings)).wait();
+  const json report = json::parse(outcome.output);
+  // Warnings alone give status 0. The one problem allowed is a slow host.
+  const int problems = finding_on(report, "CPU load")["verdict"] == "problem" ? 1 : 0;
+  EXPECT_EQ(report["problems"], problems) << outcome.output;
+  EXPECT_EQ(outcome.status, problems);
   EXPECT_THAT(finding_on(report, "radio")["text"].get<std::string>(),
               HasSubstr("N310: master clock 122.88 MHz, 7.68 Msps on 882.4 MHz"));
   EXPECT_EQ(finding_on(report, "transmitter")["verdict"], "warning");
