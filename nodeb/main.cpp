@@ -1,6 +1,6 @@
 // utralab-nodeb: the Node B on its radio.
-#include "common/control/end_command.h"
-#include "common/control/link_settings.h"
+#include "common/control/end/end_command.h"
+#include "common/control/settings/link_settings.h"
 #include "nodeb/nodeb_core.h"
 
 int main(int argc, char** argv) {

@@ -1,6 +1,6 @@
 // utralab-ue: the UE on its radio.
-#include "common/control/end_command.h"
-#include "common/control/link_settings.h"
+#include "common/control/end/end_command.h"
+#include "common/control/settings/link_settings.h"
 #include "ue/ue_core.h"
 
 int main(int argc, char** argv) {

@@ -3,7 +3,7 @@
 #include <ctime>
 #include <memory>
 
-#include "common/control/all_options.h"
+#include "common/control/settings/all_options.h"
 #include "tools/bench/bench_signals.h"
 #include "tools/bench/kernel.h"
 #include "tools/linksim/offline_link.h"

@@ -5,10 +5,10 @@
 #include <limits>
 
 #include "common/base/error.h"
-#include "tools/channel/profile_file.h"
+#include "tools/channel/fading/profile_file.h"
+#include "tools/channel/fading/timeline.h"
 #include "tools/channel/scm/spatial_model.h"
 #include "tools/channel/setting_text.h"
-#include "tools/channel/timeline.h"
 
 namespace utralab {
 

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 #include "tools/channel/scm/spatial_settings.h"
 
 namespace utralab {

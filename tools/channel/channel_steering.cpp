@@ -5,7 +5,7 @@
 #include <array>
 
 #include "common/base/error.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/setting_text.h"
 
 namespace utralab {

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/ue_course.h"
+#include "tools/channel/fading/ue_course.h"
 
 namespace utralab {
 

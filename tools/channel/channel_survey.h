@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 
 namespace utralab {
 

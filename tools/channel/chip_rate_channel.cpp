@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/base/units.h"
-#include "tools/channel/transmit_chains.h"
+#include "tools/channel/fading/transmit_chains.h"
 
 namespace utralab {
 namespace {

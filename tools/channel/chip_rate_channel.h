@@ -11,7 +11,7 @@
 #include "common/base/signal.h"
 #include "tools/channel/channel_kernels.h"
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/receiver_noise.h"
 
 namespace utralab {

@@ -5,7 +5,7 @@
 
 #include "common/base/signal.h"
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/front_end.h"
+#include "tools/channel/flaws/front_end.h"
 #include "tools/channel/radio_link.h"
 #include "tools/channel/receiver_noise.h"
 

@@ -8,7 +8,7 @@
 #include "common/base/signal.h"
 #include "tools/channel/channel_kernels.h"
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/radio_end.h"
 
 namespace utralab {

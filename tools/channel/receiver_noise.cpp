@@ -3,7 +3,7 @@
 #include "common/base/random.h"
 #include "common/base/units.h"
 #include "tools/channel/channel_kernels.h"
-#include "tools/channel/timeline.h"
+#include "tools/channel/fading/timeline.h"
 
 namespace utralab {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <random>
 
-#include "common/control/common_flags.h"
-#include "common/control/radio_profile.h"
+#include "common/control/program/common_flags.h"
+#include "common/control/settings/radio_profile.h"
 
 namespace utralab {
 

@@ -1,8 +1,8 @@
 // What `utralab check` and `utralab calibrate` share: their flags, and their findings as JSON.
 #pragma once
 
-#include "common/control/command_line.h"
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
+#include "common/control/program/command_line.h"
 #include "common/control/role.h"
 #include "tools/lab/finding.h"
 

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "common/base/air_time.h"
-#include "common/control/link_settings.h"
-#include "common/control/radio_settings.h"
+#include "common/control/settings/link_settings.h"
+#include "common/control/settings/radio_settings.h"
 #include "tools/cli/bench_flags.h"
 #include "tools/cli/commands.h"
 #include "tools/lab/end_antennas.h"

@@ -9,8 +9,8 @@
 #include <system_error>
 
 #include "common/base/error.h"
-#include "common/control/common_flags.h"
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
+#include "common/control/program/common_flags.h"
 #include "tools/cli/channel_report.h"
 #include "tools/cli/commands.h"
 #include "tools/linksim/offline_link.h"

@@ -1,7 +1,7 @@
 // The page that `utralab channel --report` writes.
 #pragma once
 
-#include "common/control/settings.h"
+#include "common/control/settings/settings.h"
 #include "tools/channel/channel_survey.h"
 #include "tools/report/html_report.h"
 

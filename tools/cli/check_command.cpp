@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "common/control/all_options.h"
-#include "common/control/link_settings.h"
-#include "common/control/radio_settings.h"
+#include "common/control/settings/all_options.h"
+#include "common/control/settings/link_settings.h"
+#include "common/control/settings/radio_settings.h"
 #include "tools/cli/bench_flags.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"

@@ -1,7 +1,7 @@
 // The subcommands of utralab. Each has a file of its own, and a line in main.cpp.
 #pragma once
 
-#include "common/control/command_line.h"
+#include "common/control/program/command_line.h"
 
 namespace utralab {
 

@@ -7,12 +7,12 @@
 #include <ctime>
 
 #include "common/base/error.h"
-#include "common/control/common_flags.h"
-#include "common/control/ip_settings.h"
+#include "common/control/end/station.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/metrics.h"
-#include "common/control/radio_settings.h"
-#include "common/control/station.h"
+#include "common/control/program/common_flags.h"
+#include "common/control/settings/ip_settings.h"
+#include "common/control/settings/radio_settings.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
 

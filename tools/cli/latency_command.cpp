@@ -7,9 +7,9 @@
 #include <system_error>
 
 #include "common/base/error.h"
-#include "common/control/common_flags.h"
-#include "common/control/link_settings.h"
-#include "common/control/radio_settings.h"
+#include "common/control/program/common_flags.h"
+#include "common/control/settings/link_settings.h"
+#include "common/control/settings/radio_settings.h"
 #include "common/phy/physical/link_timing.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"

@@ -6,10 +6,10 @@
 #include <ctime>
 
 #include "common/base/instruction_set.h"
-#include "common/control/common_flags.h"
+#include "common/control/program/common_flags.h"
 #include "common/runtime/thread_group.h"
 #include "tools/cli/commands.h"
-#include "tools/sweep/results_json.h"
+#include "tools/sweep/results/results_json.h"
 
 namespace utralab {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
-#include "common/control/common_flags.h"
-#include "common/control/recording_input.h"
+#include "common/control/program/common_flags.h"
+#include "common/control/program/recording_input.h"
 #include "tools/cli/commands.h"
 #include "tools/scan/output/scan_output.h"
 #include "tools/scan/radio_capture.h"

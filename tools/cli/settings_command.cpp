@@ -1,7 +1,7 @@
 // utralab settings: the reference of every setting.
 #include <fmt/core.h>
 
-#include "common/control/all_options.h"
+#include "common/control/settings/all_options.h"
 #include "tools/cli/commands.h"
 
 namespace utralab {

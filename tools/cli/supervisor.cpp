@@ -18,13 +18,13 @@
 #include <system_error>
 
 #include "common/base/error.h"
-#include "common/control/command_line.h"
+#include "common/control/end/supervision.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/link_hub.h"
 #include "common/control/live/metrics.h"
-#include "common/control/program_folder.h"
+#include "common/control/program/command_line.h"
+#include "common/control/program/program_folder.h"
 #include "common/control/role.h"
-#include "common/control/supervision.h"
 #include "tools/cli/child_process.h"
 
 namespace utralab {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "common/control/console.h"
-#include "common/control/end_report.h"
+#include "common/control/end/console.h"
+#include "common/control/end/end_report.h"
 
 namespace utralab {
 

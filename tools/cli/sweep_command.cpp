@@ -9,13 +9,13 @@
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
-#include "common/control/common_flags.h"
+#include "common/control/program/common_flags.h"
 #include "tools/cli/commands.h"
-#include "tools/sweep/campaign_file.h"
-#include "tools/sweep/results_csv.h"
-#include "tools/sweep/results_json.h"
-#include "tools/sweep/results_view.h"
-#include "tools/sweep/runner.h"
+#include "tools/sweep/campaign/campaign_file.h"
+#include "tools/sweep/results/results_csv.h"
+#include "tools/sweep/results/results_json.h"
+#include "tools/sweep/results/results_view.h"
+#include "tools/sweep/run/runner.h"
 
 namespace utralab {
 namespace {

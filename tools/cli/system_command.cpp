@@ -12,8 +12,8 @@
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
-#include "common/control/common_flags.h"
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
+#include "common/control/program/common_flags.h"
 #include "tools/cli/commands.h"
 #include "tools/syssim/results/system_figures.h"
 #include "tools/syssim/results/system_report.h"

@@ -3,7 +3,7 @@
 
 #include "common/control/role.h"
 #include "common/feedback/cell_selection.h"
-#include "common/radio/radio_config.h"
+#include "common/radio/usrp/radio_config.h"
 
 namespace utralab {
 

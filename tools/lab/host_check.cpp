@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "common/control/text_file.h"
-#include "common/radio/uhd_radio.h"
+#include "common/radio/usrp/uhd_radio.h"
 
 namespace utralab {
 namespace {

@@ -1,7 +1,7 @@
 // Judges a host against what one end of the link needs of it.
 #pragma once
 
-#include "common/control/radio_profile.h"
+#include "common/control/settings/radio_profile.h"
 #include "tools/lab/finding.h"
 #include "tools/lab/host_facts.h"
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "common/radio/block_receiver.h"
-#include "common/radio/block_sender.h"
-#include "common/radio/uhd_radio.h"
+#include "common/radio/driver/block_receiver.h"
+#include "common/radio/driver/block_sender.h"
+#include "common/radio/usrp/uhd_radio.h"
 #include "common/runtime/thread_group.h"
 #include "tools/lab/loopback_probe.h"
 

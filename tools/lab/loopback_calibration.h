@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "common/radio/radio_config.h"
+#include "common/radio/usrp/radio_config.h"
 #include "tools/lab/finding.h"
 
 namespace utralab {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "common/control/radio_settings.h"
+#include "common/control/settings/radio_settings.h"
 #include "common/dsp/kernels.h"
-#include "common/radio/block_receiver.h"
+#include "common/radio/driver/block_receiver.h"
 #include "tools/lab/end_antennas.h"
 
 namespace utralab {

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "common/control/radio_profile.h"
 #include "common/control/role.h"
+#include "common/control/settings/radio_profile.h"
 #include "common/phy/link_config.h"
 #include "tools/lab/finding.h"
 

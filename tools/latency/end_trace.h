@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "common/control/trace_file.h"
+#include "common/control/end/trace_file.h"
 
 namespace utralab {
 

@@ -1,7 +1,7 @@
 // The figures for scripts. docs/latency.md lists the keys.
 #pragma once
 
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
 #include "tools/latency/lead_sweep.h"
 
 namespace utralab {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "common/base/random.h"
-#include "common/control/mimo_settings.h"
+#include "common/control/settings/mimo_settings.h"
 #include "common/feedback/precoders.h"
 #include "common/phy/transport/cqi_table.h"
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/control/settings.h"
+#include "common/control/settings/settings.h"
 #include "common/runtime/link_figures.h"
 
 namespace utralab {

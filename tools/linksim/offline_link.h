@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "common/control/settings.h"
+#include "common/control/settings/settings.h"
 #include "common/runtime/link_figures.h"
 #include "nodeb/nodeb_core.h"
 #include "tools/channel/propagation.h"

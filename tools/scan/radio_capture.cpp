@@ -3,9 +3,9 @@
 #include <csignal>
 #include <stdexcept>
 
-#include "common/control/radio_settings.h"
-#include "common/radio/block_receiver.h"
-#include "common/radio/recorder.h"
+#include "common/control/settings/radio_settings.h"
+#include "common/radio/driver/block_receiver.h"
+#include "common/radio/recording/recorder.h"
 #include "common/runtime/stop_signals.h"
 
 namespace utralab {

@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "common/base/air_time.h"
-#include "common/control/settings.h"
+#include "common/control/settings/settings.h"
 
 namespace utralab {
 

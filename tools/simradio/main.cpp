@@ -1,5 +1,5 @@
 // The module's entry. UHD loads it before main(), so it does nothing but register.
-#include "tools/simradio/simulated_device.h"
+#include "tools/simradio/device/simulated_device.h"
 
 namespace {
 

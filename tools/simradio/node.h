@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "tools/simradio/air.h"
-#include "tools/simradio/device_settings.h"
+#include "tools/simradio/air/air.h"
+#include "tools/simradio/device/device_settings.h"
 
 namespace utralab {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "common/control/all_options.h"
+#include "common/control/settings/all_options.h"
 #include "tools/linksim/cqi_code_point.h"
 #include "tools/syssim/system_point.h"
 

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "common/base/error.h"
-#include "common/control/cell_settings.h"
+#include "common/control/settings/cell_settings.h"
 #include "common/feedback/scheme.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/scm/spatial_model.h"
 #include "tools/linksim/offline_link.h"
 #include "tools/syssim/network/site_layout.h"

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "common/control/settings.h"
+#include "common/control/settings/settings.h"
 #include "common/phy/link_config.h"
 #include "tools/channel/channel_settings.h"
 #include "tools/channel/scm/environment.h"

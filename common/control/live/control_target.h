@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
 
 namespace utralab {
 

@@ -9,7 +9,7 @@
 
 #include "common/base/error.h"
 #include "common/control/live/metrics.h"
-#include "common/control/program_folder.h"
+#include "common/control/program/program_folder.h"
 #include "common/control/text_file.h"
 
 namespace utralab {

@@ -6,10 +6,10 @@
 #include <memory>
 #include <vector>
 
-#include "common/control/command_line.h"
 #include "common/control/live/access_policy.h"
 #include "common/control/live/control_target.h"
 #include "common/control/live/web_address.h"
+#include "common/control/program/command_line.h"
 
 namespace utralab {
 

@@ -5,8 +5,8 @@
 #include <memory>
 #include <vector>
 
+#include "common/control/end/station.h"
 #include "common/control/live/control_target.h"
-#include "common/control/station.h"
 
 namespace boost::asio {
 class io_context;

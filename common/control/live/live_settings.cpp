@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "common/base/error.h"
-#include "common/control/link_settings.h"
+#include "common/control/settings/link_settings.h"
 
 namespace utralab {
 

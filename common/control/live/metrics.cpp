@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/control/troubles.h"
+#include "common/control/end/troubles.h"
 
 namespace utralab {
 namespace {

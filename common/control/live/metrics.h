@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
 #include "common/control/role.h"
 
 namespace utralab {

@@ -1,9 +1,9 @@
 // Turns a snapshot into what the dashboard plots. docs/dashboard.md describes each view.
 #pragma once
 
-#include "common/control/end_report.h"
+#include "common/control/end/end_report.h"
 #include "common/control/role.h"
-#include "common/radio/core_watch.h"
+#include "common/radio/driver/core_watch.h"
 
 namespace utralab {
 

@@ -4,7 +4,7 @@
 
 #include "common/base/error.h"
 #include "tests/support/reference_data.h"
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 
 namespace utralab {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "common/base/random.h"
 #include "common/base/units.h"
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 
 namespace utralab {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "common/base/random.h"
 #include "tests/support/each_instruction_set.h"
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 
 namespace utralab {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "common/control/link_settings.h"
+#include "common/control/settings/link_settings.h"
 #include "common/runtime/link_change.h"
 #include "tests/tools/linksim/links.h"
 

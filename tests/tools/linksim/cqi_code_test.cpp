@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "common/control/mimo_settings.h"
+#include "common/control/settings/mimo_settings.h"
 #include "tests/tools/linksim/links.h"
 #include "tools/linksim/cqi_code_point.h"
 

@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "common/base/error.h"
-#include "common/control/link_settings.h"
+#include "common/control/settings/link_settings.h"
 #include "tests/tools/linksim/links.h"
 
 namespace utralab {

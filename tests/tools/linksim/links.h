@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "common/control/all_options.h"
-#include "common/control/link_settings.h"
+#include "common/control/settings/all_options.h"
+#include "common/control/settings/link_settings.h"
 #include "tools/linksim/offline_link.h"
 
 namespace utralab {

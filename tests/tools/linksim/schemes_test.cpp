@@ -1,7 +1,7 @@
 // Every transmit diversity scheme through both cores.
 #include <gtest/gtest.h>
 
-#include "common/control/all_options.h"
+#include "common/control/settings/all_options.h"
 #include "common/feedback/scheme.h"
 #include "tools/linksim/offline_link.h"
 

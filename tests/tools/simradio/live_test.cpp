@@ -2,7 +2,7 @@
 #include <thread>
 
 #include "tests/tools/simradio/test_radio.h"
-#include "tools/simradio/transmit_ring.h"
+#include "tools/simradio/air/transmit_ring.h"
 
 namespace utralab {
 namespace {

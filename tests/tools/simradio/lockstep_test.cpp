@@ -5,7 +5,7 @@
 #include "common/base/air_time.h"
 #include "common/base/random.h"
 #include "tests/tools/simradio/test_radio.h"
-#include "tools/simradio/transmit_ring.h"
+#include "tools/simradio/air/transmit_ring.h"
 
 namespace utralab {
 namespace {

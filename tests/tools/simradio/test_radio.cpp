@@ -11,7 +11,7 @@
 #include <numeric>
 
 #include "common/base/air_time.h"
-#include "tools/simradio/simulated_device.h"
+#include "tools/simradio/device/simulated_device.h"
 
 namespace utralab {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tests/support/scratch_folder.h"
-#include "tools/sweep/campaign_file.h"
+#include "tools/sweep/campaign/campaign_file.h"
 
 namespace utralab {
 

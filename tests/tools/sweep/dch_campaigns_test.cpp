@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/reference_data.h"
-#include "tools/sweep/campaign_file.h"
+#include "tools/sweep/campaign/campaign_file.h"
 
 namespace utralab {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "tests/support/reference_data.h"
 #include "tests/support/scratch_folder.h"
-#include "tools/sweep/campaign_file.h"
-#include "tools/sweep/runner.h"
+#include "tools/sweep/campaign/campaign_file.h"
+#include "tools/sweep/run/runner.h"
 
 namespace utralab {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/control/all_options.h"
+#include "common/control/settings/all_options.h"
 #include "tools/syssim/system_config.h"
 #include "tools/syssim/system_point.h"
 

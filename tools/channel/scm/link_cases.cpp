@@ -3,7 +3,7 @@
 #include <array>
 #include <string_view>
 
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 #include "tools/channel/scm/random_drop.h"
 
 namespace utralab {

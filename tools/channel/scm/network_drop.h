@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "tools/channel/jakes_process.h"
+#include "tools/channel/fading/jakes_process.h"
 #include "tools/channel/scm/mmse_sinr.h"
 #include "tools/channel/scm/random_drop.h"
 #include "tools/channel/scm/ray_channel.h"

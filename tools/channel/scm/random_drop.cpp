@@ -4,7 +4,7 @@
 #include <complex>
 
 #include "common/base/air_time.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/scm/antennas.h"
 
 namespace utralab {

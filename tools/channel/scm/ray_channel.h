@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "common/base/random.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
+#include "tools/channel/fading/ue_course.h"
 #include "tools/channel/scm/antennas.h"
 #include "tools/channel/scm/drop.h"
-#include "tools/channel/ue_course.h"
 
 namespace utralab {
 

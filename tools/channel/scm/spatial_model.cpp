@@ -7,7 +7,7 @@
 
 #include "common/base/air_time.h"
 #include "common/base/error.h"
-#include "tools/channel/delay_profile.h"
+#include "tools/channel/fading/delay_profile.h"
 #include "tools/channel/scm/link_cases.h"
 #include "tools/channel/scm/random_drop.h"
 #include "tools/channel/scm/ray_channel.h"

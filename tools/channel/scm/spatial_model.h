@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "tools/channel/channel_settings.h"
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/channel/scm/drop.h"
 #include "tools/channel/scm/environment.h"
 

@@ -1,6 +1,6 @@
 #include "tools/syssim/network/placed_user.h"
 
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 
 namespace utralab {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "tools/channel/transmit_chains.h"
+#include "tools/channel/fading/transmit_chains.h"
 
 namespace utralab {
 namespace {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 #include "tools/syssim/network/placed_user.h"
 #include "tools/syssim/radio/band_equaliser.h"
 #include "tools/syssim/radio/downlinks.h"

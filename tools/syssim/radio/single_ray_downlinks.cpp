@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "tools/channel/jakes_process.h"
-#include "tools/channel/ue_course.h"
+#include "tools/channel/fading/jakes_process.h"
+#include "tools/channel/fading/ue_course.h"
 #include "tools/syssim/network/placed_user.h"
 #include "tools/syssim/radio/capacity_mean.h"
 #include "tools/syssim/radio/downlinks.h"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/channel/fading_model.h"
+#include "tools/channel/fading/fading_model.h"
 
 namespace utralab {
 namespace {

@@ -1,0 +1,41 @@
+// What one end of the link says about its run, and how that is shown.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <cstdint>
+
+#include "common/control/settings/settings.h"
+#include "common/net/ip_bridge.h"
+#include "common/radio/driver/core_feeder.h"
+
+namespace utralab {
+
+using Json = nlohmann::ordered_json;
+
+/// Plain data, so that it can cross a socket.
+struct EndReport {
+  Telemetry run;
+  double cpu_seconds = 0;
+  double peak_memory_mb = 0;
+  std::int64_t unrecorded_samples = 0;  ///< Of both streams, because the disk was too slow.
+  int live_changes = 0;                 ///< Requests that changed a setting during the run.
+  bool realtime = false;                ///< It ran under SCHED_FIFO.
+  bool interrupted = false;
+  PacketCounts packets{};
+};
+
+/// goodput_mbps, first_tx_bler, payload_errors and mean_cqi.
+Json link_json(const LinkMeter& link);
+
+/// link_json(), and the end's times, counts and use of the host.
+Json end_json(const EndReport& report);
+
+/// Writes `figures` to standard output. As JSON they gain `seed`, and `settings` with every key
+/// that has a value. For people they are a line each, and nested objects are left out.
+void print_report(Json figures, const Settings& settings, bool as_json);
+
+/// Throws if the link should have come up in this run and did not.
+void require_link(const EndReport& ue, const Settings& settings);
+
+}  // namespace utralab

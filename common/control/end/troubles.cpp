@@ -1,0 +1,41 @@
+#include "common/control/end/troubles.h"
+
+#include <fmt/core.h>
+
+namespace utralab {
+
+std::string Trouble::counted() const {
+  const char* plural_ending = noun.ends_with('s') ? "es" : "s";
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : plural_ending);
+}
+
+std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
+  const LinkStatus& link = telemetry.link.latest();
+  return {
+      {"underflows", telemetry.underflows, "underflow", "The transmitter ran out of samples.",
+       "Raise radio.tx_lead_us, and allow real-time priority."},
+      {"late_packets", telemetry.late_packets, "late packet",
+       "The radio dropped samples that came after their time.",
+       "Raise radio.tx_lead_us, or run less else on this host."},
+      {"overflows", telemetry.receiver.overflows, "overflow",
+       "The radio lost received samples that the host did not take in time.",
+       "Check the USB or network link, raise num_recv_frames in radio.args, or use fewer "
+       "antennas."},
+      {"stalls", telemetry.stalls, "stall", "The program fell behind, and skipped to the present.",
+       "Allow real-time priority, and give each end CPUs of its own."},
+      {"clipped_blocks", telemetry.receiver.clipped_blocks, "clipped block",
+       "Received samples reached full scale.",
+       "Lower radio.rx_gain_db or leave it unset, or add an attenuator."},
+      {"dead_antennas", static_cast<std::int64_t>(telemetry.receiver.dead_antennas.count()),
+       "dead antenna", "A receive antenna heard 15 dB less than the strongest for a second.",
+       "Check its cable and port; `utralab check` gives each antenna's level."},
+      {"late_coding_jobs", link.late_coding_jobs, "late coding job",
+       "A block was not coded or decoded in time.",
+       "Lower the data rate with ue.category, or give the program another CPU."},
+      {"sync_losses", link.sync_losses, "sync loss",
+       "The peer's pilots went missing, and the search began again.",
+       "Check that the peer runs, and the cables, antennas and gains."},
+  };
+}
+
+}  // namespace utralab

@@ -1,0 +1,48 @@
+#include "common/control/program/common_flags.h"
+
+#include <cmath>
+
+#include "common/base/error.h"
+#include "common/control/settings/all_options.h"
+
+namespace utralab {
+
+std::vector<Flag> common_flags(const std::vector<Flag>& more) {
+  std::vector<Flag> flags{
+      {"--config", "FILE", "Read settings from a TOML file; repeatable"},
+      {"--set", "KEY=VALUE", "Change one setting; repeatable. `utralab settings` lists them"},
+      {"--seed", "N", "The same as --set seed=N"},
+      {"--seconds", "S", "Length of the run, in air time"},
+      {"--json", "", "Write one JSON object, and nothing else, to standard output"},
+  };
+  flags.insert(flags.end(), more.begin(), more.end());
+  return flags;
+}
+
+std::vector<Flag> recording_flags() {
+  return {{"--record", "DIR", "Record the samples sent and received, as SigMF"},
+          {"--force", "", "Let --record overwrite files"}};
+}
+
+Settings settings_from(const Arguments& arguments) {
+  Settings settings(all_options());
+  for (const std::string& path : arguments.values("--config")) settings.load(path);
+  for (const std::string& assignment : arguments.values("--set")) settings.assign(assignment);
+  for (const std::string& seed : arguments.values("--seed")) settings.set("seed", seed);
+  return settings;
+}
+
+std::optional<SampleTime> run_samples_from(const Arguments& arguments) {
+  const std::optional<std::string> text = arguments.value("--seconds");
+  if (!text) return std::nullopt;
+  const SettingValue seconds = parse_value("--seconds", RealRange{0.001, 1e7}, *text);
+  return std::llround(std::get<double>(seconds) * kSampleRateHz);
+}
+
+std::optional<std::filesystem::path> recording_folder_from(const Arguments& arguments) {
+  const std::optional<std::string> folder = arguments.value("--record");
+  if (folder && folder->empty()) throw InputError("--record needs the name of a folder");
+  return folder;
+}
+
+}  // namespace utralab

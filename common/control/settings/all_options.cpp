@@ -1,0 +1,83 @@
+#include "common/control/settings/all_options.h"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "common/control/settings/cell_settings.h"
+#include "common/control/settings/ip_settings.h"
+#include "common/control/settings/link_settings.h"
+#include "common/control/settings/mimo_settings.h"
+#include "common/control/settings/radio_settings.h"
+#include "common/control/settings/sim_settings.h"
+#include "common/control/settings/study_settings.h"
+#include "common/control/settings/system_settings.h"
+#include "common/control/text_file.h"
+
+namespace utralab {
+namespace {
+
+constexpr const char* kSettingsIntroduction = R"(# Settings
+
+`utralab settings --markdown` writes this page, and `utralab settings` prints the same list.
+
+Give settings in a TOML file with `--config FILE`, or one at a time with `--set KEY=VALUE`. Both can
+be repeated. Later values win, and `--set` wins over every file. The Node B and the UE need the same
+link settings, so give both the same file.
+
+```toml
+seed = 7
+
+[channel]
+model = "veh-a"
+speed_kmh = 30
+```
+
+- After `--set`, strings need no quotes.
+- A number may be written `3`, `3.0` or `2.14e9`. After `--set`, or in quotes, it may end in `k`, `M`
+  or `G`, as in `2.14G`.
+- Keys, choices and booleans may be in any letter case.
+- A file may be UTF-8 or UTF-16, with or without a byte order mark, with any line ends, up to {} KiB.
+- An unknown key or a value out of range stops the command with exit status 2.
+
+| Key | Values | Default | Meaning |
+|---|---|---|---|
+)";
+
+Options general_options() {
+  return {{"seed", IntegerRange{0, std::numeric_limits<std::int64_t>::max()}, "1",
+           "Fixes the payload, the simulated channel and the noise. Also given as --seed."}};
+}
+
+}  // namespace
+
+Options all_options() {
+  Options all;
+  for (const Options& area : {general_options(), link_options(), mimo_options(), study_options(),
+                              cell_options(), ip_options(), channel_options(), sim_options(),
+                              radio_options(), runtime_options(), system_options()}) {
+    all.insert(all.end(), area.begin(), area.end());
+  }
+  return all;
+}
+
+std::string options_help(const Options& options) {
+  std::string text;
+  for (const Option& option : options) {
+    text += fmt::format("{}: {}{}\n    {}\n", option.key, describe_values(option.type),
+                        option.default_text ? " (default " + *option.default_text + ")" : "",
+                        option.help);
+  }
+  return text;
+}
+
+std::string options_markdown(const Options& options) {
+  std::string text = fmt::format(kSettingsIntroduction, kMaxTextFileBytes / 1024);
+  for (const Option& option : options) {
+    text += fmt::format("| `{}` | {} | {} | {} |\n", option.key, describe_values(option.type),
+                        option.default_text ? "`" + *option.default_text + "`" : "", option.help);
+  }
+  return text;
+}
+
+}  // namespace utralab

@@ -1,0 +1,60 @@
+// The settings engine: a table of options, and the values that a user gave for them.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/control/settings/option.h"
+
+namespace utralab {
+
+/// The calls that take a user's input throw InputError, naming the key and its valid values. To
+/// get a key that the table lacks, or one of another type or with no value, is a logic error.
+class Settings {
+ public:
+  explicit Settings(Options options);
+
+  /// Numbers may be written as 3, 3.0, 2.14e9 or 2.14G; strings need no quotes.
+  void set(std::string_view key, std::string_view text);
+  /// Takes "KEY=VALUE".
+  void assign(std::string_view assignment);
+  /// Takes every value in a TOML file.
+  void load(const std::filesystem::path& path);
+
+  /// Whether a value was given, even one equal to the default.
+  bool is_set(std::string_view key) const;
+
+  bool boolean(std::string_view key) const;
+  int integer(std::string_view key) const;
+  std::int64_t long_integer(std::string_view key) const;
+  double real(std::string_view key) const;
+  /// A choice or a text.
+  const std::string& text(std::string_view key) const;
+
+  const Options& options() const { return options_; }
+
+  struct Entry {
+    std::string key;
+    SettingValue value;
+  };
+  /// Every option that has a value, given or default, in the table's order.
+  std::vector<Entry> entries() const;
+
+ private:
+  using Values = std::map<std::string, SettingValue, std::less<>>;
+
+  const Option& option_named(std::string_view key) const;
+  const SettingValue* find(std::string_view key) const;
+  template <class T>
+  const T& get(std::string_view key) const;
+
+  Options options_;
+  Values defaults_;
+  Values given_;
+};
+
+}  // namespace utralab

@@ -1,0 +1,10 @@
+// The settings of utralab system.
+#pragma once
+
+#include "common/control/settings/option.h"
+
+namespace utralab {
+
+Options system_options();
+
+}  // namespace utralab

@@ -1,0 +1,37 @@
+// What injected faults do to a node's receive stream.
+#pragma once
+
+#include <optional>
+
+#include "tools/channel/radio_end.h"
+#include "tools/simradio/device/device_settings.h"
+
+namespace utralab {
+
+/// The samples that it is asked about must not go back in time.
+class ReceiveFaults {
+ public:
+  /// Both must outlive it.
+  ReceiveFaults(const DeviceSettings& settings, const RadioEnd& end);
+
+  /// The first sample after this one at which a fault starts or ends. No packet may cross it.
+  SampleTime next_edge(SampleTime sample);
+  /// Where the stream resumes, if an overflow takes this sample.
+  std::optional<SampleTime> loss_end(SampleTime sample);
+  /// The air time until which the reader must sleep, if it stalls at this sample. In lockstep none
+  /// does: the transmitter's outage, and the overflow after a long stall, are all that would show.
+  std::optional<double> stall_end_s(SampleTime sample);
+  float path_amplitude(SampleTime sample);
+
+ private:
+  std::optional<Fault> fault_at(FaultTrack& track, SampleTime sample) const;
+  SampleTime first_sample_from(double air_s) const;
+
+  const RadioEnd& end_;
+  bool live_;
+  FaultTrack overflows_;
+  FaultTrack stalls_;
+  FaultTrack fades_;
+};
+
+}  // namespace utralab

@@ -1,0 +1,77 @@
+#include "tools/sweep/results/results.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace utralab {
+
+Verdict judge(const Reference& reference, double reference_value, const Estimate& measured) {
+  if (!measured.value) return {};
+  constexpr double kNoLimit = std::numeric_limits<double>::infinity();
+  const double tolerance = reference.tolerance_at(reference_value);
+  const double least =
+      reference.rule == PassRule::at_most ? -kNoLimit : reference_value - tolerance;
+  const double most = reference.rule == PassRule::at_least ? kNoLimit : reference_value + tolerance;
+  const double margin = std::min(*measured.value - least, most - *measured.value);
+  Verdict verdict{margin >= 0, margin, measured.figure.kind == FigureKind::total};
+  if (const std::optional<Interval>& interval = measured.interval) {
+    verdict.conclusive = verdict.passed ? interval->low >= least && interval->high <= most
+                                        : interval->high < least || interval->low > most;
+  }
+  return verdict;
+}
+
+PointResult::PointResult(const Campaign& campaign, const PointGroup& its_group,
+                         const CampaignPoint& its_point, std::span<const Tally> tallies)
+    : group(its_group), point(its_point), runs(static_cast<int>(tallies.size())) {
+  const Settings all = settings_of(point.settings);
+  settings = all.entries();
+  for (const Figure& figure : point_kind(campaign.kind).figures(all)) {
+    estimates.push_back(estimate(figure, tallies));
+  }
+  if (!point.reference || !group.reference || group.reference->rule == PassRule::none) return;
+  verdict = judge(*group.reference, *point.reference, *find(group.reference->figure));
+  // A run without a link sends no block, and so would leave an error rate looking clean.
+  if (pooled(kRunsWithoutLink.name, tallies).numerator > 0) verdict = Verdict{.conclusive = true};
+}
+
+const Estimate* PointResult::find(std::string_view figure) const {
+  const auto found =
+      std::ranges::find(estimates, figure, [](const Estimate& item) { return item.figure.name; });
+  return found == estimates.end() ? nullptr : &*found;
+}
+
+std::optional<SettingValue> PointResult::setting(std::string_view key) const {
+  const auto found = std::ranges::find(settings, key, &Settings::Entry::key);
+  if (found == settings.end()) return std::nullopt;
+  return found->value;
+}
+
+std::string PointResult::text_of(std::string_view key) const {
+  const std::optional<SettingValue> value = setting(key);
+  return value ? setting_text(*value) : "";
+}
+
+bool PointResult::lacked_link() const {
+  const Estimate* without_link = find(kRunsWithoutLink.name);
+  return without_link != nullptr && without_link->value > 0;
+}
+
+int CampaignResults::requirements() const {
+  return static_cast<int>(
+      std::ranges::count_if(points,
+                            [](const PointResult& result) { return result.verdict.has_value(); }) +
+      std::ssize(checks));
+}
+
+int CampaignResults::failures() const {
+  return static_cast<int>(std::ranges::count_if(points,
+                                                [](const PointResult& result) {
+                                                  return result.verdict && !result.verdict->passed;
+                                                }) +
+                          std::ranges::count_if(checks, [](const CheckResult& result) {
+                            return !result.verdict.passed;
+                          }));
+}
+
+}  // namespace utralab

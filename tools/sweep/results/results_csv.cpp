@@ -1,0 +1,99 @@
+#include "tools/sweep/results/results_csv.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "common/control/text_file.h"
+#include "tools/sweep/run/run_text.h"
+
+namespace utralab {
+namespace {
+
+using CsvRow = std::vector<std::string>;
+
+std::string csv_text(std::string_view text) {
+  const bool is_formula =
+      trimmed(text).find_first_of("=+-@") == 0 || text.find_first_of("\t\r\n") == 0;
+  std::string cell = is_formula ? "'" : "";
+  for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
+  return cell.find_first_of(",;\"\t\r\n") == std::string::npos ? cell : '"' + cell + '"';
+}
+
+std::string csv_number(std::optional<double> number, int digits = 7) {
+  return number ? fmt::format("{:.{}g}", *number, digits) : "";
+}
+
+std::string csv_boolean(bool value) { return value ? "true" : "false"; }
+
+/// `measured` is null for a figure that the row's point does not have.
+void add_figure_cells(CsvRow& row, const Figure& figure, const Estimate* measured) {
+  const bool is_total = figure.kind == FigureKind::total;
+  const std::size_t end = row.size() + (is_total ? 1 : 3);
+  if (measured != nullptr) {
+    row.push_back(is_total ? csv_number(measured->value, 15) : csv_number(measured->value));
+    if (const std::optional<Interval>& interval = measured->interval) {
+      row.insert(row.end(), {csv_number(interval->low), csv_number(interval->high)});
+    }
+  }
+  row.resize(end);
+}
+
+void add_reference_cells(CsvRow& row, const PointResult& result) {
+  const std::optional<Reference>& reference = result.group.reference;
+  if (!reference || !result.point.reference) return;
+  row.insert(row.end(), {reference->figure, csv_number(result.point.reference),
+                         csv_text(reference->source), csv_boolean(reference->verified),
+                         std::string(kPassRuleNames[static_cast<int>(reference->rule)]),
+                         csv_number(reference->tolerance_at(*result.point.reference))});
+  if (const std::optional<Verdict>& verdict = result.verdict) {
+    row.insert(row.end(), {csv_number(verdict->margin), csv_boolean(verdict->passed),
+                           csv_boolean(verdict->conclusive)});
+  }
+}
+
+}  // namespace
+
+std::string results_csv(const CampaignResults& results) {
+  std::set<std::string> keys{"seed"};
+  std::vector<Figure> figures;
+  for (const PointResult& result : results.points) {
+    for (const auto& [key, text] : result.point.settings) keys.insert(key);
+    for (const Estimate& measured : result.estimates) {
+      if (std::ranges::count(figures, measured.figure.name, &Figure::name) == 0) {
+        figures.push_back(measured.figure);
+      }
+    }
+  }
+
+  CsvRow head{"format_version", "point", "group"};
+  head.insert(head.end(), keys.begin(), keys.end());
+  head.insert(head.end(), {"runs", "measured_seconds"});
+  for (const Figure& figure : figures) {
+    const std::string name(figure.name);
+    head.push_back(name);
+    if (figure.kind != FigureKind::total) head.insert(head.end(), {name + "_low", name + "_high"});
+  }
+  head.insert(head.end(), {"reference_figure", "reference", "source", "verified", "rule",
+                           "tolerance", "margin", "passed", "conclusive"});
+
+  std::string csv = fmt::format("{}\n", fmt::join(head, ","));
+  for (const PointResult& result : results.points) {
+    CsvRow row{std::to_string(kCampaignFormatVersion), std::to_string(result.point.number),
+               csv_text(result.group.name)};
+    for (const std::string& key : keys) {
+      const std::optional<SettingValue> value = result.setting(key);
+      const bool is_text = value && std::holds_alternative<std::string>(*value);
+      row.push_back(is_text ? csv_text(result.text_of(key)) : result.text_of(key));
+    }
+    row.insert(row.end(), {std::to_string(result.runs), csv_number(result.measured_seconds())});
+    for (const Figure& figure : figures) add_figure_cells(row, figure, result.find(figure.name));
+    add_reference_cells(row, result);
+    row.resize(head.size());
+    csv += fmt::format("{}\n", fmt::join(row, ","));
+  }
+  return csv;
+}
+
+}  // namespace utralab

@@ -1,0 +1,319 @@
+#include "tools/sweep/results/results_view.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace utralab {
+namespace {
+
+using ResultList = std::vector<const PointResult*>;
+using NamedLists = std::vector<std::pair<std::string, ResultList>>;
+
+ResultList results_in(const PointGroup& group, const CampaignResults& results) {
+  ResultList found;
+  for (const PointResult& result : results.points) {
+    if (&result.group == &group) found.push_back(&result);
+  }
+  return found;
+}
+
+std::string rounded(std::optional<double> number) {
+  if (!number) return "-";
+  return std::abs(*number) >= 1000 ? fmt::format("{:.0f}", *number)
+                                   : fmt::format("{:.4g}", *number);
+}
+
+/// Such as "ped-a, speed_kmh 3".
+std::string values_label(const PointResult& result, const std::vector<std::string>& keys) {
+  std::vector<std::string> parts;
+  for (const std::string& key : keys) {
+    const std::optional<SettingValue> value = result.setting(key);
+    if (value && std::holds_alternative<std::string>(*value)) {
+      parts.push_back(result.text_of(key));
+    } else {
+      // ec_ior_db and antennas occur in several sections.
+      parts.push_back(fmt::format("{} {}", key.starts_with("channel.") ? key.substr(8) : key,
+                                  value ? result.text_of(key) : "unset"));
+    }
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+/// In the order in which the values first occur.
+NamedLists split_by(const ResultList& results, const std::vector<std::string>& keys) {
+  NamedLists lists;
+  for (const PointResult* result : results) {
+    const std::string label = values_label(*result, keys);
+    auto list = std::ranges::find(lists, label, &NamedLists::value_type::first);
+    if (list == lists.end()) list = lists.insert(list, {label, {}});
+    list->second.push_back(result);
+  }
+  return lists;
+}
+
+void add_curve(Plot& plot, const PlotPlan& plan, const std::string& label, int colour,
+               const ResultList& results) {
+  PlotSeries measured{.label = label, .colour = colour};
+  PlotSeries reference{.reference = true, .colour = colour};
+  for (const PointResult* result : results) {
+    const double x =
+        std::get<double>(parse_value(plan.x, RealRange{-1e300, 1e300}, result->text_of(plan.x)));
+    const Estimate& y = *result->find(plan.y);
+    PlotPoint point{x, y.value.value_or(NAN)};
+    if (y.interval) {
+      point.y_low = y.interval->low;
+      point.y_high = y.interval->high;
+    }
+    measured.points.push_back(point);
+    if (result->point.reference && result->group.reference &&
+        result->group.reference->figure == plan.y) {
+      reference.points.push_back({x, *result->point.reference});
+    }
+  }
+  for (PlotSeries* series : {&reference, &measured}) {
+    std::ranges::stable_sort(series->points, {}, &PlotPoint::x);
+    if (!series->points.empty()) plot.series.push_back(std::move(*series));
+  }
+}
+
+void add_plots(HtmlReport& report, const PlotPlan& plan, const ResultList& results) {
+  constexpr int kGrey = 7;
+  const PointGroup& group = results.front()->group;
+  const NamedLists all_curves = split_by(results, plan.series);
+  for (const auto& [panel, panel_results] : split_by(results, plan.panels)) {
+    Plot plot{.title = plan.title + (plan.title.empty() || panel.empty() ? "" : ", ") + panel,
+              .x = {plan.x, plan.log_x},
+              .y = {std::string(results.front()->find(plan.y)->figure.label), plan.log_y}};
+    for (const auto& [label, curve] : split_by(panel_results, plan.series)) {
+      const auto place = std::ranges::find(all_curves, label, &NamedLists::value_type::first);
+      add_curve(plot, plan, label, static_cast<int>(place - all_curves.begin()), curve);
+    }
+    if (group.reference && std::ranges::any_of(plot.series, &PlotSeries::reference)) {
+      plot.series.push_back(
+          {.label = group.reference->verified ? "reference" : "reference, unverified",
+           .style = SeriesStyle::line,
+           .reference = true,
+           .colour = kGrey});
+    }
+    report.plot(plot);
+  }
+}
+
+std::vector<std::string> tabled_figures(const PointGroup& group, const ResultList& results) {
+  std::vector<std::string> figures;
+  if (group.reference) figures.push_back(group.reference->figure);
+  for (const PlotPlan& plot : group.plots) {
+    if (std::ranges::count(figures, plot.y) == 0) figures.push_back(plot.y);
+  }
+  for (const Estimate& candidate : results.front()->estimates) {
+    const std::string_view name = candidate.figure.name;
+    const auto has_it = [&](const PointResult* result) { return result->find(name) != nullptr; };
+    if (figures.empty() && std::ranges::all_of(results, has_it)) figures.emplace_back(name);
+  }
+  return figures;
+}
+
+ReportCell interval_cell(const std::optional<Interval>& interval) {
+  return {interval ? rounded(interval->low) + " to " + rounded(interval->high) : "-", Tone::muted};
+}
+
+ReportCell verdict_cell(const Verdict& verdict) {
+  return {fmt::format("{}{}", verdict.passed ? "pass" : "FAIL",
+                      verdict.conclusive ? "" : ", not conclusive"),
+          verdict.passed ? Tone::good : Tone::bad};
+}
+
+ReportCell verdict_cell(const PointResult& result) {
+  if (result.lacked_link()) return {result.verdict ? "FAIL, no link" : "no link", Tone::bad};
+  return result.verdict ? verdict_cell(*result.verdict) : "";
+}
+
+ReportTable checks_table(const PointGroup& group, const CampaignResults& results) {
+  ReportTable table{{"check", "point", "against", "difference",
+                     fmt::format("{:.0f} % interval", 100 * kConfidence), "limit", "result"}};
+  for (const CheckResult& result : results.checks) {
+    const PointResult& point = results.points[result.point];
+    if (&point.group != &group) continue;
+    std::string against = "reference";
+    if (result.baseline) {
+      const PointResult& baseline = results.points[*result.baseline];
+      std::vector<std::string> keys = group.varied;
+      std::erase_if(keys,
+                    [&](const auto& key) { return point.text_of(key) == baseline.text_of(key); });
+      against = values_label(baseline, keys);
+    }
+    const Check& check = result.check;
+    table.rows.push_back(
+        {check.title, values_label(point, group.varied), against, rounded(result.difference.value),
+         interval_cell(result.difference.interval),
+         fmt::format("at {} {}", check.rule == PassRule::at_most ? "most" : "least", check.limit),
+         verdict_cell(result.verdict)});
+  }
+  return table;
+}
+
+ReportTable group_table(const PointGroup& group, const ResultList& results) {
+  const std::vector<std::string> figures = tabled_figures(group, results);
+  ReportTable table{group.varied};
+  table.columns.emplace_back("seconds");
+  for (const std::string& figure : figures) {
+    table.columns.insert(table.columns.end(),
+                         {figure, fmt::format("{:.0f} % interval", 100 * kConfidence)});
+  }
+  if (group.reference) table.columns.insert(table.columns.end(), {"reference", "margin"});
+  table.columns.emplace_back(group.reference ? "result" : "");
+
+  for (const PointResult* result : results) {
+    std::vector<ReportCell>& row = table.rows.emplace_back();
+    for (const std::string& key : group.varied) row.emplace_back(result->text_of(key));
+    row.emplace_back(rounded(result->measured_seconds()));
+    for (const std::string& figure : figures) {
+      const Estimate& measured = *result->find(figure);
+      row.emplace_back(rounded(measured.value));
+      row.push_back(interval_cell(measured.interval));
+    }
+    if (group.reference) {
+      const std::optional<double> margin = result->verdict.value_or(Verdict{}).margin;
+      row.emplace_back(rounded(result->point.reference));
+      row.emplace_back((margin > 0 ? "+" : "") + rounded(margin));
+    }
+    row.push_back(verdict_cell(*result));
+  }
+  return table;
+}
+
+/// Puts each setting's section on a line of its own.
+ReportTable with_narrow_head(ReportTable table) {
+  for (std::string& column : table.columns) {
+    if (const std::size_t dot = column.find('.'); dot != std::string::npos)
+      column.insert(dot + 1, "\n");
+  }
+  return table;
+}
+
+std::string reference_sentence(const Reference& reference) {
+  constexpr std::array kRelations{"is compared with", "must be at least", "must be at most",
+                                  "must equal"};
+  return fmt::format(
+      "{} {} the reference{}. Source: {}{}.", reference.figure,
+      kRelations[static_cast<int>(reference.rule)],
+      reference.relative ? fmt::format(", with a tolerance of {:g} %", 100 * reference.tolerance)
+      : reference.tolerance > 0 ? fmt::format(", with a tolerance of {}", reference.tolerance)
+                                : "",
+      reference.source, reference.verified ? "" : " (UNVERIFIED)");
+}
+
+std::string shared_settings_sentence(const PointGroup& group, const PointResult& any) {
+  std::string settings;
+  for (const auto& [key, text] : any.point.settings) {
+    if (std::ranges::count(group.varied, key) == 0) settings += fmt::format(" {}={}", key, text);
+  }
+  return fmt::format("Runs of {} s, each after {} s to settle.{}{}",
+                     rounded(group.stop.measured_run_seconds()), group.stop.settle_seconds,
+                     settings.empty() ? "" : " Settings:", settings);
+}
+
+std::string summary_sentence(const CampaignResults& results) {
+  const int requirements = results.requirements();
+  if (requirements == 0) return fmt::format("Points: {}.", results.points.size());
+  return fmt::format("Requirements met: {} of {}.", requirements - results.failures(),
+                     requirements);
+}
+
+ReportTable overview_table(const Campaign& campaign, const CampaignResults& results) {
+  ReportTable table{{"Group", "Points", "Passed", "Failed", "Not conclusive", "Reference values"}};
+  for (const PointGroup& group : campaign.groups) {
+    int passed = 0;
+    int failed = 0;
+    int open = 0;
+    const auto count = [&](const Verdict& verdict) {
+      ++(verdict.passed ? passed : failed);
+      if (!verdict.conclusive) ++open;
+    };
+    for (const PointResult* result : results_in(group, results)) {
+      if (result->verdict) count(*result->verdict);
+    }
+    for (const CheckResult& result : results.checks) {
+      if (&results.points[result.point].group == &group) count(result.verdict);
+    }
+    table.rows.push_back({group.title,
+                          std::to_string(group.points.size()),
+                          std::to_string(passed),
+                          {std::to_string(failed), failed > 0 ? Tone::bad : Tone::plain},
+                          std::to_string(open),
+                          !group.reference            ? "none"
+                          : group.reference->verified ? "verified"
+                                                      : "unverified"});
+  }
+  return table;
+}
+
+std::string aligned_text(const ReportTable& table) {
+  std::vector<std::vector<ReportCell>> rows{{table.columns.begin(), table.columns.end()}};
+  rows.insert(rows.end(), table.rows.begin(), table.rows.end());
+  std::vector<std::size_t> widths(table.columns.size());
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i)
+      widths[i] = std::max(widths[i], row[i].text.size());
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      text += fmt::format("  {:<{}}", row[i].text, widths[i]);
+    }
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace
+
+HtmlReport results_report(const Campaign& campaign, const CampaignResults& results) {
+  HtmlReport report(campaign.title);
+  if (!campaign.description.empty()) report.paragraph(campaign.description);
+  report.paragraph(summary_sentence(results), results.failures() > 0 ? Tone::bad : Tone::good);
+  if (results.runs_of_other_builds > 0) {
+    report.paragraph(
+        fmt::format("Runs made by another build of utralab: {}.", results.runs_of_other_builds),
+        Tone::bad);
+  }
+  if (campaign.groups.size() > 1) report.table(overview_table(campaign, results));
+  report.paragraph(
+      fmt::format("Seed {}. Error bars are {:.0f} % confidence intervals, from independent runs. A "
+                  "result is not conclusive while its limit lies inside its interval.",
+                  campaign.seed, 100 * kConfidence),
+      Tone::muted);
+  for (const PointGroup& group : campaign.groups) {
+    const ResultList group_results = results_in(group, results);
+    if (!group.title.empty()) report.heading(group.title);
+    if (!group.description.empty()) report.paragraph(group.description);
+    if (group.reference) report.paragraph(reference_sentence(*group.reference));
+    for (const PlotPlan& plan : group.plots) add_plots(report, plan, group_results);
+    report.table(with_narrow_head(group_table(group, group_results)));
+    if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
+      report.table(checks);
+    }
+    report.paragraph(shared_settings_sentence(group, *group_results.front()), Tone::muted);
+  }
+  return report;
+}
+
+std::string results_text(const Campaign& campaign, const CampaignResults& results) {
+  std::string text;
+  for (const PointGroup& group : campaign.groups) {
+    text += fmt::format("{}{}\n{}\n", group.name,
+                        group.reference ? ": " + reference_sentence(*group.reference) : "",
+                        aligned_text(group_table(group, results_in(group, results))));
+    if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
+      text += aligned_text(checks) + '\n';
+    }
+  }
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' && letter != '\n'; }, ' ');
+  return text + summary_sentence(results) + '\n';
+}
+
+}  // namespace utralab
