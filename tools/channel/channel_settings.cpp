@@ -50,7 +50,7 @@ void ChannelSettings::set(std::string_view key, std::string_view text) {
   } else if (key == "sim.ue_ppm") {
     ue_ppm = real_from_text(key, text, -20, 20);
   } else if (key == "seed") {
-    seed = whole_from_text(key, text, 0, std::numeric_limits<std::uint64_t>::max());
+    seed = whole_from_text(key, text, 0, std::numeric_limits<std::int64_t>::max());
   } else {
     throw InputError(
         fmt::format("unknown setting '{}'; the channel has: {}", key, fmt::join(kKeys, ", ")));

@@ -4,42 +4,38 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
+#include <optional>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 
 namespace utralab {
 namespace {
 
 template <class Number>
-Number number_from_text(std::string_view key, std::string_view text, Number least, Number most,
-                        std::string_view kind) {
-  const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
-  const char* end = text.data() + text.size();
-  Number value{};
-  const auto [stop, error] = std::from_chars(first, end, value);
-  const bool in_range = value >= least && value <= most;  // False for NaN.
-  if (error != std::errc{} || stop != end || !in_range) {
-    throw InputError(
-        fmt::format("{} is '{}'; it must be {} from {} to {}", key, text, kind, least, most));
-  }
-  return value;
+Number number_in_range(std::string_view key, std::string_view text, std::optional<Number> value,
+                       Number least, Number most, std::string_view kind) {
+  if (value && *value >= least && *value <= most) return *value;
+  throw InputError(fmt::format("{} is {}; it must be {} from {} to {}", key, in_quotes(text), kind,
+                               least, most));
 }
 
 }  // namespace
 
 double real_from_text(std::string_view key, std::string_view text, double least, double most) {
-  return number_from_text(key, text, least, most, "a number");
+  return number_in_range(key, text, written_real(text), least, most, "a number");
 }
 
 std::uint64_t whole_from_text(std::string_view key, std::string_view text, std::uint64_t least,
                               std::uint64_t most) {
-  return number_from_text(key, text, least, most, "a whole number");
+  const std::optional<std::int64_t> value = written_integer(text);
+  return number_in_range(key, text, value >= 0 ? std::optional<std::uint64_t>(value) : std::nullopt,
+                         least, most, "a whole number");
 }
 
 int choice_from_text(std::string_view key, std::string_view text,
                      std::span<const std::string_view> choices) {
-  const auto found = std::ranges::find(choices, text);
+  const auto found = std::ranges::find(choices, lower_case(text));
   if (found == choices.end()) {
     throw InputError(
         fmt::format("{} is '{}'; it must be one of: {}", key, text, fmt::join(choices, ", ")));

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 #include "common/radio/usrp/uhd_radio.h"
 
 namespace utralab {

@@ -1,5 +1,5 @@
 utralab_library(sweep utralab::linksim utralab::report utralab::syssim)
-target_link_libraries(utralab_sweep PRIVATE Boost::boost tomlplusplus::tomlplusplus)
+target_link_libraries(utralab_sweep PRIVATE Boost::boost)
 
 option(UTRALAB_MPI "Let campaigns run under mpirun, if Open MPI is installed" ON)
 if(UTRALAB_MPI)

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 

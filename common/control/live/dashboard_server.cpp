@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "common/base/error.h"
+#include "common/base/text_file.h"
 #include "common/control/live/metrics.h"
 #include "common/control/program/program_folder.h"
-#include "common/control/text_file.h"
 
 namespace utralab {
 namespace {

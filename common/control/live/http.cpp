@@ -14,7 +14,7 @@
 #include <string_view>
 #include <system_error>
 
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 namespace {

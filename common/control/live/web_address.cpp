@@ -12,7 +12,7 @@
 #include <memory>
 
 #include "common/base/error.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 namespace {

@@ -12,7 +12,6 @@
 #include "common/control/settings/sim_settings.h"
 #include "common/control/settings/study_settings.h"
 #include "common/control/settings/system_settings.h"
-#include "common/control/text_file.h"
 
 namespace utralab {
 namespace {
@@ -34,10 +33,7 @@ speed_kmh = 30
 ```
 
 - After `--set`, strings need no quotes.
-- A number may be written `3`, `3.0` or `2.14e9`. After `--set`, or in quotes, it may end in `k`, `M`
-  or `G`, as in `2.14G`.
-- Keys, choices and booleans may be in any letter case.
-- A file may be UTF-8 or UTF-16, with or without a byte order mark, with any line ends, up to {} KiB.
+- [Files](files.md) lists the other ways in which a file or a number may be written, and the limits.
 - An unknown key or a value out of range stops the command with exit status 2.
 
 | Key | Values | Default | Meaning |
@@ -72,7 +68,7 @@ std::string options_help(const Options& options) {
 }
 
 std::string options_markdown(const Options& options) {
-  std::string text = fmt::format(kSettingsIntroduction, kMaxTextFileBytes / 1024);
+  std::string text = kSettingsIntroduction;
   for (const Option& option : options) {
     text += fmt::format("| `{}` | {} | {} | {} |\n", option.key, describe_values(option.type),
                         option.default_text ? "`" + *option.default_text + "`" : "", option.help);

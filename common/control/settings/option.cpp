@@ -3,43 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "common/base/error.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 namespace {
-
-template <class Number>
-std::optional<Number> whole_text_as(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  Number number{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-  return number;
-}
-
-std::optional<double> real_from(std::string_view text) {
-  // An exponent in place of the prefix, so that 2.14G is rounded once, as 2.14e9 is.
-  constexpr std::string_view kPrefixes = "kMG";
-  std::string plain(text);
-  const std::size_t prefix = text.empty() ? std::string_view::npos : kPrefixes.find(text.back());
-  if (prefix != std::string_view::npos) {
-    plain.replace(plain.size() - 1, 1, fmt::format("e{}", 3 * (prefix + 1)));
-  }
-  return whole_text_as<double>(plain);
-}
-
-std::optional<std::int64_t> integer_from(std::string_view text) {
-  if (const auto integer = whole_text_as<std::int64_t>(text)) return integer;
-  const std::optional<double> real = real_from(text);
-  if (real && std::abs(*real) <= 0x1p53 && *real == std::floor(*real)) {
-    return static_cast<std::int64_t>(*real);
-  }
-  return std::nullopt;
-}
 
 using ParsedValue = std::optional<SettingValue>;
 
@@ -51,19 +21,19 @@ ParsedValue parse_as(BooleanType /*type*/, std::string_view text) {
 }
 
 ParsedValue parse_as(IntegerRange range, std::string_view text) {
-  const std::optional<std::int64_t> value = integer_from(text);
+  const std::optional<std::int64_t> value = written_integer(text);
   if (value && *value >= range.min && *value <= range.max) return *value;
   return std::nullopt;
 }
 
 ParsedValue parse_as(RealRange range, std::string_view text) {
-  const std::optional<double> value = real_from(text);
+  const std::optional<double> value = written_real(text);
   if (value && *value >= range.min && *value <= range.max) return *value;
   return std::nullopt;
 }
 
 ParsedValue parse_as(const IntegerChoices& choices, std::string_view text) {
-  const std::optional<std::int64_t> value = integer_from(text);
+  const std::optional<std::int64_t> value = written_integer(text);
   if (value && std::ranges::count(choices.values, *value) > 0) return *value;
   return std::nullopt;
 }
@@ -104,6 +74,18 @@ std::string values_of(const IntegerChoices& choices) { return alternatives(choic
 std::string values_of(const Choices& choices) { return alternatives(choices.names); }
 std::string values_of(TextType /*type*/) { return "text"; }
 
+std::string hint_for(const OptionType& type, std::string_view text) {
+  if (const auto* choices = std::get_if<Choices>(&type)) {
+    const std::vector<std::string_view> names(choices->names.begin(), choices->names.end());
+    const std::vector<std::string_view> likely = near_names(lower_case(text), names);
+    return likely.size() == 1 ? suggestion(likely) : "";
+  }
+  std::string with_point(text);
+  std::ranges::replace(with_point, ',', '.');
+  return with_point != text && written_real(with_point) ? ", with a decimal point and no comma"
+                                                        : "";
+}
+
 }  // namespace
 
 std::string describe_values(const OptionType& type) {
@@ -116,10 +98,13 @@ std::string setting_text(const SettingValue& value) {
 
 SettingValue parse_value(std::string_view name, const OptionType& type, std::string_view text) {
   const std::string_view bare = unquoted(trimmed(text));
-  ParsedValue value = std::visit([&](const auto& each) { return parse_as(each, bare); }, type);
+  const bool is_frequency = name.ends_with("_hz") || name == "--rate";
+  const bool has_unit = is_frequency && lower_case(bare).ends_with("hz");
+  const std::string_view plain = has_unit ? trimmed(bare.substr(0, bare.size() - 2)) : bare;
+  ParsedValue value = std::visit([&](const auto& each) { return parse_as(each, plain); }, type);
   if (!value) {
-    throw InputError(
-        fmt::format("{} cannot be {}: it takes {}", name, in_quotes(bare), describe_values(type)));
+    throw InputError(fmt::format("{} cannot be {}: it takes {}{}", name, in_quotes(bare),
+                                 describe_values(type), hint_for(type, bare)));
   }
   return *std::move(value);
 }

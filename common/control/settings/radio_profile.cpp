@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 #include "common/control/program/program_folder.h"
-#include "common/control/text_file.h"
 
 namespace utralab {
 namespace {

@@ -3,31 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 #include <stdexcept>
 #include <utility>
 
 #include "common/base/error.h"
-#include "common/control/settings/toml_file.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
+#include "common/control/settings/toml_tree.h"
 
 namespace utralab {
 namespace {
-
-/// Levenshtein's: the fewest insertions, deletions and replacements.
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t i = 1; i < row.size(); ++i) {
-      const std::size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
-      diagonal = std::exchange(row[i], std::min({replaced, row[i] + 1, row[i - 1] + 1}));
-    }
-  }
-  return row.back();
-}
 
 std::string_view section_of(std::string_view key) { return key.substr(0, key.find('.')); }
 std::string_view leaf_of(std::string_view key) { return key.substr(key.rfind('.') + 1); }
@@ -35,18 +20,15 @@ std::string_view leaf_of(std::string_view key) { return key.substr(key.rfind('.'
 /// The keys that are a slip of the finger from `key`, or else those that it names without their
 /// section or unit.
 std::vector<std::string_view> likely_keys(const Options& options, std::string_view key) {
-  std::vector<std::string_view> nearest;
+  std::vector<std::string_view> keys;
   std::vector<std::string_view> completions;
-  std::size_t least_distance = key.size() < 12 ? 2 : 3;
   for (const Option& option : options) {
-    const std::size_t distance = edit_distance(key, option.key);
-    if (distance < least_distance) nearest.clear();
-    least_distance = std::min(least_distance, distance);
-    if (distance == least_distance) nearest.emplace_back(option.key);
+    keys.emplace_back(option.key);
     if (leaf_of(key).size() >= 3 && leaf_of(option.key).starts_with(leaf_of(key))) {
       completions.emplace_back(option.key);
     }
   }
+  const std::vector<std::string_view> nearest = near_names(key, keys);
   return nearest.empty() ? completions : nearest;
 }
 
@@ -58,10 +40,8 @@ std::string unknown_key_message(const Options& options, std::string_view key) {
     all.insert(section == option.key ? section : section + ".*");
     if (section == section_of(key)) in_section.insert(option.key);
   }
-  const std::vector<std::string_view> likely = likely_keys(options, key);
-  const std::string hint =
-      likely.empty() ? "." : fmt::format("; did you mean {}?", fmt::join(likely, " or "));
-  return fmt::format("unknown setting {}{} Valid keys: {}", in_quotes(key), hint,
+  return fmt::format("unknown setting {}{} Valid keys: {}", in_quotes(key),
+                     suggestion(likely_keys(options, key)),
                      fmt::join(in_section.empty() ? all : in_section, ", "));
 }
 
@@ -94,11 +74,15 @@ void Settings::assign(std::string_view assignment) {
 }
 
 void Settings::load(const std::filesystem::path& path) {
-  for (const TomlEntry& entry : read_toml_file(path)) {
+  const TomlNode root = read_toml_tree(path);
+  for (const auto& [key, node] : toml_leaves(root, path)) {
     try {
-      set(entry.key, entry.text);
+      if (node->shape != TomlNode::Shape::value) {
+        throw InputError(in_quotes(key) + " must be one number, string or boolean");
+      }
+      set(key, node->text);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("{}:{}: {}", path.string(), entry.line, error.what()));
+      throw InputError(fmt::format("{}:{}: {}", path.string(), node->line, error.what()));
     }
   }
 }

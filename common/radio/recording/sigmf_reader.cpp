@@ -4,11 +4,12 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <cmath>
+#include <cctype>
 #include <functional>
 
 #include "common/base/error.h"
-#include "common/base/text_encoding.h"
+#include "common/base/text.h"
+#include "common/radio/recording/sigmf_metadata.h"
 
 namespace utralab {
 namespace {
@@ -16,90 +17,24 @@ namespace {
 namespace fs = std::filesystem;
 using nlohmann::json;
 
-constexpr std::int64_t kMostMetadataBytes = 64 << 20;
-constexpr int kDeepestMetadata = 64;
-constexpr double kMostCount = 0x1p63;
 constexpr std::int64_t kLongestTime = std::int64_t{1} << 44;  // Days: a double still times a chip.
 
 /// Looks a file up on disk, or in an archive.
 using FileFinder = std::function<StoredFile(const fs::path&)>;
 
-/// A metadata file. Its errors name the file and the key.
-class Metadata {
- public:
-  explicit Metadata(const StoredFile& file) : name_(file.name) {
-    if (file.size == 0) refuse("it is empty");
-    if (file.size > kMostMetadataBytes) refuse("it is too large to be metadata");
-    const auto keep = [this](int depth, json::parse_event_t event, const json& parsed) {
-      if (depth > kDeepestMetadata) refuse("it is nested too deeply");
-      return event != json::parse_event_t::key || parsed != "annotations";
-    };
-    try {
-      root_ = json::parse(decoded_text(file.bytes(), name_.string()), keep);
-    } catch (const json::exception& error) {
-      refuse(fmt::format("it is not valid JSON: {:.200}", error.what()));
-    }
+/// In capitals if the path's own is, as on a FAT drive.
+fs::path with_extension(fs::path path, std::string extension) {
+  if (lower_case(path.extension().string()) == extension) return path;
+  if (path.extension().string().starts_with(".SIGMF-")) {
+    for (char& letter : extension) letter = static_cast<char>(std::toupper(letter));
   }
+  return path.replace_extension(extension);
+}
 
-  const fs::path& name() const { return name_; }
-  const json& root() const { return root_; }
-
-  [[noreturn]] void refuse(const std::string& cause) const {
-    throw InputError(fmt::format("{}: {}", name_.string(), cause));
-  }
-
-  const json& object(const char* key) const {
-    if (!root_.contains(key) || !root_[key].is_object()) {
-      refuse(fmt::format("it has no \"{}\" object", key));
-    }
-    return root_[key];
-  }
-
-  const json& list(const json& parent, const char* key) const {
-    static const json none = json::array();
-    if (!has(parent, key)) return none;
-    if (!parent[key].is_array()) refuse(fmt::format("{} must be a list", key));
-    return parent[key];
-  }
-
-  std::optional<std::string> text(const json& parent, const char* key) const {
-    if (!has(parent, key)) return std::nullopt;
-    if (!parent[key].is_string()) refuse(fmt::format("{} must be a string", key));
-    return parent[key].get<std::string>();
-  }
-
-  std::optional<double> number(const json& parent, const char* key) const {
-    if (!has(parent, key)) return std::nullopt;
-    if (!parent[key].is_number()) refuse(fmt::format("{} must be a number", key));
-    return parent[key].get<double>();
-  }
-
-  std::optional<std::int64_t> count(const json& parent, const char* key) const {
-    const std::optional<double> value = number(parent, key);
-    if (!value) return std::nullopt;
-    if (*value < 0 || *value >= kMostCount || *value != std::floor(*value)) {
-      refuse(fmt::format("{} must be a whole number, and not negative", key));
-    }
-    return parent[key].get<std::int64_t>();
-  }
-
-  static bool says(const json& parent, const char* key, bool value) {
-    return has(parent, key) && parent[key] == value;
-  }
-
- private:
-  static bool has(const json& parent, const char* key) {
-    return parent.contains(key) && !parent[key].is_null();
-  }
-
-  fs::path name_;
-  json root_;
-};
-
-Dataset described_dataset(const Metadata& meta, const FileFinder& find,
+Dataset described_dataset(const SigmfMetadata& meta, const FileFinder& find,
                           const RecordingOptions& options) {
   const json& global = meta.object("global");
-  if (Metadata::says(global, "core:metadata_only", true)) meta.refuse("it is metadata only");
+  if (meta.says(global, "core:metadata_only", true)) meta.refuse("it is metadata only");
   const std::optional<std::string> datatype = meta.text(global, "core:datatype");
   if (!datatype && !options.format) meta.refuse("it has no core:datatype; give one with --format");
   const std::int64_t channels =
@@ -107,18 +42,19 @@ Dataset described_dataset(const Metadata& meta, const FileFinder& find,
   if (channels < 1 || channels > kMostRecordingChannels) {
     meta.refuse(fmt::format("core:num_channels must be from 1 to {}", kMostRecordingChannels));
   }
-  const SampleFormat format = options.format ? *options.format : sample_format_named(*datatype);
+  const SampleFormat format =
+      options.format ? *options.format : sample_format_named(lower_case(trimmed(*datatype)));
   // The specification keeps a foreign dataset in the metadata's own folder.
   const std::optional<std::string> foreign = meta.text(global, "core:dataset");
   StoredFile file = find(foreign ? meta.name().parent_path() / fs::path(*foreign).filename()
-                                 : fs::path(meta.name()).replace_extension(".sigmf-data"));
+                                 : with_extension(meta.name(), ".sigmf-data"));
   if (file.size == 0) throw InputError(fmt::format("{} is empty", file.name.string()));
   file.size -= std::min(meta.count(global, "core:trailing_bytes").value_or(0), file.size);
   return {file, format, static_cast<int>(channels), {}};
 }
 
 /// Fills in the dataset's captures, as far as its data and its first frequency go.
-void read_captures(const Metadata& meta, Dataset& dataset, Recording& recording) {
+void read_captures(const SigmfMetadata& meta, Dataset& dataset, Recording& recording) {
   Capture open;
   const auto room = [&] { return (dataset.file.size - open.first_byte) / dataset.stride_bytes(); };
   std::optional<std::int64_t> index_of_time_zero;
@@ -157,10 +93,10 @@ void read_captures(const Metadata& meta, Dataset& dataset, Recording& recording)
 
 void add_sigmf_recording(const StoredFile& file, const FileFinder& find,
                          const RecordingOptions& options, Recording& recording) {
-  const Metadata meta(file);
+  const SigmfMetadata meta(file);
   const json& global = meta.object("global");
   for (const json& extension : meta.list(global, "core:extensions")) {
-    if (!Metadata::says(extension, "optional", false)) continue;
+    if (!meta.says(extension, "optional", false)) continue;
     recording.notes.push_back(fmt::format("the required SigMF extension {:.60} is not supported",
                                           json(meta.text(extension, "name").value_or("")).dump()));
   }
@@ -178,7 +114,7 @@ void add_sigmf_recording(const StoredFile& file, const FileFinder& find,
 
 void add_sigmf_collection(const StoredFile& file, const FileFinder& find,
                           const RecordingOptions& options, Recording& recording) {
-  const Metadata meta(file);
+  const SigmfMetadata meta(file);
   const json& streams = meta.list(meta.object("collection"), "core:streams");
   if (streams.empty() || streams.size() > kMostRecordingChannels) {
     meta.refuse(fmt::format("core:streams must list 1 to {} recordings", kMostRecordingChannels));
@@ -225,8 +161,8 @@ void add_sigmf_archive(const RecordingOptions& options, Recording& recording) {
 
 std::optional<Recording> open_sigmf(const fs::path& path, const RecordingOptions& options) {
   std::error_code unreadable;
-  const fs::path extension = path.extension();
-  const fs::path beside = fs::path(path).replace_extension(".sigmf-meta");
+  const std::string extension = lower_case(path.extension().string());
+  const fs::path beside = with_extension(path, ".sigmf-meta");
   const fs::path of_stem = fs::path(path) += ".sigmf-meta";
   Recording recording{.path = path};
   if (extension == ".sigmf-collection") {

@@ -11,7 +11,7 @@ namespace utralab {
 inline constexpr int kMaxProfilePaths = 64;
 
 /// A .toml file has the lists delay_ns and power_db. Any other is CSV with those two columns, in
-/// that order unless a first line names them. The paths come in order of delay. Throws InputError.
+/// that order unless a header names them. The paths come in order of delay. Throws InputError.
 std::vector<ProfilePath> read_profile_file(const std::filesystem::path& path);
 
 }  // namespace utralab

@@ -8,7 +8,7 @@
 
 #include "common/base/error.h"
 #include "common/base/random.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 

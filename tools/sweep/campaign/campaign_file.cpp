@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "common/base/error.h"
-#include "common/control/text_file.h"
+#include "common/base/text.h"
+#include "common/control/settings/toml_tree.h"
 #include "tools/sweep/campaign/checks.h"
-#include "tools/sweep/toml_tree.h"
 
 namespace utralab {
 namespace {
@@ -20,12 +20,6 @@ constexpr std::string_view kReferenceKey = "reference";
 
 using KeyNames = std::vector<std::string_view>;
 using NodeShape = TomlNode::Shape;
-
-/// A value or a list, with its dotted key.
-struct Leaf {
-  std::string key;
-  const TomlNode* node;
-};
 
 struct PointDraft {
   CampaignPoint point;
@@ -103,8 +97,9 @@ class CampaignReader {
   void check_keys(const TomlNode& table, const KeyNames& keys) const {
     for (const TomlNode& child : shaped(table, NodeShape::table).children) {
       if (std::ranges::count(keys, child.key) == 0) {
-        refuse(child.line, fmt::format("unknown key {}. Valid keys here: {}", in_quotes(child.key),
-                                       fmt::join(keys, ", ")));
+        refuse(child.line,
+               fmt::format("unknown key {}{} Valid keys here: {}", in_quotes(child.key),
+                           suggestion(near_names(child.key, keys)), fmt::join(keys, ", ")));
       }
     }
   }
@@ -119,20 +114,8 @@ class CampaignReader {
     return found;
   }
 
-  std::vector<Leaf> leaves(const TomlNode& table, const std::string& prefix = "") const {
-    std::vector<Leaf> found;
-    for (const TomlNode& child : shaped(table, NodeShape::table).children) {
-      const std::string key = prefix + child.key;
-      for (const Leaf& leaf : child.shape == NodeShape::table ? leaves(child, key + '.')
-                                                              : std::vector<Leaf>{{key, &child}}) {
-        if (std::ranges::count(found, leaf.key, &Leaf::key) > 0) {
-          refuse(leaf.node->line, in_quotes(leaf.key) + " is given twice");
-        }
-        found.push_back(leaf);
-      }
-    }
-    std::ranges::stable_sort(found, {}, [](const Leaf& leaf) { return leaf.node->line; });
-    return found;
+  std::vector<TomlLeaf> leaves(const TomlNode& table) const {
+    return toml_leaves(shaped(table, NodeShape::table), path_);
   }
 
   template <class T>
@@ -174,7 +157,7 @@ class CampaignReader {
 
   void read_settings(const TomlNode& parent, GivenSettings& settings) const {
     if (const TomlNode* table = parent.find("settings")) {
-      for (const Leaf& leaf : leaves(*table)) assign(settings, leaf.key, *leaf.node);
+      for (const TomlLeaf& leaf : leaves(*table)) assign(settings, leaf.key, *leaf.node);
     }
   }
 
@@ -243,17 +226,21 @@ class CampaignReader {
                                              PointGroup& group) const {
     std::vector<PointDraft> drafts;
     const auto add_draft = [&](const TomlNode& place) {
+      check_point_count(place.line, drafts.size() + 1);
       drafts.push_back({{.settings = settings}, place.line});
     };
     if (table.find("columns") != nullptr || table.find("rows") != nullptr) {
       std::vector<std::string> columns;
       for (const TomlNode& column : shaped(needed(table, "columns"), NodeShape::list).children) {
         columns.push_back(lower_case(trimmed(shaped(column, NodeShape::value).text)));
+        if (std::ssize(columns) > kMaxTomlTableKeys)
+          refuse(column.line, "there are too many columns");
         if (std::ranges::count(columns, columns.back()) > 1) {
           refuse(column.line, in_quotes(column.text) + " is given twice");
         }
       }
       for (const TomlNode& row : shaped(needed(table, "rows"), NodeShape::list).children) {
+        if (row.shape == NodeShape::list && row.children.empty()) continue;
         if (row.shape != NodeShape::list || row.children.size() != columns.size()) {
           refuse(row.line, fmt::format("each of the rows must be a list of {} values: {}",
                                        columns.size(), fmt::join(columns, ", ")));
@@ -267,7 +254,7 @@ class CampaignReader {
     if (const TomlNode* points = table.find("point")) {
       for (const TomlNode* point : tables(*points)) {
         add_draft(*point);
-        for (const Leaf& leaf : leaves(*point)) {
+        for (const TomlLeaf& leaf : leaves(*point)) {
           assign_to_point(drafts.back(), leaf.key, *leaf.node, group);
         }
       }
@@ -277,7 +264,7 @@ class CampaignReader {
   }
 
   void cross_axes(const TomlNode& axes, std::vector<PointDraft>& drafts, PointGroup& group) const {
-    for (const Leaf& axis : leaves(axes)) {
+    for (const TomlLeaf& axis : leaves(axes)) {
       std::span<const TomlNode> values = shaped(*axis.node, NodeShape::list).children;
       if (overrides_.settings.contains(axis.key)) values = values.first(1);
       if (std::ranges::count(group.varied, axis.key) > 0) {
@@ -387,7 +374,7 @@ class CampaignReader {
   /// For some of the group's varied settings, a value or a list.
   PointFilter read_filter(const TomlNode& table, const PointGroup& group) const {
     PointFilter filter;
-    for (const Leaf& leaf : leaves(table)) {
+    for (const TomlLeaf& leaf : leaves(table)) {
       for (const TomlNode& item : one_or_many(*leaf.node)) {
         GivenSettings setting;
         const std::string key = assign(setting, leaf.key, item);

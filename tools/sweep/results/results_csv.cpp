@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 #include "tools/sweep/run/run_text.h"
 
 namespace utralab {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "common/control/text_file.h"
+#include "common/base/text.h"
 
 namespace utralab {
 namespace {

@@ -1,7 +1,7 @@
 #include "common/control/settings/settings.h"
 
+#include "common/base/text_file.h"
 #include "common/control/settings/all_options.h"
-#include "common/control/text_file.h"
 #include "tests/support/refusal.h"
 #include "tests/support/scratch_folder.h"
 
@@ -34,7 +34,8 @@ TEST_F(SettingsTest, TellsAGivenValueFromADefault) {
 }
 
 TEST_F(SettingsTest, ReadsNumbersAsPeopleWriteThem) {
-  for (const char* text : {"2140000000", "2.14e9", "2.14G", "+2140M", " 2140000k "}) {
+  for (const char* text :
+       {"2140000000", "2.14e9", "2.14G", "+2140M", " 2140000k ", "2.14 GHz", "2.14g"}) {
     settings.set("radio.carrier_hz", text);
     EXPECT_EQ(settings.real("radio.carrier_hz"), 2.14e9) << text;
   }
@@ -51,6 +52,8 @@ TEST_F(SettingsTest, RefusesABadValueWithTheValidOnes) {
   EXPECT_REFUSAL(settings.assign("cell.antennas=3"),
                  "cell.antennas cannot be '3': it takes 1, 2 or 4");
   EXPECT_REFUSAL(settings.assign("channel.model=hilly"), "flat or ped-a");
+  EXPECT_REFUSAL(settings.assign("channel.model=peda"), "did you mean ped-a?");
+  EXPECT_REFUSAL(settings.assign("radio.carrier_hz=2,14G"), "with a decimal point and no comma");
   EXPECT_REFUSAL(settings.assign("channel.uplink=maybe"), "true or false");
   for (const char* text : {"512", "-1", "1.5", "", "1e300", "0x10", "7 dB", "+-0"}) {
     EXPECT_REFUSAL(settings.set("cell.code", text), "an integer from 0 to 511") << text;
@@ -93,13 +96,43 @@ TEST_F(SettingsTest, ReadsAFileHoweverItWasSaved) {
   }
 }
 
+TEST_F(SettingsTest, ReadsAFileHoweverItWasTyped) {
+  for (const std::string text : {
+           "radio.carrier_hz = 2.14G\nradio.args = 'True 2G # x'\ncell.code = 7",
+           "# 10 \xB5s, 'open\n[radio]\ncarrier_hz = \"2.14 GHz\"\n[cell]\ncode = 007\n"
+           "[RADIO]\nargs = \"\"\"True 2G # x\"\"\"\x1A",
+           "radio = {carrier_hz\u00A0=\u00A02_140_000_000, args = \u201CTrue 2G # x\u201D}\n"
+           "cell.code = 7.",
+       }) {
+    settings = Settings(settings.options());
+    load(text);
+    EXPECT_EQ(settings.real("radio.carrier_hz"), 2.14e9) << text;
+    EXPECT_EQ(settings.text("radio.args"), "True 2G # x") << text;
+    EXPECT_EQ(settings.integer("cell.code"), 7) << text;
+  }
+}
+
 TEST_F(SettingsTest, RefusesABadFileWithTheLine) {
   EXPECT_REFUSAL(load("[cell]\n\nantennas = 3\n"), "lab.toml:3: cell.antennas cannot be");
   EXPECT_REFUSAL(load("\nchannel.model = flat\n"), "lab.toml:2: not valid TOML");
   EXPECT_REFUSAL(load("cell.code = [1, 2]\n"), "must be one number");
   EXPECT_REFUSAL(load("cell.code = 1\nCell.code = 2\n"), "given twice");
   EXPECT_REFUSAL(load(std::string(100, '\0')), "not a text file");
-  EXPECT_REFUSAL(load(std::string(kMaxTextFileBytes + 1, '#')), "limit of 64 KiB");
+  EXPECT_REFUSAL(load(std::string(kMaxTextFileBytes + 1, '#')), "limit of 1 MiB");
+  EXPECT_REFUSAL(load("radio.carrier_hz = 2,14e9\n"), "has a decimal point, and no comma");
+  EXPECT_REFUSAL(load("channel.model = flat\n"), "strings need quotes");
+  EXPECT_REFUSAL(load("My lab\ncell.code = 1\n"), "lab.toml:1: not valid TOML, where a line is");
+  EXPECT_REFUSAL(load("radio.args = \"C:\\Users\"\n"), "backslash needs 'single quotes'");
+  EXPECT_REFUSAL(load("radio.args = '\xB5'\n"), "save the file as UTF-8");
+  EXPECT_REFUSAL(load("\ncell.code = " + std::string(100'000, '[')), "lab.toml:2: it is nested");
+  std::string long_key;
+  std::string many_keys;
+  for (int i = 0; i < 50'000; ++i) {
+    long_key += "'a'.";
+    many_keys += "k" + std::to_string(i) + "=1\n";
+  }
+  EXPECT_REFUSAL(load(long_key + "a = 1"), "deeper than the limit of 12");
+  EXPECT_REFUSAL(load(many_keys), "limit of 1000 keys");
   EXPECT_REFUSAL(settings.load(folder.path() / "absent.toml"), "No such file");
   EXPECT_REFUSAL(settings.load(folder.path()), "Is a directory");
 }

@@ -232,6 +232,15 @@ TEST(SampleCleaning, RemovesDcAndSpikesButNotTheStartOfASignal) {
   EXPECT_LT(other.spikes(), 300);
 }
 
+TEST_F(Recordings, MetadataIsReadAsPeopleEditIt) {
+  const Recording recording = open_meta(
+      "\xEF\xBB\xBF{\"Global\": {\"Core:Datatype\": \"CF32_LE\", // From the lab.\r\n"
+      "\"core:sample_rate\": \"7.68M\", \"core:num_channels\": 1.0, \"core:hw\": \"10 \xB5s\"},\r\n"
+      "\"CAPTURES\": [{\"core:sample_start\": \"0\", \"core:frequency\": \"2.14G\"}]}");
+  EXPECT_EQ(recording.centre_hz, 2.14e9);
+  expect_tones(recording);
+}
+
 TEST_F(Recordings, BadFilesAreRefusedWithTheirCause) {
   const std::string data = tone_bytes(0, kToneSamples);
   const RecordingOptions rate{.rate_hz = kSampleRateHz};
@@ -249,7 +258,12 @@ TEST_F(Recordings, BadFilesAreRefusedWithTheirCause) {
   EXPECT_REFUSAL(open_meta(R"({"global": {"core:datatype": "ci8"}})"), "no core:sample_rate");
   EXPECT_REFUSAL(open_meta(R"({"global": {"core:datatype": "ci8", "core:sample_rate": 2e6}})"),
                  "is 2 Msps");
-  EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channels": "2")")), "must be a number");
+  EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channels": "two")")), "must be a number");
+  EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channel": 2)")),
+                 "did you mean core:num_channels?");
+  EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "Core:Datatype": "ci8")")), "given twice");
+  EXPECT_REFUSAL(open_meta(std::string(100, '[')), "deeper than the limit of 64");
+  EXPECT_REFUSAL(open_meta(sigmf_meta("", "5")), "captures must be a list of objects");
   EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channels": 0)")), "core:num_channels");
   EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:metadata_only": true)")), "metadata only");
   EXPECT_REFUSAL(open_meta(sigmf_meta("", R"({"core:sample_start": 9}, {"core:sample_start": 1})")),

@@ -83,7 +83,7 @@ TEST(CampaignFile, RefusalsNameTheLineAndTheKey) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "c.toml:1: the campaign is empty"},
       {"\ntitle = x", "c.toml:2: not valid TOML"},
-      {"\n[axis]", "c.toml:2: unknown key 'axis'"},
+      {"\n[axis]", "c.toml:2: unknown key 'axis'; did you mean axes?"},
       {"[settings]\nchanel.model = 'flat'", "c.toml:2: unknown setting 'chanel.model'"},
       {"[settings]\nseed = [1, 2]", "c.toml:2: 'seed' must be one number"},
       {"[axes]\nchannel.geometry_db = [0,\n900]", "c.toml:3: channel.geometry_db cannot be '900'"},

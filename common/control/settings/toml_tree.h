@@ -8,6 +8,9 @@
 
 namespace utralab {
 
+inline constexpr int kMaxTomlDepth = 12;
+inline constexpr int kMaxTomlTableKeys = 1000;
+
 struct TomlNode {
   enum class Shape { value, list, table };
 
@@ -21,8 +24,18 @@ struct TomlNode {
   std::vector<TomlNode> children{};
 };
 
-/// Takes what read_text_file() does. Throws InputError, with the line, for bad syntax, a repeated
-/// key or a date.
+/// Takes what read_text_file() and strict_toml() do. Throws InputError, with the line, for bad
+/// syntax, a repeated key, a date, or a file beyond the limits above.
 TomlNode read_toml_tree(const std::filesystem::path& path);
+
+/// A value or a list, with its dotted key.
+struct TomlLeaf {
+  std::string key;
+  const TomlNode* node;
+};
+
+/// All that are under `table`, in the order written. Throws InputError, naming `path`, if two have
+/// the same key.
+std::vector<TomlLeaf> toml_leaves(const TomlNode& table, const std::filesystem::path& path);
 
 }  // namespace utralab
