@@ -15,6 +15,7 @@ endif()
 
 option(UTRALAB_TESTS "Build the tests" ON)
 option(UTRALAB_WERROR "Treat compiler warnings as errors" OFF)
+option(UTRALAB_FUZZ "Make tests/fuzz into libFuzzer programs; needs clang" OFF)
 set(UTRALAB_SANITIZE "" CACHE STRING "Value of -fsanitize=, such as thread or address,undefined")
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
@@ -29,6 +30,10 @@ endif()
 if(UTRALAB_SANITIZE)
   add_compile_options(-fsanitize=${UTRALAB_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${UTRALAB_SANITIZE})
+endif()
+if(UTRALAB_FUZZ)
+  # tests/fuzz adds the coverage counters, to the libraries that gain from them.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS) # Checks each index into a span or an array.
 endif()
 add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
 

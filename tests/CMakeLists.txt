@@ -18,7 +18,7 @@ function(utralab_tests name)
   gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 endfunction()
 
-foreach(folder IN LISTS UTRALAB_FOLDERS ITEMS system)
+foreach(folder IN LISTS UTRALAB_FOLDERS ITEMS system fuzz)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()
