@@ -37,19 +37,13 @@ if(UTRALAB_FUZZ)
 endif()
 add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
 
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy)
-pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
-pkg_check_modules(uhd REQUIRED IMPORTED_TARGET uhd)
-find_library(LIQUID_LIBRARY liquid REQUIRED)
+include(tools/package/linked_libraries.cmake)
+# These are headers alone. Targets name them within $<BUILD_INTERFACE:>, so that users of the
+# installed libraries do not need them.
 find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(spdlog REQUIRED)
-find_package(tomlplusplus REQUIRED)
 
 # Lists the sources under `folder`, but for main.cpp. A *_simd.cpp file includes itself once for
 # each instruction set, so it cannot join a unity build.
@@ -73,6 +67,7 @@ function(utralab_library name)
   utralab_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
   add_library(utralab_${name} STATIC ${sources})
   add_library(utralab::${name} ALIAS utralab_${name})
+  set_target_properties(utralab_${name} PROPERTIES EXPORT_NAME ${name})
   target_include_directories(utralab_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(utralab_${name} PUBLIC ${ARGN})
 endfunction()
@@ -83,10 +78,9 @@ set(UTRALAB_FOLDERS
     common/control nodeb ue tools/channel tools/simradio tools/linksim tools/report tools/syssim tools/sweep
     tools/scan tools/latency tools/lab tools/cli tools/bench)
 foreach(folder IN LISTS UTRALAB_FOLDERS)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
+add_subdirectory(tools/package)
 
 if(UTRALAB_TESTS)
   enable_testing()

@@ -23,3 +23,7 @@ foreach(folder IN LISTS UTRALAB_FOLDERS ITEMS system fuzz)
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+# Here the example meets the strict warnings and the linter. InstallTest builds it as a user would.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+add_subdirectory(${PROJECT_SOURCE_DIR}/tools/examples/antenna-switch antenna-switch)

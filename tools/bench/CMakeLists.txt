@@ -12,5 +12,5 @@ endif()
 utralab_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
 add_executable(utralab-bench main.cpp ${sources})
 target_link_libraries(utralab-bench PRIVATE utralab::linksim benchmark::benchmark CLI11::CLI11
-                      nlohmann_json::nlohmann_json ${ITPP_LIBRARY} ${FEC_LIBRARY} ${LIQUID_LIBRARY}
+                      nlohmann_json::nlohmann_json ${ITPP_LIBRARY} ${FEC_LIBRARY} utralab::liquid
                       ${VOLK_LIBRARY})

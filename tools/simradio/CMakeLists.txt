@@ -1,7 +1,4 @@
-# PkgConfig::uhd would also link boost_system, which nothing uses and libuhd-dev does not bring.
-find_library(UHD_LIBRARY uhd HINTS ${uhd_LIBRARY_DIRS} REQUIRED)
-utralab_library(simradio utralab::channel ${UHD_LIBRARY} Boost::headers Threads::Threads)
-target_include_directories(utralab_simradio SYSTEM PUBLIC ${uhd_INCLUDE_DIRS})
+utralab_library(simradio utralab::channel utralab::uhd Boost::headers Threads::Threads)
 
 # UHD opens every file in a module folder, and binds lazily.
 add_library(utrasim MODULE main.cpp)

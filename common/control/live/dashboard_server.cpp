@@ -133,7 +133,7 @@ void DashboardServer::answer_readers() {
 // The request's path is only compared with the folder's entries, and never opened.
 HttpResponse DashboardServer::page_file(const HttpRequest& request, const std::string& path) const {
   const std::string wanted = path == "/" ? "/index.html" : path;
-  const std::filesystem::path folder = program_folder().parent_path() / "share/utralab/dashboard";
+  const std::filesystem::path folder = shared_data_folder() / "dashboard";
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     const std::filesystem::path& file = entry.path();
     const std::string type = media_type_of(file);

@@ -7,6 +7,8 @@
 #include <cstdio>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/control/program/plugins.h"
 
 namespace utralab {
 namespace {
@@ -49,6 +51,22 @@ int run_parsed(const CLI::App& app, const Command& command) {
   return command.run(arguments);
 }
 
+/// The subcommands and flags that the words which were not understood may have meant.
+std::vector<std::string_view> likely_words(const CLI::App& app, const Command& command) {
+  std::vector<std::string_view> known;
+  for (const Command& subcommand : command.subcommands) {
+    const CLI::App* chosen = app.get_subcommand(subcommand.name);
+    if (chosen->parsed()) return likely_words(*chosen, subcommand);
+    known.emplace_back(subcommand.name);
+  }
+  for (const Flag& flag : command.flags) {
+    if (flag.name.starts_with('-') && !flag.help.empty()) known.emplace_back(flag.name);
+  }
+  const std::vector<std::string> extras = app.remaining();
+  if (extras.empty()) return {};
+  return near_names(lower_case(extras.front().substr(0, extras.front().find('='))), known);
+}
+
 int parse_and_run(const Command& program, int argc, const char* const* argv) {
   CLI::App app(program.summary, program.name);
   declare(app, program);
@@ -57,8 +75,10 @@ int parse_and_run(const Command& program, int argc, const char* const* argv) {
   } catch (const CLI::Success& help_or_version) {
     return app.exit(help_or_version);
   } catch (const CLI::ParseError& error) {
-    throw InputError(fmt::format("{} (see --help)", error.what()));
+    throw InputError(
+        fmt::format("{}{} See --help", error.what(), suggestion(likely_words(app, program))));
   }
+  load_plugins();
   const int status = run_parsed(app, program);
   if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
   return status;

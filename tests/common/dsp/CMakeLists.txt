@@ -1,1 +1,1 @@
-utralab_tests(dsp utralab::dsp ${LIQUID_LIBRARY})
+utralab_tests(dsp utralab::dsp utralab::liquid)
