@@ -14,7 +14,7 @@
 namespace utralab {
 
 Program::Program(std::vector<std::string> words) {
-  words.front() = UTRALAB_BINARY_DIR "/bin/" + words.front();
+  words.front() = std::filesystem::path(UTRALAB_BINARY_DIR "/bin") / words.front();
   std::vector<char*> argv(words.size() + 1);
   std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
 

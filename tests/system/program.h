@@ -20,7 +20,7 @@ struct Outcome {
 /// The program leads a process group of its own, as it would under a shell.
 class Program {
  public:
-  /// `words` begin with the name of a program in bin/.
+  /// `words` begin with the name of a program in bin/, or with an absolute path.
   explicit Program(std::vector<std::string> words);
   ~Program();
 

@@ -42,6 +42,7 @@ TEST(Usage, BadInputGivesStatusTwoAndNamesTheCause) {
       {{"--seed", "x"}, "seed"},
       {{"--record", "--force"}, "--record needs a value"},
       {{"--fast"}, "--fast"},
+      {{"--secnods=1"}, "did you mean --seconds?"},
   };
   for (Words command : radio_commands()) {
     command.insert(command.end(), {"--json", "--seconds=0.01", "--set=sim.air=" + unique_air()});
