@@ -118,7 +118,8 @@ TEST(Manual, EveryLinkLeadsSomewhereAndTheReadmeListsEveryPage) {
 }
 
 TEST(Manual, EveryPathAndSettingExists) {
-  const std::regex path(R"([` ]((?:common|nodeb|ue|tools|tests|fpga_cfg)/[\w/.-]*\w))");
+  const std::regex path(
+      R"([` ]((?:common|nodeb|ue|tools|tests|fpga_cfg)/[\w/.-]*\w)(?![\w/.-]*[*{]))");
   const std::regex given_key(R"(--set ([a-z][\w.]*)=)");
   const std::set<std::string> keys =
       matches_in(kProject / "docs/settings.md", std::regex(R"(^\| `([\w.]+)`)"));
