@@ -82,6 +82,15 @@ std::optional<ProfileColumns> columns_named_in(const CsvLine& line) {
   return std::nullopt;
 }
 
+/// A spreadsheet's errors, such as #N/A, #VALUE! and ####, are cells and not comments.
+std::size_t comment_start(std::string_view line) {
+  const std::size_t hash = line.find('#');
+  const std::size_t after = line.find_first_not_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ", hash);
+  const bool is_error = after < line.size() && after > hash + 1 &&
+                        std::string_view("/!?,;\t|\"").find(line[after]) != std::string_view::npos;
+  return is_error ? line.size() : std::min(hash, line.size());
+}
+
 /// Without comments, empty rows, and the line in which a spreadsheet names its separator.
 std::vector<CsvLine> filled_lines(const std::string& text, const std::string& name) {
   std::vector<CsvLine> lines;
@@ -92,7 +101,7 @@ std::vector<CsvLine> filled_lines(const std::string& text, const std::string& na
     const std::size_t first = line.find_first_not_of(" \t\"");
     const std::string place = fmt::format("{}:{}", name, number);
     // In a header, a # may be all or part of a column's name.
-    if (!columns_named_in({place, line})) line.resize(std::min(line.find('#'), line.size()));
+    if (!columns_named_in({place, line})) line.resize(comment_start(line));
     const bool is_empty = trimmed(line).find_first_not_of(";\t|, \"") == std::string::npos;
     if (is_empty || lower_case(line.substr(first, 4)) == "sep=") continue;
     lines.push_back({place, line});
@@ -144,6 +153,18 @@ std::optional<char> decimal_mark(const std::vector<WrittenPath>& paths, char sep
   return mark;
 }
 
+/// As in 1 090, which no reader takes for a decimal mark.
+void drop_thousands_space(std::string& number) {
+  for (const std::string_view space : {" ", "\u00A0", "\u202F", "'"}) {
+    const std::size_t at = number.find(space);
+    if (at == std::string::npos) continue;
+    const std::size_t group = at + space.size();
+    if (std::min(number.find_first_not_of("0123456789", group), number.size()) == group + 3) {
+      number.erase(at, space.size());
+    }
+  }
+}
+
 void use_decimal_point(std::string& number, std::optional<char> mark, const std::string& place) {
   if (number.find_first_of(".,") == std::string::npos) return;
   if (!mark) {
@@ -193,6 +214,7 @@ std::vector<WrittenPath> written_paths_in_csv(const std::string& text, const std
     paths.push_back(
         {line.place, cells[columns.delay], cells[columns.power], columns.delay_unit_ns});
   }
+  for (WrittenPath& path : paths) drop_thousands_space(path.delay);
   const std::optional<char> mark = decimal_mark(paths, columns.separator);
   for (WrittenPath& path : paths) {
     use_decimal_point(path.delay, mark, path.place);

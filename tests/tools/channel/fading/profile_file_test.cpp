@@ -37,6 +37,7 @@ TEST(ProfileFile, OtherNumbersTellThousandsFromDecimals) {
     return read_profile_file(folder.write("a.csv", text)).back().delay_ns;
   };
   EXPECT_EQ(last_delay_ns("0;-0,5\n1.090;-3"), 1090);
+  EXPECT_EQ(last_delay_ns("0;0\n1\u00A0090;-3\n#2000;-9"), 1090);
   EXPECT_EQ(last_delay_ns("0;0\n1.090,5;-3"), 1090.5);
   EXPECT_EQ(last_delay_ns("0;-0,5\n1,090;-3"), 1.09);
   EXPECT_EQ(last_delay_ns("0,-0.5\n\"1,090\",-3"), 1090);
@@ -53,6 +54,7 @@ TEST(ProfileFile, RefusalNamesThePlaceAndTheCause) {
       {"a.csv", "0,0\n-5,0", "a.csv:2: delay_ns"},
       {"a.csv", "100001,0", "0 to 100000"},
       {"a.csv", "0,inf", "a.csv:1: power_db"},
+      {"a.csv", "0,0\n#N/A,-3", "a.csv:2: delay_ns is '#N/A'"},
       {"a.csv", "0", "expected 2 cells"},
       {"a.csv", "0,0\n130,5,-3", "part the cells with semicolons"},
       {"a.csv", "0;0\n1.090;-3", "a.csv:2: '1.090' may have a decimal mark or a thousands"},
