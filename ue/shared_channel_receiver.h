@@ -3,7 +3,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "common/feedback/scheme.h"
 #include "common/phy/mac/mac_ehs_receiver.h"

@@ -20,7 +20,6 @@ class RateMatcher {
   /// `e_ini` is from 1 to e_plus.
   RateMatcher(int input_bits, int output_bits, int a, int e_ini);
 
-  int input_bits() const { return input_bits_; }
   int output_bits() const { return output_bits_; }
   int source_of(int output) const {
     return static_cast<int>((start_ + output * slope_) >> kFractionBits);

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
 
 #include "common/base/bits.h"
 #include "common/base/period_log.h"

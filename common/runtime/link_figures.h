@@ -1,7 +1,6 @@
 // Turns a core's running totals into the figures that users see.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 
 #include "common/runtime/core.h"

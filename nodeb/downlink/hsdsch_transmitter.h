@@ -4,7 +4,6 @@
 #include <array>
 #include <optional>
 
-#include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 #include "common/runtime/job_queue.h"
 #include "nodeb/downlink/downlink_grid.h"

@@ -20,7 +20,6 @@ class HsdschMac {
   void reset();
   /// With MIMO, CqiMap::choose() makes the report.
   void take_report(Subframe reported, const CqiReport& report);
-  void take_cqi(Subframe reported, int cqi) { take_report(reported, {cqi}); }
   /// `secondary` counts only if that subframe had two blocks.
   void take_feedback(Subframe sent, HarqFeedback primary,
                      HarqFeedback secondary = HarqFeedback::dtx);

@@ -20,7 +20,6 @@ StudyMac::StudyMac(const StudySetup& setup, std::uint64_t seed, std::uint64_t ue
 
 void StudyMac::reset() {
   for (Process& process : processes_) process.state = State::idle;
-  failed_count_ = 0;
   offset_db_ = 0;
   reports_.reset();
 }
@@ -81,7 +80,6 @@ std::optional<StudyGrant> StudyMac::new_block(Slot tti, int process, const Study
 
 void StudyMac::commit(const StudyGrant& grant) {
   Process& process = processes_[grant.process];
-  if (process.state == State::failed) --failed_count_;
   process = {grant, State::awaiting, process.heard && grant.transmission > 0};
   next_free_ = grant.tti + grant.slots;
 }
@@ -107,7 +105,6 @@ std::optional<StudyMac::Outcome> StudyMac::take_answer(Slot last_slot, HarqFeedb
     process->state = State::idle;
   } else {
     process->state = State::failed;
-    ++failed_count_;
     // A version that the UE missed is sent again.
     if (heard) process->grant.version = (process->grant.version + 1) % setup_->versions();
   }

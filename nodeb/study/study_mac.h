@@ -57,8 +57,6 @@ class StudyMac {
   /// What the format is chosen by: the reports, with the outer loop's offset.
   std::optional<float> quality_db(Slot now);
 
-  /// Whether a block waits to be sent again.
-  bool has_retransmission() const { return failed_count_ > 0; }
   /// What to send in the TTI that starts now. The oldest retransmission that fits the offer comes
   /// first, in its first format. A short queue gets a sturdier MCS, and then fewer codes.
   std::optional<StudyGrant> propose(Slot tti, const StudyOffer& offer = {});
@@ -85,7 +83,6 @@ class StudyMac {
   QualityTracker reports_;
   Random ack_errors_;
   std::vector<Process> processes_;
-  int failed_count_ = 0;
   Slot next_free_{std::numeric_limits<std::int64_t>::min()};
   float offset_db_ = 0;
 };

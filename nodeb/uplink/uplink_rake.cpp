@@ -1,7 +1,5 @@
 #include "nodeb/uplink/uplink_rake.h"
 
-#include <cmath>
-
 #include "common/dsp/kernels.h"
 #include "common/phy/physical/link_timing.h"
 #include "common/phy/physical/scrambling_code.h"

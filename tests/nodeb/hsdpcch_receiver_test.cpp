@@ -48,7 +48,7 @@ UplinkRates hsdpcch_rates(const HsdpcchConfig& config, int period, float es_n0_d
         const int values = cqi->type == CqiType::a ? 256 : 31;
         reports.record(now - cqi->repetition, {random.below(values), cqi->type, random.below(4)});
       }
-      std::array<Bit, kCqiBits> word{};
+      std::array<Bit, hsdpcch::kCqiBits> word{};
       encode_report(config.format, reports.find(now - cqi->repetition).value(), word);
       std::ranges::transform(word, &levels[hsdpcch::kAckBits], bit_level);
     }

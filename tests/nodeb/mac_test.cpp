@@ -111,7 +111,7 @@ TEST(HsdschMac, AFixedFormatKeepsItsPattern) {
   config.hsdsch.fixed_format = "hset1-qpsk";
   LinkStatus status;
   HsdschMac mac(HsdschSetup(config), 15, 0.1F, status);
-  mac.take_cqi({0}, 0);
+  mac.take_report({0}, {.cqi = 0});
   for (Subframe now; now.index < 600; ++now) {
     mac.take_feedback(now - 5, HarqFeedback::ack);
     EXPECT_EQ(mac.schedule(now, {1, 15, 1, {}}).has_value(), now.index % 3 == 0);

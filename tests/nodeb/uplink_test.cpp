@@ -32,7 +32,7 @@ TEST(HsdpcchReceiver, TellsAckFromNackFromSilenceAndReadsTheCqi) {
   for (int subframe = 0; subframe < 90; ++subframe) {
     const auto sent = static_cast<HarqFeedback>(subframe % 3);
     const int cqi = subframe % 31;
-    std::array<Bit, kCqiBits> word{};
+    std::array<Bit, hsdpcch::kCqiBits> word{};
     encode_cqi(cqi, word);
     for (int bit = 0; bit < hsdpcch::kBits; ++bit) {
       float level = sent == HarqFeedback::ack ? -1.0F : sent == HarqFeedback::nack ? 1.0F : 0.0F;

@@ -31,13 +31,13 @@ class CqiCodeChannel {
     const CqiReport report{random_.below(1 + (code_.type == CqiType::a ? kMaxTypeACqi : kMaxCqi)),
                            code_.type,
                            code_.type == CqiType::plain ? 0 : random_.below(kPrecoders)};
-    std::array<Bit, kCqiBits> word{};
+    std::array<Bit, hsdpcch::kCqiBits> word{};
     encode_report(code_.format, report, word);
     // Each axis of complex noise with N0 = 1 serves one bit.
-    const auto amplitude =
-        static_cast<float>(std::sqrt(power_from_db(eb_n0_db) * report_bits(code_.type) / kCqiBits));
-    std::array<float, kCqiBits> soft{};
-    for (int n = 0; n < kCqiBits; n += 2) {
+    const auto amplitude = static_cast<float>(
+        std::sqrt(power_from_db(eb_n0_db) * report_bits(code_.type) / hsdpcch::kCqiBits));
+    std::array<float, hsdpcch::kCqiBits> soft{};
+    for (int n = 0; n < hsdpcch::kCqiBits; n += 2) {
       const Complex noise = random_.complex_normal();
       soft[n] = amplitude * bit_level(word[n]) + noise.real();
       soft[n + 1] = amplitude * bit_level(word[n + 1]) + noise.imag();

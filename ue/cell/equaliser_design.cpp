@@ -4,7 +4,6 @@
 #include <Eigen/Core>
 #include <Eigen/LU>
 
-#include "common/base/air_time.h"
 #include "common/dsp/kernels.h"
 #include "common/dsp/pulse.h"
 

@@ -7,7 +7,6 @@
 
 #include "common/base/period_log.h"
 #include "common/feedback/scheme.h"
-#include "common/phy/physical/code_plan.h"
 #include "common/phy/transport/hsdpcch.h"
 #include "common/runtime/job_queue.h"
 #include "ue/downlink/hsscch_demodulator.h"

@@ -22,8 +22,7 @@ struct HspdschPosition {
         slot(floor_mod(cell_slot.index - kHspdschOffsetSlots, kSlotsPerSubframe)) {}
 };
 
-/// A subframe of all 16 codes as MatchedSymbol values. It is gathered before the HS-SCCH has told
-/// whether it is wanted.
+/// A subframe of all 16 codes as MatchedSymbol values.
 struct HspdschSubframe {
   static constexpr int kHalves = 2 * kSlotsPerSubframe;
   static constexpr int kSymbolsPerHalf = kHalfSlotChips / kGridCodes;

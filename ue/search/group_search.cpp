@@ -1,6 +1,6 @@
 #include "ue/search/group_search.h"
 
-#include <algorithm>
+#include <utility>
 
 #include "common/base/air_time.h"
 #include "common/phy/physical/sync_codes.h"

@@ -15,17 +15,6 @@ namespace {
 // A slot's job is freed with its subframe's answer, up to 11 slots later.
 constexpr int kStudySlotJobs = 20;
 
-/// The cell's receiver tracks only the pilots that the diversity scheme needs.
-void track_four_pilots(CellReceiver& cell, const LinkConfig& config) {
-  CellReceiver wider({.cell = config.cell,
-                      .ports = kMaxAntennas,
-                      .antennas = config.ue.antennas,
-                      .kind = config.ue.receiver,
-                      .carrier_hz = config.downlink_hz,
-                      .chip_rate = config.offline.chip_rate});
-  cell.take_ports_from(wider);
-}
-
 }  // namespace
 
 StudyHsdschReceiver::StudyHsdschReceiver(const SharedChannelReceiverParts& parts)
@@ -39,7 +28,6 @@ StudyHsdschReceiver::StudyHsdschReceiver(const SharedChannelReceiverParts& parts
     hsscchs_.emplace_back(code, scheme_named(parts.config.diversity.scheme).hsscch_precoding(),
                           codes_.hsscch_power);
   }
-  if (setup_.config().streams == kMaxAntennas) track_four_pilots(parts.cell, parts.config);
 }
 
 void StudyHsdschReceiver::start_link() {

@@ -1,7 +1,6 @@
 #include "common/phy/estimation/channel_estimator.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "common/base/air_time.h"

@@ -2,14 +2,11 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 
 namespace utralab {
 
 class DopplerEstimator {
  public:
-  static constexpr int kLongestLag = 128;
-
   /// Averages over about `memory` observations.
   explicit DopplerEstimator(int memory) : memory_(memory) {}
 
@@ -21,7 +18,7 @@ class DopplerEstimator {
   float doppler() const;
 
  private:
-  static constexpr int kLagCount = 8;  // 1, 2, 4 ... kLongestLag
+  static constexpr int kLagCount = 8;  // 1, 2, 4 ... 128 observations
 
   struct Mean {
     float value = 0;

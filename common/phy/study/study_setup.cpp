@@ -95,12 +95,14 @@ StudySetup::StudySetup(const StudyConfig& config, int lead_samples)
   constexpr int kAnswerChips =
       kUplinkOffsetChips + kReceiveMarginChips + kBlockChips +
       (kHsdpcchOffsetSymbols + hsdpcch::kAckBits + dpcch::kPilots) * kSymbolChips;
-  answer_slots_ = head_start_slots() +
-                  (kAnswerChips + lead_samples / kSamplesPerChip + kSlotChips - 1) / kSlotChips;
+  // From the last slot of a TTI, at worst, to the first TTI that can know the answer.
+  const int answer_slots =
+      head_start_slots() +
+      (kAnswerChips + lead_samples / kSamplesPerChip + kSlotChips - 1) / kSlotChips;
   // A TTI that ends with its subframe has its answer two slots sooner.
   const int wait_slots = config.tti_slots % kSlotsPerSubframe == 0 && config.tti_slots > 0
-                             ? answer_slots_ - (kSlotsPerSubframe - 1)
-                             : answer_slots_;
+                             ? answer_slots - (kSlotsPerSubframe - 1)
+                             : answer_slots;
   const int shortest = shortest_slots();
   const int round_trip_slots = shortest - 1 + wait_slots;
   processes_ = config.harq_processes > 0 ? config.harq_processes

@@ -60,7 +60,6 @@ class StudySetup {
   int longest_slots() const;
 
   const McsThresholds& thresholds_db() const { return thresholds_db_; }
-  void set_thresholds_db(const McsThresholds& thresholds_db) { thresholds_db_ = thresholds_db; }
   /// The fastest allowed MCS whose threshold is met, or else the slowest.
   int best_mcs(float quality_db) const;
 
@@ -71,8 +70,6 @@ class StudySetup {
   int process_of(Slot tti) const;
   /// How long before its HS-SCCH a TTI is chosen, so that a long block is coded in time.
   int head_start_slots() const { return longest_slots() / 5; }
-  /// From the last slot of a TTI, at worst, to the first TTI that can know the answer.
-  int answer_slots() const { return answer_slots_; }
 
  private:
   StudyConfig config_;
@@ -81,7 +78,6 @@ class StudySetup {
   std::array<int, kStudyMcsCount + 1> slots_{};
   McsThresholds thresholds_db_{};
   std::vector<int> fastest_first_;
-  int answer_slots_ = 0;
   int processes_ = 0;
 };
 

@@ -1,7 +1,6 @@
 #include "common/phy/study/study_signalling.h"
 
-#include <algorithm>
-
+#include "common/phy/physical/code_plan.h"
 #include "common/phy/physical/link_timing.h"
 
 namespace utralab {

@@ -9,7 +9,8 @@
 #include <optional>
 
 #include "common/fec/block_code.h"
-#include "common/phy/physical/code_plan.h"
+#include "common/phy/link_config.h"
+#include "common/phy/physical/channel_code.h"
 #include "common/phy/study/study_setup.h"
 #include "common/phy/transport/hsscch.h"
 

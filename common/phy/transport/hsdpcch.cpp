@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 #include <cstdint>
-#include <numeric>
 #include <stdexcept>
 
 #include "common/phy/transport/cqi_table.h"
@@ -31,7 +29,7 @@ constexpr std::array<AckWordRow, 8> kAckWordRows{{
 }};
 
 /// A row for each coded bit, with M(i, 0) lowest.
-using CqiBasis = std::array<std::uint16_t, kCqiBits>;
+using CqiBasis = std::array<std::uint16_t, hsdpcch::kCqiBits>;
 
 /// Table 15A.
 constexpr CqiBasis kPlainBasis = {0b10001, 0b10010, 0b10011, 0b10100, 0b10101, 0b10110, 0b10111,
@@ -46,7 +44,7 @@ constexpr CqiBasis kRel7Basis = {0b00000000001, 0b00000000010, 0b00000001000, 0b
 constexpr CqiBasis kRel7TypeBBasis = [] {
   constexpr std::array kColumns{0, 1, 3, 4, 5, 7, 10};
   CqiBasis basis{};
-  for (int i = 0; i < kCqiBits; ++i) {
+  for (int i = 0; i < hsdpcch::kCqiBits; ++i) {
     for (int n = 0; n < std::ssize(kColumns); ++n) {
       basis[i] |= static_cast<std::uint16_t>((kRel7Basis[i] >> kColumns[n] & 1) << n);
     }
@@ -72,9 +70,9 @@ constexpr int cqi_offset(CqiType type) { return type == CqiType::a ? 0 : 1; }
 
 }  // namespace
 
-std::array<Bit, kHarqAckBits> ack_word_bits(HsdpcchFormat format, AckWord word) {
+std::array<Bit, hsdpcch::kAckBits> ack_word_bits(HsdpcchFormat format, AckWord word) {
   const AckWordRow& row = kAckWordRows[static_cast<int>(word)];
-  std::array<Bit, kHarqAckBits> bits{};
+  std::array<Bit, hsdpcch::kAckBits> bits{};
   write_field(bits, format == HsdpcchFormat::rel7 ? row.rel7 : row.proposal);
   return bits;
 }
@@ -95,7 +93,8 @@ AckWord ack_word_of(const HarqAnswer& answer) {
                               kAckWordRows.begin());
 }
 
-void encode_report(HsdpcchFormat format, const CqiReport& report, std::span<Bit, kCqiBits> out) {
+void encode_report(HsdpcchFormat format, const CqiReport& report,
+                   std::span<Bit, hsdpcch::kCqiBits> out) {
   if (report.cqi < 0 || report.cqi > (report.type == CqiType::a ? kMaxTypeACqi : kMaxCqi) ||
       report.pci < 0 || report.pci >= 1 << pci_bits(report.type)) {
     throw std::out_of_range("a CQI is from 0 to 30, or to 255 in type A, and a PCI from 0 to 3");
@@ -103,20 +102,18 @@ void encode_report(HsdpcchFormat format, const CqiReport& report, std::span<Bit,
   const auto value = static_cast<unsigned>(
       (report.cqi + cqi_offset(report.type)) << pci_bits(report.type) | report.pci);
   const CqiBasis& basis = cqi_basis(format, report.type);
-  for (int i = 0; i < kCqiBits; ++i) out[i] = std::popcount(value & basis[i]) & 1;
+  for (int i = 0; i < hsdpcch::kCqiBits; ++i) out[i] = std::popcount(value & basis[i]) & 1;
 }
 
 CqiDecoder::CqiDecoder(HsdpcchFormat format, CqiType type)
     : type_(type), code_(cqi_basis(format, type), report_bits(type)) {}
 
-CqiDecision CqiDecoder::decode(std::span<const float, kCqiBits> soft) const {
+CqiDecision CqiDecoder::decode(std::span<const float, hsdpcch::kCqiBits> soft) const {
   const int precoders = 1 << pci_bits(type_);
   const BlockCode::Decision best =
       code_.decode(soft, cqi_offset(type_) * precoders, code_.value_count() - 1);
-  const float energy = std::inner_product(soft.begin(), soft.end(), soft.begin(), 0.0F);
   return {{best.value / precoders - cqi_offset(type_), type_, best.value % precoders},
-          best.correlation,
-          energy > 0 ? best.correlation / std::sqrt(kCqiBits * energy) : 0};
+          best.correlation};
 }
 
 }  // namespace utralab

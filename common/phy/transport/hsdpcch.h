@@ -11,21 +11,14 @@
 
 namespace utralab {
 
-inline constexpr int kHarqAckBits = 10;
-inline constexpr int kCqiBits = 20;
-
-/// Table 15.
-inline constexpr std::array<Bit, kHarqAckBits> kAckWord = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
-inline constexpr std::array<Bit, kHarqAckBits> kNackWord = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
-
 /// For the primary and the secondary block. One that the UE did not hear of has DTX.
 using HarqAnswer = std::array<HarqFeedback, 2>;
 
 /// What an ACK field can carry. The joint words name the primary block first.
 enum class AckWord { ack, nack, ack_ack, ack_nack, nack_ack, nack_nack, pre, post };
 
-/// Table 15B, or the proposal's Table 2. They differ only in the joint words.
-std::array<Bit, kHarqAckBits> ack_word_bits(HsdpcchFormat format, AckWord word);
+/// Tables 15 and 15B, or the proposal's Table 2. They differ only in the joint words.
+std::array<Bit, hsdpcch::kAckBits> ack_word_bits(HsdpcchFormat format, AckWord word);
 /// The words that answer one or two blocks.
 std::span<const AckWord> ack_words_for(int blocks);
 /// PRE and POST answer nothing.
@@ -53,17 +46,15 @@ constexpr int report_bits(CqiType type) {
 }
 
 /// Throws std::out_of_range for a field beyond its type's range. It does not allocate.
-void encode_report(HsdpcchFormat format, const CqiReport& report, std::span<Bit, kCqiBits> out);
-inline void encode_cqi(int cqi, std::span<Bit, kCqiBits> out) {
+void encode_report(HsdpcchFormat format, const CqiReport& report,
+                   std::span<Bit, hsdpcch::kCqiBits> out);
+inline void encode_cqi(int cqi, std::span<Bit, hsdpcch::kCqiBits> out) {
   encode_report(HsdpcchFormat::rel7, {cqi}, out);
 }
 
 struct CqiDecision : CqiReport {
   /// The sum of soft[i] * bit_level(bit i of the code word), in the units of the soft values.
   float correlation = 0;
-  /// The same over sqrt(20 * energy): 1 without noise, and about 0.45 for a plain CQI on noise
-  /// alone.
-  float normalised_correlation = 0;
 };
 
 class CqiDecoder {
@@ -71,7 +62,7 @@ class CqiDecoder {
   explicit CqiDecoder(HsdpcchFormat format = HsdpcchFormat::rel7, CqiType type = CqiType::plain);
 
   /// The most likely of the type's reports. Soft values are positive for a 0.
-  CqiDecision decode(std::span<const float, kCqiBits> soft) const;
+  CqiDecision decode(std::span<const float, hsdpcch::kCqiBits> soft) const;
 
  private:
   CqiType type_;

@@ -28,7 +28,9 @@ inline constexpr int kMaxSymbolsPerCode = 5760;
 enum class Redundancy { standard, chase, partial, full };
 
 constexpr int redundancy_versions(Redundancy rule) {
-  return rule == Redundancy::standard ? kRedundancyVersions : static_cast<int>(rule);
+  if (rule == Redundancy::standard) return kRedundancyVersions;
+  if (rule == Redundancy::chase) return 1;
+  return rule == Redundancy::partial ? 2 : 3;
 }
 
 struct HsdschFormat {

@@ -64,7 +64,7 @@ TEST(StudyMac, CyclesTheVersionsRepeatsAMissedOneAndGivesUp) {
     EXPECT_EQ(outcome->dropped, slot == 4);
   }
   EXPECT_THAT(versions, ElementsAre(0, 0, 1, 2, 0));
-  EXPECT_FALSE(bench.mac.has_retransmission());
+  EXPECT_EQ(bench.send(5)->transmission, 0);
 }
 
 TEST(StudyMac, TakesTheFastestMcsThatTheQualityAllows) {

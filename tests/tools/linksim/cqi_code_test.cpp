@@ -30,10 +30,10 @@ TEST(CqiCodes, ErrorRatesLieJustUnderTheUnionBound) {
     const int precoders = code.type == CqiType::a ? 4 : 1;
     double bound = 0;
     for (int value = 0; value < (code.type == CqiType::a ? 1024 : 31); ++value) {
-      std::array<Bit, kCqiBits> word{};
+      std::array<Bit, hsdpcch::kCqiBits> word{};
       encode_report(code.format, {value / precoders, code.type, value % precoders}, word);
       const int weight = std::accumulate(word.begin(), word.end(), 0);
-      const double es_n0 = power_from_db(kEbN0Db) * report_bits(code.type) / kCqiBits;
+      const double es_n0 = power_from_db(kEbN0Db) * report_bits(code.type) / hsdpcch::kCqiBits;
       bound += weight > 0 ? std::erfc(std::sqrt(weight * es_n0)) / 2 : 0;
     }
     const Ratio errors = measure_cqi_code(settings, 0, 40).at("bler");

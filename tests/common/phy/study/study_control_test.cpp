@@ -30,12 +30,12 @@ TEST(StudySignalling, AMessageThatTheLinkNeverSendsIsRefused) {
 
 TEST(StudySignalling, TheJointAnswersHaveDistance4AndHoldTheStandardAck) {
   const BlockCode code = joint_answer_code();
-  std::array<Bit, kHarqAckBits> word{};
+  std::array<Bit, hsdpcch::kAckBits> word{};
   for (int value = 1; value < code.value_count(); ++value) {
     code.encode(value, word);
     EXPECT_GE(std::reduce(word.begin(), word.end(), 0), 4);
   }
-  EXPECT_EQ(word, kAckWord);
+  EXPECT_EQ(word, ack_word_bits(HsdpcchFormat::rel7, AckWord::ack));
 }
 
 TEST(QualityReporter, AddsAnErrorOfTheStatedDeviation) {

@@ -13,18 +13,13 @@
 namespace utralab {
 namespace {
 
-TEST(Hsdpcch, WordsMatchThePublishedTables) {
+TEST(Hsdpcch, CqiWordsMatchTable15A) {
   REQUIRE_REFERENCE_DATA();
-  const std::vector<TableRow> words = reference_table("harq_ack_codewords");
-  for (int i = 0; i < kHarqAckBits; ++i) {
-    EXPECT_EQ(kAckWord[i], words[0].integer(fmt::format("w{}", i)));
-    EXPECT_EQ(kNackWord[i], words[1].integer(fmt::format("w{}", i)));
-  }
   const std::vector<TableRow> basis = reference_table("cqi_basis_20_5");
-  std::array<Bit, kCqiBits> word{};
+  std::array<Bit, hsdpcch::kCqiBits> word{};
   for (int cqi = 0; cqi <= kMaxCqi; ++cqi) {
     encode_cqi(cqi, word);
-    for (int i = 0; i < kCqiBits; ++i) {
+    for (int i = 0; i < hsdpcch::kCqiBits; ++i) {
       int sum = 0;
       for (int n = 0; n < 5; ++n) {
         sum += ((cqi + 1) >> n & 1) * basis[i].integer(fmt::format("m{}", n));
@@ -38,21 +33,19 @@ TEST(Hsdpcch, WordsMatchThePublishedTables) {
 TEST(Hsdpcch, CqiSurvivesThreeWrongBits) {
   const CqiDecoder decoder;
   for (int cqi = 0; cqi <= kMaxCqi; ++cqi) {
-    std::array<Bit, kCqiBits> word{};
+    std::array<Bit, hsdpcch::kCqiBits> word{};
     encode_cqi(cqi, word);
-    std::array<float, kCqiBits> soft{};
-    for (int i = 0; i < kCqiBits; ++i) soft[i] = 2 * bit_level(word[i]);
-    for (int n = 0; n < 3; ++n) soft[(cqi + 7 * n) % kCqiBits] *= -1;
+    std::array<float, hsdpcch::kCqiBits> soft{};
+    for (int i = 0; i < hsdpcch::kCqiBits; ++i) soft[i] = 2 * bit_level(word[i]);
+    for (int n = 0; n < 3; ++n) soft[(cqi + 7 * n) % hsdpcch::kCqiBits] *= -1;
     const CqiDecision decision = decoder.decode(soft);
     EXPECT_EQ(decision.cqi, cqi);
     EXPECT_FLOAT_EQ(decision.correlation, 28);
-    EXPECT_FLOAT_EQ(decision.normalised_correlation, 0.7F);
   }
 }
 
 TEST(Hsdpcch, NeverDecodesTheUnusedWord) {
-  std::array<float, kCqiBits> soft{};
-  EXPECT_EQ(CqiDecoder().decode(soft).normalised_correlation, 0);
+  std::array<float, hsdpcch::kCqiBits> soft{};
   soft.fill(1);
   EXPECT_GE(CqiDecoder().decode(soft).cqi, 0);
 }
@@ -69,21 +62,21 @@ TEST(MimoHsdpcch, AckWordsMatchTable15B) {
                          : row.integer("post") == 1 ? AckWord::post
                                                     : ack_word_of(answer);
     EXPECT_EQ(answer_in(word), answer);
-    for (int i = 0; i < kHarqAckBits; ++i) {
+    for (int i = 0; i < hsdpcch::kAckBits; ++i) {
       EXPECT_EQ(ack_word_bits(HsdpcchFormat::rel7, word)[i], row.integer(fmt::format("w{}", i)));
     }
   }
 }
 
 TEST(MimoHsdpcch, AckWordsMatchTheProposalsTable2) {
-  using Word = std::array<Bit, kHarqAckBits>;
+  using Word = std::array<Bit, hsdpcch::kAckBits>;
   const auto bits = [](AckWord word) { return ack_word_bits(HsdpcchFormat::proposal, word); };
-  EXPECT_EQ(bits(AckWord::ack), kAckWord);
-  EXPECT_EQ(bits(AckWord::nack), kNackWord);
+  EXPECT_EQ(bits(AckWord::ack), (Word{1, 1, 1, 1, 1, 1, 1, 1, 1, 1}));
+  EXPECT_EQ(bits(AckWord::nack), Word{});
   EXPECT_EQ(bits(AckWord::ack_ack), (Word{1, 1, 1, 0, 0, 0, 1, 1, 1, 1}));
   EXPECT_EQ(bits(AckWord::ack_nack), (Word{1, 0, 1, 1, 1, 1, 1, 1, 0, 0}));
   EXPECT_EQ(bits(AckWord::nack_ack), (Word{1, 1, 0, 1, 1, 1, 0, 0, 1, 1}));
-  EXPECT_EQ(bits(AckWord::nack_nack), kNackWord);
+  EXPECT_EQ(bits(AckWord::nack_nack), Word{});
   EXPECT_EQ(bits(AckWord::pre), (Word{0, 0, 1, 0, 0, 1, 0, 0, 1, 0}));
   EXPECT_EQ(bits(AckWord::post), (Word{0, 1, 0, 0, 1, 0, 0, 1, 0, 0}));
 }
@@ -115,20 +108,20 @@ std::vector<CqiReport> all_reports(CqiType type) {
 
 TEST(MimoHsdpcch, ReportsMatchThePublishedBases) {
   REQUIRE_REFERENCE_DATA();
-  std::array<Bit, kCqiBits> word{};
+  std::array<Bit, hsdpcch::kCqiBits> word{};
   for (const PublishedCode& code : published_codes()) {
     std::vector<std::vector<int>> basis;
     for (const TableRow& row : reference_table(code.table)) {
       basis.emplace_back();
       for (const int n : code.columns) basis.back().push_back(row.integer(fmt::format("m{}", n)));
     }
-    int least_weight = kCqiBits;
+    int least_weight = hsdpcch::kCqiBits;
     for (const CqiReport& report : all_reports(code.type)) {
       std::vector<int> a{report.pci & 1, report.pci >> 1};
       const int cqi_bits = code.type == CqiType::a ? report.cqi : report.cqi + 1;
       for (int n = 0; a.size() < code.columns.size(); ++n) a.push_back(cqi_bits >> n & 1);
       encode_report(code.format, report, word);
-      for (int i = 0; i < kCqiBits; ++i) {
+      for (int i = 0; i < hsdpcch::kCqiBits; ++i) {
         ASSERT_EQ(word[i], std::inner_product(a.begin(), a.end(), basis[i].begin(), 0) % 2);
       }
       const int weight = std::accumulate(word.begin(), word.end(), 0);
@@ -147,13 +140,14 @@ TEST(MimoHsdpcch, TheDecoderFindsTheNearestReport) {
     const CqiDecoder decoder(code.format, code.type);
     const std::vector<CqiReport> reports = all_reports(code.type);
     for (int trial = 0; trial < 30; ++trial) {
-      std::array<float, kCqiBits> soft{};
+      std::array<float, hsdpcch::kCqiBits> soft{};
       for (float& value : soft) value = static_cast<float>(random.normal());
       const auto distance = [&](const CqiReport& report) {
-        std::array<Bit, kCqiBits> word{};
+        std::array<Bit, hsdpcch::kCqiBits> word{};
         encode_report(code.format, report, word);
         double sum = 0;
-        for (int i = 0; i < kCqiBits; ++i) sum += std::pow(soft[i] - bit_level(word[i]), 2);
+        for (int i = 0; i < hsdpcch::kCqiBits; ++i)
+          sum += std::pow(soft[i] - bit_level(word[i]), 2);
         return sum;
       };
       EXPECT_EQ(CqiReport(decoder.decode(soft)), std::ranges::min(reports, {}, distance));
