@@ -115,8 +115,7 @@ Bit DedicatedLink::dpcch_bit(Symbol symbol) {
 
 Bit DedicatedLink::power_command_bit(Slot slot) {
   if (hsdsch_ != nullptr) return hsdsch_->spare_power_command(slot) ? 1 : 0;
-  // Where the DPCH's power is fixed, the commands go up and down in turn.
-  if (!downlink_power_.is_on()) return slot.index % 2 != 0 ? 1 : 0;
+  if (!downlink_power_.is_on()) return idle_power_command(slot) ? 1 : 0;
   const float channel_power =
       verifier_.scheme().precoding(expected_steering(slot)).gain(cell_.newest_gram());
   return downlink_power_.should_raise(slot, channel_power * cell_.gain_per_channel_power()) ? 1 : 0;

@@ -7,6 +7,7 @@
 #include "common/feedback/scheme.h"
 #include "common/phy/mac/mac_ehs_receiver.h"
 #include "common/phy/physical/code_plan.h"
+#include "common/phy/physical/dedicated_channels.h"
 #include "common/runtime/coding_worker.h"
 #include "common/runtime/core_snapshot.h"
 #include "ue/cell/cell_receiver.h"
@@ -52,9 +53,8 @@ class SharedChannelReceiver {
   virtual float hsdpcch_level(Symbol symbol) = 0;
   /// For the FBI field, where the scheme leaves it free.
   virtual Bit spare_fbi_bit(Slot /*uplink_slot*/) { return 0; }
-  /// The TPC command for a DPCH whose power is fixed. Unless a variant has a use for them, they go
-  /// up and down in turn.
-  virtual bool spare_power_command(Slot uplink_slot) { return uplink_slot.index % 2 != 0; }
+  /// The TPC command for a DPCH whose power is fixed. A variant may have a use for it.
+  virtual bool spare_power_command(Slot uplink_slot) { return idle_power_command(uplink_slot); }
 
   /// From the next slot on. Live changes are refused for a variant that does not follow them.
   virtual void change_scheme(const Scheme& /*scheme*/) {}

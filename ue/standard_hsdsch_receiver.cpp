@@ -1,8 +1,7 @@
 #include "ue/standard_hsdsch_receiver.h"
 
-#include <algorithm>
-#include <limits>
-#include <utility>
+#include <array>
+#include <optional>
 
 namespace utralab {
 
@@ -14,11 +13,7 @@ void StandardHsdschReceiver::start_link() {
   meter_.reset();
   answers_.clear();
   reports_.clear();
-  hsdpcch_levels_ = {};
-}
-
-void StandardHsdschReceiver::drain() {
-  hsdsch_.collect_results(Subframe{std::numeric_limits<std::int64_t>::max()});
+  hsdpcch_.reset();
 }
 
 void StandardHsdschReceiver::measure(const EqualisedSlot& slot, const BeamState& beam) {
@@ -35,49 +30,41 @@ void StandardHsdschReceiver::measure(const EqualisedSlot& slot, const BeamState&
 }
 
 float StandardHsdschReceiver::hsdpcch_level(Symbol symbol) {
-  const HsdpcchPosition position = hsdpcch_position(symbol);
-  // A field whose start the radio lost stays silent.
-  if (std::exchange(hsdpcch_subframe_, position.subframe) != position.subframe)
-    hsdpcch_levels_ = {};
-  if (position.bit == 0) fill_ack_field(position.subframe);
-  if (position.bit == hsdpcch::kAckBits) fill_cqi_field(position.subframe);
-  return hsdpcch_levels_[position.bit];
+  return hsdpcch_.level(
+      symbol, [this](Subframe subframe) { return answer_field(subframe); },
+      [this](Subframe subframe) { return report_field(subframe); });
 }
 
-void StandardHsdschReceiver::fill_ack_field(Subframe subframe) {
+HsdpcchWriter::AnswerField StandardHsdschReceiver::answer_field(Subframe subframe) {
   const HarqAnswer answer = hsdsch_.answer(subframe);
   parts_.trace.mark(TraceStage::answer_sent, subframe.index, static_cast<int>(answer[0]));
   if (answer[0] != HarqFeedback::dtx) answers_.record(subframe, ack_word_of(answer));
 
   const std::optional<AckOccasion> occasion =
       ack_occasion(setup_.hsdpcch, setup_.category.min_inter_tti, hsdsch_.messages(), subframe);
-  if (!occasion) return;
+  if (!occasion) return std::nullopt;
   std::optional<AckWord> word = answers_.find(subframe - occasion->repetition);
   if (occasion->kind == AckOccasion::Kind::pre) word = AckWord::pre;
   if (occasion->kind == AckOccasion::Kind::post) word = AckWord::post;
-  if (!word) return;
-  std::ranges::transform(ack_word_bits(setup_.hsdpcch.format, *word), hsdpcch_levels_.begin(),
-                         bit_level);
+  if (!word) return std::nullopt;
+  return ack_word_bits(setup_.hsdpcch.format, *word);
 }
 
-void StandardHsdschReceiver::fill_cqi_field(Subframe subframe) {
+HsdpcchWriter::ReportField StandardHsdschReceiver::report_field(Subframe subframe) {
   const std::optional<CqiOccasion> occasion = cqi_occasion(setup_.hsdpcch, setup_.mimo, subframe);
   const CqiReport newest =
       meter_.report(occasion ? occasion->type : CqiType::a, hsdsch_.load_limit());
-  if (!occasion) return;
+  if (!occasion) return std::nullopt;
   if (occasion->repetition == 0) {
     reports_.record(subframe, newest);
     parts_.trace.mark(TraceStage::cqi_sent, subframe.index, newest.cqi);
-    if (parts_.status.state == LinkState::up) {
-      parts_.status.cqi_sum += newest.cqi;
-      ++parts_.status.cqi_reports;
-    }
+    if (parts_.status.state == LinkState::up) parts_.status.count_cqi(newest.cqi);
   }
-  if (const std::optional<CqiReport> report = reports_.find(subframe - occasion->repetition)) {
-    std::array<Bit, hsdpcch::kCqiBits> word{};
-    encode_report(setup_.hsdpcch.format, *report, word);
-    std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
-  }
+  const std::optional<CqiReport> report = reports_.find(subframe - occasion->repetition);
+  if (!report) return std::nullopt;
+  std::array<Bit, hsdpcch::kCqiBits> word{};
+  encode_report(setup_.hsdpcch.format, *report, word);
+  return word;
 }
 
 }  // namespace utralab

@@ -1,13 +1,11 @@
 // The HS-DSCH of TS 25.212 at the UE: it joins the receiver, the CQI and the HS-DPCCH.
 #pragma once
 
-#include <array>
-#include <optional>
-
 #include "common/phy/transport/hsdpcch_schedule.h"
 #include "ue/downlink/hsdsch_receiver.h"
 #include "ue/mac/cqi_meter.h"
 #include "ue/shared_channel_receiver.h"
+#include "ue/uplink/hsdpcch_writer.h"
 
 namespace utralab {
 
@@ -16,7 +14,7 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   explicit StandardHsdschReceiver(const SharedChannelReceiverParts& parts);
 
   void start_link() override;
-  void drain() override;
+  void drain() override { hsdsch_.drain(); }
   void take(const EqualisedSlot& slot, const Precoding& applied) override {
     hsdsch_.take(slot, applied, branches_);
   }
@@ -26,8 +24,8 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   void describe(DownlinkSnapshot& snapshot) const override { hsdsch_.describe(snapshot); }
 
  private:
-  void fill_ack_field(Subframe subframe);
-  void fill_cqi_field(Subframe subframe);
+  HsdpcchWriter::AnswerField answer_field(Subframe subframe);
+  HsdpcchWriter::ReportField report_field(Subframe subframe);
 
   SharedChannelReceiverParts parts_;
   HsdschSetup setup_;
@@ -37,8 +35,7 @@ class StandardHsdschReceiver final : public SharedChannelReceiver {
   /// What was sent first in a subframe, for its repetitions.
   PeriodLog<Subframe, AckWord, kMostHsdpcchRepetitions> answers_;
   PeriodLog<Subframe, CqiReport, kMostHsdpcchRepetitions> reports_;
-  Subframe hsdpcch_subframe_;
-  std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
+  HsdpcchWriter hsdpcch_;
 };
 
 }  // namespace utralab

@@ -22,8 +22,7 @@ double feedback_horizon_chips(const LinkConfig& config) {
                             ? kBlockChips
                             : 3 * kBlockChips / 2 + config.tx_lead_samples / kSamplesPerChip;
   const int bit_chip = kUplinkOffsetChips + dpcch::kFbiBit * kSymbolChips;
-  const int applied_chip =
-      config.diversity.delay_slots * kSlotChips + dpch::kFirstPilot * dpch::kSpreadingFactor;
+  const int applied_chip = config.diversity.delay_slots * kSlotChips + dpch::kFirstPilotChip;
   return age_chips + applied_chip - bit_chip + word_slots * kSlotChips / 2;
 }
 

@@ -7,7 +7,7 @@
 #include "common/phy/estimation/sync_monitor.h"
 #include "common/phy/link_config.h"
 #include "common/runtime/core.h"
-#include "ue/active_set.h"
+#include "ue/cell/active_set.h"
 #include "ue/dedicated_link.h"
 #include "ue/downlink/bch_receiver.h"
 #include "ue/search/cell_acquisition.h"

@@ -11,6 +11,10 @@ namespace utralab {
 /// Unless a kernel says "any size", its output size is a multiple of this.
 inline constexpr int kVectorFloats = 16;
 
+constexpr int padded_to_vectors(int floats) {
+  return (floats + kVectorFloats - 1) / kVectorFloats * kVectorFloats;
+}
+
 /// Two real FIR filters on the same inputs: first[i] = sum over s, k of inputs[s][i + k] *
 /// taps[s][k][0], and `second` likewise with taps[s][k][1]. `size` is a multiple of 64.
 void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "common/runtime/core.h"
+#include "common/runtime/link_status.h"
 
 namespace utralab {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "common/runtime/core.h"
+#include "common/runtime/link_status.h"
 
 namespace utralab {
 

@@ -19,8 +19,7 @@ HsdschTransmitter::HsdschTransmitter(const SharedChannelParts& parts)
       power_(parts.config.cell.power),
       dpch_(parts.dpch),
       coder_(setup_, parts.payload),
-      jobs_(parts.worker, kEncodingJobs, [this](EncodingJob& job) { run_job(job); }),
-      hsscch_channel_(codes_.hsscch[0]) {}
+      jobs_(parts.worker, kEncodingJobs, [this](EncodingJob& job) { run_job(job); }) {}
 
 void HsdschTransmitter::run_job(EncodingJob& job) {
   trace_.mark(TraceStage::job_started, job.subframe.index);
@@ -36,13 +35,8 @@ void HsdschTransmitter::send(Subframe subframe, const Grant& grant) {
   trace_.mark(TraceStage::job_submitted, subframe.index);
   jobs_.submit();
 
-  std::array<Bit, kHsscchBits> bits{};
-  encode_hsscch(grant.message(), setup_.address(grant.hsscch), bits);
-  for (std::size_t n = 0; n < hsscch_symbols_.size(); ++n) {
-    hsscch_symbols_[n] = qpsk_symbol(bits[2 * n], bits[2 * n + 1]);
-  }
-  hsscch_channel_ = GridChannel(codes_.hsscch[grant.hsscch]);
-  hsscch_subframe_ = subframe;
+  hsscch_.emplace(Slot::containing(subframe.first_chip()), codes_.hsscch[grant.hsscch],
+                  grant.message(), setup_.address(grant.hsscch));
 }
 
 void HsdschTransmitter::add(DownlinkGrid& grid) {
@@ -56,7 +50,7 @@ void HsdschTransmitter::add(DownlinkGrid& grid) {
   if (on_air_ != nullptr && on_air_->subframe == subframe) {
     add_hspdsch(grid, static_cast<int>(chip - subframe.first_chip()));
   }
-  if (hsscch_subframe_ == Subframe::containing(grid.block.first_chip())) add_hsscch(grid);
+  if (hsscch_) hsscch_->add(grid, power_.hsscch, dpch_.scheme().hsscch_precoding());
 }
 
 void HsdschTransmitter::start_hspdsch(Subframe subframe) {
@@ -65,7 +59,7 @@ void HsdschTransmitter::start_hspdsch(Subframe subframe) {
          jobs_.oldest_is_done()) {
     jobs_.release();
   }
-  if (hsscch_subframe_ != subframe) return;
+  if (!hsscch_ || hsscch_->first_slot() != Slot::containing(subframe.first_chip())) return;
   if (jobs_.oldest()->subframe == subframe && jobs_.oldest_is_done()) {
     on_air_ = jobs_.oldest();
   } else {
@@ -93,14 +87,6 @@ void HsdschTransmitter::add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) co
   if (format.first_code + format.codes == codes_.first_hs_code + codes_.hs_codes) {
     grid.last_hs_code_used = true;
   }
-}
-
-void HsdschTransmitter::add_hsscch(DownlinkGrid& grid) const {
-  const int spreading_factor = hsscch_channel_.spreading_factor();
-  const int first = floor_mod(grid.block.first_chip(), kSubframeChips) / spreading_factor;
-  grid.add(hsscch_channel_,
-           std::span(hsscch_symbols_).subspan(first, kBlockChips / spreading_factor), power_.hsscch,
-           dpch_.scheme().hsscch_precoding());
 }
 
 }  // namespace utralab

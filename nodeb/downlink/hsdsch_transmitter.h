@@ -1,13 +1,13 @@
 // A UE's HS-SCCH and HS-PDSCH. A block is coded while its HS-SCCH's first two slots are sent.
 #pragma once
 
-#include <array>
 #include <optional>
 
 #include "common/phy/physical/code_plan.h"
 #include "common/runtime/job_queue.h"
 #include "nodeb/downlink/downlink_grid.h"
 #include "nodeb/downlink/hsdsch_coder.h"
+#include "nodeb/downlink/hsscch_burst.h"
 #include "nodeb/shared_channel.h"
 
 namespace utralab {
@@ -29,7 +29,6 @@ class HsdschTransmitter {
   void run_job(EncodingJob& job);
   void start_hspdsch(Subframe subframe);
   void add_hspdsch(DownlinkGrid& grid, int chip_in_subframe) const;
-  void add_hsscch(DownlinkGrid& grid) const;
 
   const TracePort& trace_;
   LinkStatus& status_;
@@ -40,10 +39,7 @@ class HsdschTransmitter {
   HsdschCoder coder_;
   JobQueue<EncodingJob> jobs_;
 
-  std::optional<Subframe> hsscch_subframe_;
-  GridChannel hsscch_channel_;
-  std::array<Complex, kHsscchBits / 2> hsscch_symbols_;
-
+  std::optional<HsscchBurst> hsscch_;  ///< The latest.
   const EncodingJob* on_air_ = nullptr;
   Precoding precoding_;
   BeamsOfTwo branches_ = kRelease99Branches;

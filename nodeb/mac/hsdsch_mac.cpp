@@ -29,8 +29,7 @@ void HsdschMac::reset() {
 void HsdschMac::take_report(Subframe reported, const CqiReport& report) {
   last_cqi_ = reported;
   adaptation_.take_report(report);
-  status_.cqi_sum += report.cqi;
-  ++status_.cqi_reports;
+  status_.count_cqi(report.cqi);
 }
 
 void HsdschMac::take_feedback(Subframe sent, HarqFeedback primary, HarqFeedback secondary) {
@@ -51,8 +50,7 @@ void HsdschMac::count(Subframe sent, const HarqEntity::Outcome& outcome, HarqFee
     if (!acknowledged || !emptied_queue_.find(sent).value_or(false)) {
       adaptation_.take_first_transmission(acknowledged, outcome.blocks);
     }
-    ++status_.first_transmissions;
-    status_.first_transmission_errors += acknowledged ? 0 : 1;
+    status_.count_first_transmission(acknowledged);
   }
 }
 
@@ -106,12 +104,9 @@ std::optional<Grant> HsdschMac::schedule(Subframe now, const Allocation& allocat
   grant->power_share = allocation.power_share;
   last_grant_ = now;
   emptied_queue_.record(now, !due && plan->bits() >= waiting_bits);
-  status_.bits_per_symbol = bits_per_symbol(grant->format.modulation);
-  status_.codes = grant->format.codes;
+  status_.count_tti(bits_per_symbol(grant->format.modulation), grant->format.codes,
+                    grant->blocks());
   status_.block_bits = grant->format.block_bits;
-  status_.streams = grant->blocks();
-  ++status_.ttis;
-  status_.multi_stream_ttis += grant->secondary ? 1 : 0;
   return grant;
 }
 

@@ -4,10 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "common/phy/physical/dedicated_channels.h"
 #include "common/phy/study/study_signalling.h"
-#include "common/phy/transport/hsdpcch.h"
-#include "nodeb/uplink/combined_bit.h"
+#include "nodeb/uplink/hsdpcch_history.h"
 
 namespace utralab {
 
@@ -19,7 +17,7 @@ class StudyHsdpcchReceiver {
   struct Decision {
     Subframe subframe;
     std::optional<Answers> answers{};
-    std::optional<int> cqi{};  ///< Only where it stands out of the noise.
+    std::optional<CqiReport> report{};  ///< Only where it stands out of the noise.
   };
 
   explicit StudyHsdpcchReceiver(const StudySetup& setup) : joint_(needs_joint_answers(setup)) {}
@@ -27,16 +25,12 @@ class StudyHsdpcchReceiver {
   Decision take(Symbol symbol, CombinedBit bit);
 
  private:
-  Answers decide_answers() const;
-  std::optional<int> decide_cqi() const;
+  Answers decide_answers(const HeardAnswer& field) const;
 
   bool joint_;
   BlockCode answer_code_ = joint_answer_code();
   CqiDecoder cqi_decoder_;
-  Subframe subframe_{-1};
-  std::array<float, hsdpcch::kBits> soft_{};
-  float answer_es_n0_ = 0;  ///< Summed over the field.
-  float cqi_es_n0_ = 0;
+  HsdpcchHistory history_;
 };
 
 }  // namespace utralab

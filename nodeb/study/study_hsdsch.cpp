@@ -23,11 +23,10 @@ void StudyHsdsch::reset() {
 void StudyHsdsch::take_hsdpcch_bit(Symbol symbol, CombinedBit bit) {
   const StudyHsdpcchReceiver::Decision decision = hsdpcch_.take(symbol, bit);
   if (decision.answers) take_answers(decision.subframe, *decision.answers);
-  if (!decision.cqi) return;
+  if (!decision.report) return;
   mac_.reports().take_report(command_slot_of_report(decision.subframe),
-                             Slot::containing(symbol.first_chip()), *decision.cqi);
-  parts_.status.cqi_sum += *decision.cqi;
-  ++parts_.status.cqi_reports;
+                             Slot::containing(symbol.first_chip()), decision.report->cqi);
+  parts_.status.count_cqi(decision.report->cqi);
 }
 
 void StudyHsdsch::take_answers(Subframe subframe, const StudyHsdpcchReceiver::Answers& answers) {
@@ -51,10 +50,7 @@ void StudyHsdsch::take_answer(Slot last_slot, HarqFeedback feedback) {
   status.note_link_up();
   ++(outcome->acknowledged ? status.acks : status.nacks);
   if (outcome->acknowledged) status.delivered_bits += outcome->grant.block_bits;
-  if (outcome->first_heard) {
-    ++status.first_transmissions;
-    status.first_transmission_errors += outcome->acknowledged ? 0 : 1;
-  }
+  if (outcome->first_heard) status.count_first_transmission(outcome->acknowledged);
 }
 
 void StudyHsdsch::take_fbi_bit(Slot slot, CombinedBit bit) {

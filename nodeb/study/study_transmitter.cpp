@@ -33,13 +33,14 @@ void StudyTransmitter::send(const StudyGrant& grant) {
   const StudyMessage message{grant.mcs, grant.codes,
                              setup_.config().harq_tied_to_frame ? 0 : grant.process, grant.version,
                              grant.sequence};
-  std::array<Bit, kHsscchBits> bits{};
-  encode_hsscch(as_hsscch_message(message), {parts_.config.ue.h_rnti}, bits);
-  Announcement& next = announcement(grant.tti);
-  next.tti = grant.tti;
-  for (std::size_t n = 0; n < next.symbols.size(); ++n) {
-    next.symbols[n] = qpsk_symbol(bits[2 * n], bits[2 * n + 1]);
-  }
+  announcements_[floor_mod(grant.tti.index, kKeptAnnouncements)].emplace(
+      grant.tti, codes_.hsscch[floor_mod(grant.tti.index, kSlotsPerSubframe)],
+      as_hsscch_message(message), HsscchAddress{parts_.config.ue.h_rnti});
+}
+
+const HsscchBurst* StudyTransmitter::announcement(Slot tti) const {
+  const std::optional<HsscchBurst>& kept = announcements_[floor_mod(tti.index, kKeptAnnouncements)];
+  return kept && kept->first_slot() == tti ? &*kept : nullptr;
 }
 
 void StudyTransmitter::add(DownlinkGrid& grid, const StreamAmplitudes& amplitudes) {
@@ -48,7 +49,11 @@ void StudyTransmitter::add(DownlinkGrid& grid, const StreamAmplitudes& amplitude
   if (on_air_ != nullptr && grid.slot() - kHspdschOffsetSlots <= on_air_->grant.last_slot()) {
     add_hspdsch(grid);
   }
-  add_hsscchs(grid);
+  for (Slot tti = grid.slot() - (kSlotsPerSubframe - 1); tti <= grid.slot(); ++tti) {
+    if (const HsscchBurst* burst = announcement(tti)) {
+      burst->add(grid, codes_.hsscch_power, hsscch_precoding_);
+    }
+  }
 }
 
 void StudyTransmitter::start_slot(Slot slot, const StreamAmplitudes& amplitudes) {
@@ -63,8 +68,7 @@ void StudyTransmitter::start_slot(Slot slot, const StreamAmplitudes& amplitudes)
     }
   }
   // The HS-PDSCH stays silent until its block is ready, and the UE will ask for it again.
-  if (on_air_ == nullptr && announcement(tti_slot).tti == tti_slot)
-    ++parts_.status.late_coding_jobs;
+  if (on_air_ == nullptr && announcement(tti_slot) != nullptr) ++parts_.status.late_coding_jobs;
 
   weights_ = {};
   const int streams = setup_.config().streams;
@@ -93,19 +97,6 @@ void StudyTransmitter::add_hspdsch(DownlinkGrid& grid) const {
     }
   }
   grid.used_power += power;
-}
-
-void StudyTransmitter::add_hsscchs(DownlinkGrid& grid) {
-  for (Slot tti = grid.slot() - (kSlotsPerSubframe - 1); tti <= grid.slot(); ++tti) {
-    const Announcement& sent = announcement(tti);
-    if (sent.tti != tti) continue;
-    const GridChannel channel(codes_.hsscch[floor_mod(tti.index, kSlotsPerSubframe)]);
-    const ChipTime first =
-        (grid.block.first_chip() - tti.first_chip()) / channel.spreading_factor();
-    grid.add(channel,
-             std::span(sent.symbols).subspan(first, kBlockChips / channel.spreading_factor()),
-             codes_.hsscch_power, hsscch_precoding_);
-  }
 }
 
 }  // namespace utralab

@@ -8,6 +8,7 @@
 #include "common/feedback/stream_power.h"
 #include "common/phy/study/study_signalling.h"
 #include "common/runtime/job_queue.h"
+#include "nodeb/downlink/hsscch_burst.h"
 #include "nodeb/shared_channel.h"
 #include "nodeb/study/study_coder.h"
 
@@ -28,21 +29,17 @@ class StudyTransmitter {
   void add(DownlinkGrid& grid, const StreamAmplitudes& amplitudes);
 
  private:
+  static constexpr int kKeptAnnouncements = 8;
+
   struct Job {
     StudyGrant grant;
     Signals grids;
   };
-  struct Announcement {
-    std::optional<Slot> tti;
-    std::array<Complex, kHsscchBits / 2> symbols;
-  };
 
-  Announcement& announcement(Slot tti) {
-    return announcements_[floor_mod(tti.index, static_cast<int>(announcements_.size()))];
-  }
+  /// Null unless a TTI was granted that starts in this recent slot.
+  const HsscchBurst* announcement(Slot tti) const;
   void start_slot(Slot slot, const StreamAmplitudes& amplitudes);
   void add_hspdsch(DownlinkGrid& grid) const;
-  void add_hsscchs(DownlinkGrid& grid);
 
   SharedChannelParts parts_;
   const StudySetup& setup_;
@@ -52,7 +49,7 @@ class StudyTransmitter {
   std::vector<SignalBuffer> grids_;  ///< One for each job.
   std::size_t jobs_sent_ = 0;
   JobQueue<Job> jobs_;
-  std::array<Announcement, 8> announcements_{};
+  std::array<std::optional<HsscchBurst>, kKeptAnnouncements> announcements_{};
 
   const Job* on_air_ = nullptr;
   std::array<Weights, kMaxStreams> weights_{};  ///< [grid][port]

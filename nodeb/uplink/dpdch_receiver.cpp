@@ -30,15 +30,14 @@ void DpdchReceiver::take_chips(Symbol symbol, CombinedBit dpcch_bit, ConstSignal
     tfci_.fill(0);
     soft_.fill(0);
   }
-  const int in_frame = symbol.chip_in_frame() / kSymbolChips;
-  if (const int n = in_frame % kSymbolsPerSlot - dpcch::kPilots; n == 0 || n == 1) {
-    tfci_[in_frame / kSymbolsPerSlot * 2 + n] = soft_bit_of(dpcch_bit.value, 1);
+  if (const std::optional<int> n = dpcch::tfci_bit(symbol)) {
+    tfci_[*n] = soft_bit_of(dpcch_bit.value, 1);
   }
   constexpr int kFactor = dpdch::kCode.spreading_factor;
   for (int n = 0; n < dpdch::kBitsPerSymbol; ++n) {
     float sum = 0;
     for (int i = 0; i < kFactor; ++i) sum += dpdch::kCode.chip(i) * chips.re[n * kFactor + i];
-    soft_[in_frame * dpdch::kBitsPerSymbol + n] = soft_bit_of(sum, dpdch::kAmplitude);
+    soft_[symbol.in_frame() * dpdch::kBitsPerSymbol + n] = soft_bit_of(sum, dpdch::kAmplitude);
   }
   if (symbol.end_chip() == frame.end_chip()) finish_frame();
 }

@@ -1,9 +1,6 @@
 #include "nodeb/uplink/hsdpcch_receiver.h"
 
 #include <algorithm>
-#include <cmath>
-
-#include "common/phy/physical/link_timing.h"
 
 namespace utralab {
 namespace {
@@ -13,11 +10,9 @@ namespace {
 constexpr float kLeastAckSigmas = 2.7F;
 // A false ACK loses a block, so where the uplink is good the threshold rises with the level.
 constexpr float kAckShareOfLevel = 0.35F;
-// By CqiType. Silence passes for one of the 31, 1024 or 124 words once in a thousand fields.
-constexpr std::array<float, 3> kLeastCqiSigmas{4, 4.75F, 4.3F};
 
 float ack_threshold(float es_n0) {
-  return std::max(kLeastAckSigmas * std::sqrt(es_n0 / 2), kAckShareOfLevel * es_n0);
+  return least_correlation(es_n0, kLeastAckSigmas, kAckShareOfLevel);
 }
 
 }  // namespace
@@ -29,11 +24,7 @@ HsdpcchReceiver::HsdpcchReceiver(const HsdpcchConfig& config, bool mimo)
                 CqiDecoder(config.format, CqiType::b)} {}
 
 HsdpcchReceiver::Decision HsdpcchReceiver::take(Symbol symbol, CombinedBit bit) {
-  const auto [subframe, position] = hsdpcch_position(symbol);
-  Heard& heard = heard_[floor_mod(subframe.index, kKeptSubframes)];
-  if (heard.subframe != subframe) heard = {subframe};
-  heard.bits[position] = bit;
-
+  const auto [subframe, position] = history_.take(symbol, bit);
   if (position == hsdpcch::kAckBits - 1) {
     const Subframe answered = subframe - (config_.ack_repetitions - 1);
     return {.subframe = answered, .answer = decide_answer(answered)};
@@ -42,27 +33,16 @@ HsdpcchReceiver::Decision HsdpcchReceiver::take(Symbol symbol, CombinedBit bit) 
     const std::optional<CqiOccasion> occasion = cqi_occasion(config_, mimo_, subframe);
     if (occasion && occasion->repetition == config_.cqi_repetitions - 1) {
       const Subframe first = subframe - occasion->repetition;
-      return {
-          .subframe = first, .ends_report = true, .report = decide_report(first, occasion->type)};
+      return {.subframe = first,
+              .ends_report = true,
+              .report = decide_report(history_.report_field(first, config_.cqi_repetitions),
+                                      decoders_[static_cast<int>(occasion->type)])};
     }
   }
   return {subframe};
 }
 
-HsdpcchReceiver::Field HsdpcchReceiver::sum_field(Subframe first, int subframes, int first_bit,
-                                                  int bits) const {
-  Field field;
-  for (const Heard& heard : heard_) {
-    if (heard.subframe < first || heard.subframe >= first + subframes) continue;
-    for (int i = 0; i < bits; ++i) {
-      field.soft[i] += heard.bits[first_bit + i].value;
-      field.es_n0 += heard.bits[first_bit + i].es_n0;
-    }
-  }
-  return field;
-}
-
-float HsdpcchReceiver::correlation(const Field& field, AckWord word) const {
+float HsdpcchReceiver::correlation(const HeardAnswer& field, AckWord word) const {
   float sum = 0;
   for (int i = 0; const Bit bit : ack_word_bits(config_.format, word)) {
     sum += bit_level(bit) * field.soft[i++];
@@ -76,12 +56,12 @@ bool HsdpcchReceiver::is_announced(Subframe subframe) const {
   if (!config_.preamble) return false;
   if (last_answered_ == subframe - config_.ack_repetitions) return true;
   const int preambles = preamble_subframes(config_);
-  const Field field = sum_field(subframe - preambles, preambles, 0, hsdpcch::kAckBits);
+  const HeardAnswer field = history_.answer_field(subframe - preambles, preambles);
   return correlation(field, AckWord::pre) > ack_threshold(field.es_n0);
 }
 
 HarqAnswer HsdpcchReceiver::decide_answer(Subframe subframe) {
-  const Field field = sum_field(subframe, config_.ack_repetitions, 0, hsdpcch::kAckBits);
+  const HeardAnswer field = history_.answer_field(subframe, config_.ack_repetitions);
   float best = is_announced(subframe) ? kAckShareOfLevel * field.es_n0 : ack_threshold(field.es_n0);
   if (config_.preamble) {
     best = std::max({best, correlation(field, AckWord::pre), correlation(field, AckWord::post)});
@@ -96,17 +76,6 @@ HarqAnswer HsdpcchReceiver::decide_answer(Subframe subframe) {
     if (blocks) last_answered_ = subframe;
   }
   return answer;
-}
-
-std::optional<CqiReport> HsdpcchReceiver::decide_report(Subframe subframe, CqiType type) const {
-  const Field field =
-      sum_field(subframe, config_.cqi_repetitions, hsdpcch::kAckBits, hsdpcch::kCqiBits);
-  const CqiDecision decision = decoders_[static_cast<int>(type)].decode(field.soft);
-  // Part of a word, as when the UE's radio ran dry, fits several words equally well.
-  const float threshold = std::max(
-      kLeastCqiSigmas[static_cast<int>(type)] * std::sqrt(field.es_n0 / 2), field.es_n0 / 2);
-  if (decision.correlation <= threshold) return std::nullopt;
-  return CqiReport{decision.cqi, decision.type, decision.pci};
 }
 
 }  // namespace utralab

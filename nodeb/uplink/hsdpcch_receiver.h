@@ -4,10 +4,9 @@
 
 #include <array>
 #include <optional>
-#include <span>
 
 #include "common/phy/transport/hsdpcch_schedule.h"
-#include "nodeb/uplink/combined_bit.h"
+#include "nodeb/uplink/hsdpcch_history.h"
 
 namespace utralab {
 
@@ -29,31 +28,16 @@ class HsdpcchReceiver {
   Decision take(Symbol symbol, CombinedBit bit);
 
  private:
-  /// Enough for an answer's repetitions and its two preambles.
-  static constexpr int kKeptSubframes = kMostHsdpcchRepetitions + 2;
-
-  struct Heard {
-    Subframe subframe{-1};
-    std::array<CombinedBit, hsdpcch::kBits> bits{};
-  };
-  /// One field, summed over subframes.
-  struct Field {
-    std::array<float, hsdpcch::kCqiBits> soft{};
-    float es_n0 = 0;  ///< Of all its bits.
-  };
-
-  Field sum_field(Subframe first, int subframes, int first_bit, int bits) const;
-  float correlation(const Field& field, AckWord word) const;
+  float correlation(const HeardAnswer& field, AckWord word) const;
   bool is_announced(Subframe subframe) const;
   HarqAnswer decide_answer(Subframe subframe);
-  std::optional<CqiReport> decide_report(Subframe subframe, CqiType type) const;
 
   HsdpcchConfig config_;
   bool mimo_;
   std::array<CqiDecoder, 3> decoders_;  ///< By CqiType.
   PeriodLog<Subframe, int> blocks_sent_;
   std::optional<Subframe> last_answered_;
-  std::array<Heard, kKeptSubframes> heard_{};
+  HsdpcchHistory history_;
 };
 
 }  // namespace utralab

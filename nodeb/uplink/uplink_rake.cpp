@@ -1,6 +1,7 @@
 #include "nodeb/uplink/uplink_rake.h"
 
 #include "common/dsp/kernels.h"
+#include "common/phy/estimation/branch_tap.h"
 #include "common/phy/physical/link_timing.h"
 #include "common/phy/physical/scrambling_code.h"
 
@@ -10,9 +11,6 @@ namespace {
 // The middle of the search window, as a round trip. The window spans -7 to 40 µs.
 constexpr int kWindowCentreChips = 64;
 
-// Each run of the matched filter ends this far past a symbol, to cover all its lags.
-constexpr int kFilterAheadChips = 128;
-static_assert(kFilterAheadChips >= kLagReachChips);
 static_assert(kWindowCentreChips + kFilterAheadChips + 2 * kPulseReachChips < kReceiveMarginChips);
 
 // The uplink's chips lie far under the noise, so a short filter loses nothing.
@@ -168,11 +166,9 @@ ConstSignal UplinkRake::combine_chips(Symbol symbol) {
   for (int p = 0; p < channel_.size; ++p) {
     const PathDelay delay = channel_.delays[p];
     for (int tap = 0; tap < PathDelay::kTaps; ++tap) {
-      const int lag = delay.first_tap_lag() + tap;
-      const ConstSignals chips =
-          branches_.at(symbol.first_chip() + lag / 2 - kZeroLag / 2, kSymbolChips);
       for (int antenna = 0; antenna < antennas_; ++antenna) {
-        fingers_.push_back(chips[kBranchesPerAntenna * antenna + lag % 2]);
+        const BranchTap finger(antenna, delay.first_tap_lag() + tap);
+        fingers_.push_back(finger.in(branches_, symbol.first_chip(), kSymbolChips));
         finger_weights_.push_back(scale * delay.taps()[tap] *
                                   std::conj(channel_.gains[p][antenna]));
       }

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "common/control/settings/settings.h"
+#include "common/runtime/core.h"
 #include "common/runtime/link_figures.h"
 #include "nodeb/nodeb_core.h"
 #include "tools/channel/propagation.h"

@@ -10,20 +10,12 @@
 namespace utralab {
 namespace {
 
-// Each run of the matched filter ends this far past a block, to cover all its lags.
-constexpr int kFilterAheadChips = 128;
-static_assert(kFilterAheadChips >= kLagReachChips);
-
 constexpr int kLookaheadBlocks = kEstimateLookaheadChips / kBlockChips;
 // Four streams of so many chips stay in the first-level cache until they are despread.
 constexpr int kPieceChips = kSlotChips / 8;
 static_assert(kPieceChips >= kSyncChips);
 
-// With room for chip-rate input that has run ahead. Whole cache lines keep the blocks aligned.
-constexpr int kBranchHistoryChips = (kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips +
-                                     kBlockSamples + kVectorFloats - 1) /
-                                    kVectorFloats * kVectorFloats;
-
+constexpr int kBranchHistoryChips = kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips;
 constexpr float kInputPowerGain = 1.0F / 64;
 
 // Above this Doppler shift (30 Hz), one filter for a whole slot would be off by over -32 dB.
@@ -57,12 +49,8 @@ ChannelEstimator::Config downlink_estimator_config(const CellReceiver::Config& c
 
 CellReceiver::CellReceiver(const Config& config)
     : config_(config),
-      samples_(config.antennas, 3 * kBlockSamples, kBlockSamples),
-      filter_(kBlockChips),
-      branches_(kBranchesPerAntenna * config.antennas, kBranchHistoryChips, kBlockSamples),
-      correlator_(pilot_code(config.cell, 2), config.chip_rate),
-      symbol_profiles_{SignalBuffer(2 * config.antennas, kLags),
-                       SignalBuffer(2 * config.antennas, kLags)},
+      front_end_(config.antennas, kBranchHistoryChips, config.chip_rate),
+      correlator_(config.cell, config.antennas, config.chip_rate),
       estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
       equaliser_(config.kind, config.ports, config.antennas),
       streams_(config.ports, kPieceChips),
@@ -89,17 +77,14 @@ void CellReceiver::start(const FoundCell& cell, SampleTime now) {
 }
 
 void CellReceiver::resume(SampleTime now) {
-  samples_.restart(now);
   first_slot_ = Slot::containing(std::llround(timing_.chip_at(now)) - 1) + 1;
-  filtered_end_ = first_slot_.first_chip() + kFilterAheadChips - kBlockChips;
-  branches_.restart(config_.chip_rate ? now / kSamplesPerChip : filtered_end_);
+  front_end_.restart(now, first_slot_);
   estimator_.forget_gains();
 }
 
 void CellReceiver::renumber(std::int64_t frames) {
   timing_.renumber(frames * kFrameChips);
-  filtered_end_ += frames * kFrameChips;
-  branches_.renumber(frames * kFrameChips);
+  front_end_.renumber(frames * kFrameChips);
   first_slot_ = first_slot_ + frames * kSlotsPerFrame;
 }
 
@@ -120,20 +105,12 @@ void CellReceiver::take_predictor_from(CellReceiver& other) {
   predictor_.swap(other.predictor_);
 }
 
-void CellReceiver::push(ConstSignals samples) {
-  if (!config_.chip_rate) return samples_.append(samples.size).copy_from(samples);
-  // Chips need no filter, so they go straight to where its output would.
-  const Signals chips = branches_.append(samples.size);
-  for (int a = 0; a < samples.channels; ++a) chips[kBranchesPerAntenna * a].copy_from(samples[a]);
-}
-
 const EqualisedSlot* CellReceiver::next_slot() {
-  while (can_filter()) {
-    const float chip_power = filter_chips();
+  while (const std::optional<float> chip_power = front_end_.filter_block(timing_)) {
     const Block block = newest_pilots();
     if (block.first_chip() < first_slot_.first_chip()) continue;
-    input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (chip_power - input_power_);
-    if (config_.true_channel == nullptr) observe_pilots(block, chip_power);
+    input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (*chip_power - input_power_);
+    if (config_.true_channel == nullptr) observe_pilots(block, *chip_power);
     const ChipTime equalisable_end = block.end_chip() - kEstimateLookaheadChips;
     const Slot slot = Slot::containing(equalisable_end) - 1;
     if (slot.end_chip() == equalisable_end && slot >= first_slot_) {
@@ -145,72 +122,9 @@ const EqualisedSlot* CellReceiver::next_slot() {
   return nullptr;
 }
 
-Block CellReceiver::newest_pilots() const {
-  return Block::containing(filtered_end_ - kFilterAheadChips) - 1;
-}
-
-MatchedFilter::Window CellReceiver::next_window() const {
-  // The filter keeps one timing for the run, so take the timing of its middle.
-  constexpr int kMiddle = kBlockChips / 2;
-  return MatchedFilter::window(
-      timing_.sample_of(filtered_end_ + kMiddle) - kSamplesPerChip * kMiddle, kBlockChips);
-}
-
-ChipTime CellReceiver::received_chips() const {
-  return config_.chip_rate ? branches_.end() : std::llround(timing_.chip_at(samples_.end()));
-}
-
-bool CellReceiver::can_filter() const {
-  return config_.chip_rate ? filtered_end_ + kBlockChips <= branches_.end()
-                           : next_window().end() <= samples_.end();
-}
-
-float CellReceiver::filter_chips() {
-  if (config_.chip_rate) {
-    const ConstSignals chips = branches_.at(filtered_end_, kBlockChips);
-    filtered_end_ += kBlockChips;
-    float sum = 0;
-    for (int a = 0; a < config_.antennas; ++a) sum += energy(chips[kBranchesPerAntenna * a]);
-    return sum / static_cast<float>(kBlockChips * config_.antennas);
-  }
-  const MatchedFilter::Window window = next_window();
-  const Signals chips = branches_.append(kBlockChips);
-  filter_.filter(window, samples_.at(window.first, window.size), timing_.carrier_at(window.first),
-                 chips);
-  filtered_end_ += kBlockChips;
-  return usable_chip_power(chips);
-}
-
 void CellReceiver::observe_pilots(Block block, float chip_power) {
-  const TileMask tiles = estimator_.wanted_tiles();
-  for (int n = 0; n < 2; ++n) {
-    const int chip = n * kSymbolChips;
-    correlator_.correlate(branches_, block.first_chip() + chip,
-                          scrambling_.chips().slice(block.chip_in_frame() + chip, kSymbolChips),
-                          tiles, symbol_profiles_[n].view());
-  }
-  // Over a block's two symbols, the two patterns on a code are orthogonal.
-  const int patterns = std::min(config_.ports, 2);
-  std::array<Complex, 4> weights;
-  for (int n = 0; n < 2; ++n) {
-    for (int port = 0; port < patterns; ++port) {
-      weights[n * patterns + port] = pilot_sign(port, block.chip_in_frame() / kSymbolChips + n) *
-                                     std::conj(kPilotSymbol) / 2.0F;
-    }
-  }
-  for_each_tile(tiles, [&](int first) {
-    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
-      for (int port = 0; port < config_.ports; port += 2) {
-        const int code = 2 * antenna + port / 2;
-        const std::array<ConstSignal, 2> symbols{symbol_profiles_[0][code].slice(first, kTileLags),
-                                                 symbol_profiles_[1][code].slice(first, kTileLags)};
-        mix(symbols, weights,
-            estimator_.observation()
-                .select(link_index(config_.ports, antenna, port), patterns)
-                .slice(first, kTileLags));
-      }
-    }
-  });
+  correlator_.correlate(front_end_.branches(), block, scrambling_.chips(),
+                        estimator_.wanted_tiles(), estimator_.observation());
   estimator_.update(chip_power / kBlockChips);
 }
 
@@ -227,8 +141,8 @@ void CellReceiver::equalise(Slot slot) {
       estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
     }
     if (mpic_) {
-      mpic_->receive({branches_, scrambling_.chips(), channel_, covariance_}, half, sync_canceller_,
-                     slot_);
+      mpic_->receive({front_end_.branches(), scrambling_.chips(), channel_, covariance_}, half,
+                     sync_canceller_, slot_);
     } else {
       equalise_half(half, fast || half == 0, noise_power);
     }
@@ -249,17 +163,17 @@ void CellReceiver::equalise_piece(int chip_in_slot) {
       scrambling_.chips().slice(slot.chip_in_frame() + chip_in_slot, kPieceChips);
   const Signals grids = slot_.grids.view().slice(chip_in_slot, kPieceChips);
   if (chip_in_slot > 0) {
-    return equaliser_.apply_and_despread(branches_, slot.first_chip() + chip_in_slot, scrambling,
-                                         streams_.view(), grids);
+    return equaliser_.apply_and_despread(front_end_.branches(), slot.first_chip() + chip_in_slot,
+                                         scrambling, streams_.view(), grids);
   }
-  equaliser_.apply(branches_, slot.first_chip(), streams_.view());
+  equaliser_.apply(front_end_.branches(), slot.first_chip(), streams_.view());
   sync_canceller_.cancel(slot.in_frame(), equaliser_.gain(), streams_.view());
   for (int port = 0; port < config_.ports; ++port)
     despread(streams_[port], scrambling, grids[port]);
 }
 
 void CellReceiver::track() {
-  timing_.track(filtered_end_, estimator_.take_lateness_chips(channel_),
+  timing_.track(front_end_.filtered_end(), estimator_.take_lateness_chips(channel_),
                 estimator_.take_rotation_rad());
   // The timing loop holds the paths where they are, which alone would let both wander together.
   const float mean_delay = estimator_.mean_delay_chips();

@@ -4,11 +4,11 @@
 #include <optional>
 #include <vector>
 
-#include "common/dsp/matched_filter.h"
 #include "common/phy/estimation/channel_estimator.h"
-#include "common/phy/estimation/symbol_correlator.h"
 #include "common/phy/physical/scrambling_code.h"
+#include "ue/cell/cell_front_end.h"
 #include "ue/cell/cell_timing.h"
+#include "ue/cell/cpich_correlator.h"
 #include "ue/cell/equalised_slot.h"
 #include "ue/cell/equaliser.h"
 #include "ue/cell/mpic/multipath_canceller.h"
@@ -51,7 +51,7 @@ class CellReceiver {
   void take_predictor_from(CellReceiver& other);
 
   /// Up to kBlockSamples. Then call next_slot() until it returns null.
-  void push(ConstSignals samples);
+  void push(ConstSignals samples) { front_end_.push(samples); }
   /// A slot comes kEstimateLookaheadChips after its end, and lasts until the next call.
   const EqualisedSlot* next_slot();
   const EqualisedSlot& latest_slot() const { return slot_; }
@@ -71,14 +71,14 @@ class CellReceiver {
   /// The Gram matrix of the ports' channels (FeedbackEncoder), from the newest pilots.
   WeightMatrix newest_gram();
   /// The block of those pilots.
-  Block newest_pilots() const;
+  Block newest_pilots() const { return front_end_.newest_block(); }
   WeightMatrix predicted_gram();
   /// In the latest slot: the equaliser's gain for each unit of such a Gram matrix.
   float gain_per_channel_power() const;
   /// The maximum Doppler shift.
   double doppler_hz() const { return estimator_.doppler() * kChipRateHz / kBlockChips; }
   /// The chip that the input has reached.
-  ChipTime received_chips() const;
+  ChipTime received_chips() const { return front_end_.received_chips(timing_); }
 
   const CellTiming& timing() const { return timing_; }
   const SyncCanceller& sync_canceller() const { return sync_canceller_; }
@@ -91,9 +91,6 @@ class CellReceiver {
   float input_power() const { return input_power_; }
 
  private:
-  MatchedFilter::Window next_window() const;
-  bool can_filter() const;
-  float filter_chips();
   WeightMatrix true_gram(ChipTime chips_ahead);
   WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
@@ -107,14 +104,10 @@ class CellReceiver {
   CellTiming timing_;
   Slot first_slot_;
 
-  SlidingSignals samples_;
-  MatchedFilter filter_;
-  SlidingSignals branches_;
-  ChipTime filtered_end_ = 0;  ///< The end of branches_, except that chip-rate input runs ahead.
+  CellFrontEnd front_end_;
   float input_power_ = 0;
 
-  SymbolCorrelator correlator_;
-  std::array<SignalBuffer, 2> symbol_profiles_;
+  CpichCorrelator correlator_;
   ChannelEstimator estimator_;
   std::optional<WienerBank> predictor_;
   ChannelPaths channel_;

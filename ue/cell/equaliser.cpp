@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "common/dsp/kernels.h"
-#include "common/dsp/matched_filter.h"
 
 namespace utralab {
 namespace {
@@ -109,15 +108,10 @@ void Equaliser::match_lone_path(const ChannelPaths& channel, float noise_power) 
     for (int k = 0; k < PathDelay::kTaps; ++k) {
       const float tap = delay.taps()[k];
       if (tap * tap < kNegligibleShareOfNoise / PathDelay::kTaps / kMostSinr) continue;
-      add_tap(antenna, delay.first_tap_lag() + k);
+      taps_.emplace_back(antenna, delay.first_tap_lag() + k);
       for (int port = 0; port < ports_; ++port) weights_.push_back(tap * matched[port]);
     }
   }
-}
-
-void Equaliser::add_tap(int antenna, int lag) {
-  const int half_chips = lag - kZeroLag;
-  taps_.push_back({kBranchesPerAntenna * antenna + (half_chips & 1), half_chips >> 1});
 }
 
 void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float snr) {
@@ -133,7 +127,7 @@ void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float
   for (int antenna = 0; antenna < antennas_; ++antenna) {
     for (int i = 0; i < lags; ++i) {
       if (!(energies[antenna * lags + i] >= least)) continue;
-      add_tap(antenna, centre_lag + (i < lags / 2 ? i : i - lags));
+      taps_.emplace_back(antenna, centre_lag + (i < lags / 2 ? i : i - lags));
       for (int port = 0; port < ports_; ++port) {
         weights_.push_back(std::conj(design.conjugate_taps(link_index(ports_, antenna, port))[i]));
       }
@@ -143,8 +137,7 @@ void Equaliser::select_taps(const EqualiserDesign& design, int centre_lag, float
 
 void Equaliser::gather_inputs(const SlidingSignals& branches, ChipTime first_chip, int chips) {
   inputs_.clear();
-  for (const Tap& tap : taps_)
-    inputs_.push_back(branches.at(first_chip + tap.delay_chips, chips)[tap.branch]);
+  for (const BranchTap& tap : taps_) inputs_.push_back(tap.in(branches, first_chip, chips));
 }
 
 void Equaliser::apply(const SlidingSignals& branches, ChipTime first_chip, Signals streams) {

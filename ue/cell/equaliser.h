@@ -6,6 +6,7 @@
 
 #include "common/base/air_time.h"
 #include "common/dsp/sliding_signals.h"
+#include "common/phy/estimation/branch_tap.h"
 #include "ue/cell/equaliser_design.h"
 
 namespace utralab {
@@ -30,14 +31,8 @@ class Equaliser {
                           ConstSignal scrambling, Signals scratch, Signals grids);
 
  private:
-  struct Tap {
-    int branch;
-    int delay_chips;
-  };
-
   void gather_inputs(const SlidingSignals& branches, ChipTime first_chip, int chips);
   void match_lone_path(const ChannelPaths& channel, float noise_power);
-  void add_tap(int antenna, int lag);
   void select_taps(const EqualiserDesign& design, int centre_lag, float snr);
 
   ReceiverKind kind_;
@@ -46,7 +41,7 @@ class Equaliser {
   std::vector<EqualiserDesign> designs_;  ///< Shortest first.
   WeightMatrix gain_{};
   std::vector<float> tap_energy_;
-  std::vector<Tap> taps_;
+  std::vector<BranchTap> taps_;
   std::vector<Complex> weights_;  ///< [tap][port]
   std::vector<ConstSignal> inputs_;
 };

@@ -12,14 +12,9 @@
 #include "common/phy/estimation/path_set.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/antenna_ports.h"
+#include "ue/cell/port_links.h"
 
 namespace utralab {
-
-/// The link from a port to a receive antenna, as ChannelPaths numbers them.
-constexpr int link_index(int ports, int antenna, int port) { return antenna * ports + port; }
-
-/// The sum of conj(h[row]) h[column] over the paths and the antennas.
-WeightMatrix port_gram(const ChannelPaths& channel, int ports, int antennas);
 
 class EqualiserDesign {
  public:

@@ -99,7 +99,7 @@ void StreamDetector::estimate(const Plan& plan, ConstSignals despread) {
 }
 
 void StreamDetector::detect_in_turn(const Plan& plan, int size, SoftBit* soft, int stream_stride) {
-  const int padded = (size + kVectorFloats - 1) / kVectorFloats * kVectorFloats;
+  const int padded = padded_to_vectors(size);
   const LaneEstimates lanes{estimates_.view().select(0, plan.streams).slice(0, padded),
                             covariance_.view().slice(0, padded)};
   for (int row = 0; row < plan.streams; ++row) {

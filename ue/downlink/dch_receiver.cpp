@@ -49,8 +49,7 @@ std::optional<bool> DchReceiver::decode(Frame frame) {
     status_.payload_errors += std::ranges::equal(block->bits, sent) ? 0 : 1;
     status_.delivered_bits += kDtchBlockBits;
   }
-  ++status_.first_transmissions;
-  status_.first_transmission_errors += block->crc_ok ? 0 : 1;
+  status_.count_first_transmission(block->crc_ok);
   status_.bits_per_symbol = 2;
   status_.codes = 1;
   status_.block_bits = kDtchBlockBits;

@@ -1,5 +1,6 @@
 #include "ue/downlink/hsdsch_receiver.h"
 
+#include <limits>
 #include <utility>
 
 namespace utralab {
@@ -33,7 +34,7 @@ void HsdschReceiver::start_link() {
   verdicts_ = {};
   next_hspdsch_slot_.reset();
   starts_link_ = true;
-  harq_.note_answered({std::numeric_limits<std::int64_t>::min()});
+  harq_.deadline().start_link();
 }
 
 void HsdschReceiver::take(const EqualisedSlot& slot, const Precoding& precoding,
@@ -69,11 +70,7 @@ void HsdschReceiver::note_message(Subframe subframe, const HsscchMessage& messag
   cell_.expect_format({kGridCodes, message.first_code, message.codes,
                        message.secondary ? std::nullopt : std::optional(message.modulation)});
   status_.note_link_up();
-  status_.bits_per_symbol = bits_per_symbol(message.modulation);
-  status_.codes = message.codes;
-  status_.streams = message.blocks();
-  ++status_.ttis;
-  status_.multi_stream_ttis += message.secondary ? 1 : 0;
+  status_.count_tti(bits_per_symbol(message.modulation), message.codes, message.blocks());
 }
 
 void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding,
@@ -99,6 +96,8 @@ void HsdschReceiver::gather_hspdsch(const EqualisedSlot& slot, const Precoding& 
   jobs_.submit();
 }
 
+void HsdschReceiver::drain() { collect_results({std::numeric_limits<std::int64_t>::max()}); }
+
 void HsdschReceiver::collect_results(Subframe last) {
   while (const DecodingJob* job = jobs_.oldest()) {
     if (job->subframe > last || !jobs_.oldest_is_done()) return;
@@ -108,10 +107,7 @@ void HsdschReceiver::collect_results(Subframe last) {
       status_.block_bits = blocks[0].block_bits;
     }
     for (const DecodingJob::BlockResult& block : blocks) {
-      if (block.first_transmission) {
-        ++status_.first_transmissions;
-        status_.first_transmission_errors += block.acknowledge ? 0 : 1;
-      }
+      if (block.first_transmission) status_.count_first_transmission(block.acknowledge);
       status_.delivered_bits += block.delivered_bits;
     }
     status_.payload_errors = job->result.payload_errors;
@@ -122,7 +118,7 @@ void HsdschReceiver::collect_results(Subframe last) {
 
 HarqAnswer HsdschReceiver::answer(Subframe subframe) {
   collect_results(subframe);
-  harq_.note_answered(subframe);
+  harq_.deadline().note_answered(subframe);
   HarqAnswer answer{HarqFeedback::dtx, HarqFeedback::dtx};
   const std::optional<HsscchMessage> message = messages_.find(subframe);
   if (!message) return answer;

@@ -34,8 +34,8 @@ class HsdschReceiver {
   /// It lowers the CQI while the worker is late.
   LoadLimit& load_limit() { return load_limit_; }
 
-  /// Counts and frees the finished jobs, up to this subframe's.
-  void collect_results(Subframe last);
+  /// Counts and frees every job that has finished.
+  void drain();
 
   void change_scheme(const Scheme& scheme) {
     for (HsscchDemodulator& hsscch : hsscch_) hsscch.set_precoding(scheme.hsscch_precoding());
@@ -47,6 +47,8 @@ class HsdschReceiver {
 
  private:
   void run_job(DecodingJob& job);
+  /// Counts and frees the finished jobs, up to this subframe's.
+  void collect_results(Subframe last);
   void watch_hsscch(const EqualisedSlot& slot);
   void note_message(Subframe subframe, const HsscchMessage& message);
   void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding,

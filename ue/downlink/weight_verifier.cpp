@@ -87,7 +87,7 @@ void WeightVerifier::hear_pilots(const EqualisedSlot& slot) {
       if (port == 1) heard_diversity_ += std::conj(dpch::diversity_pilot(in_frame, n)) * share;
     }
   }
-  gain_ = slot.gain_at(dpch::kFirstPilot * dpch::kSpreadingFactor);
+  gain_ = slot.gain_at(dpch::kFirstPilotChip);
 }
 
 MatchedSymbol WeightVerifier::pilots_under(const Steering& steering) const {

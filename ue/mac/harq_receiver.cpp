@@ -10,9 +10,6 @@ namespace {
 // back to the same value if the UE misses a whole block.
 constexpr int kStaleSubframes = ReorderingConfig().silence_subframes;
 
-constexpr int kIterations = 8;
-constexpr int kOverdueIterations = 1;
-
 // What the earlier transmissions of a block are taken to be worth.
 constexpr float kCombiningGainDb = 3;
 
@@ -99,7 +96,7 @@ void HarqReceiver::receive_two(const std::array<Arrival, 2>& arrivals,
   };
 
   if (!arrivals[0].process.wants_bits() || !arrivals[1].process.wants_bits() ||
-      !detector.is_worth_cancelling() || is_overdue(arrivals[0].subframe)) {
+      !detector.is_worth_cancelling() || deadline_.has_passed(arrivals[0].subframe)) {
     decode_beside_other(0);
     decode_beside_other(1);
     return;
@@ -126,14 +123,10 @@ float HarqReceiver::margin_db(const Arrival& arrival, float es_n0) const {
                            setup_.soft_buffer_bits);
 }
 
-bool HarqReceiver::is_overdue(Subframe subframe) const {
-  return subframe.index <= answered_.load(std::memory_order_relaxed);
-}
-
 bool HarqReceiver::decode(const Arrival& arrival, std::span<const SoftBit> soft) {
   const auto block = std::span(block_).first(arrival.format.block_bits);
   if (!decoder_.decode(arrival.format, setup_.soft_buffer_bits, soft, arrival.process.buffer, block,
-                       is_overdue(arrival.subframe) ? kOverdueIterations : kIterations)) {
+                       deadline_.turbo_iterations(arrival.subframe))) {
     return false;
   }
   arrival.process.decoded = arrival.result.acknowledge = true;

@@ -3,9 +3,7 @@
 #pragma once
 
 #include <array>
-#include <atomic>
 #include <bitset>
-#include <limits>
 #include <optional>
 #include <vector>
 
@@ -14,6 +12,7 @@
 #include "common/phy/transport/hsdsch_encoder.h"
 #include "common/phy/transport/hsdsch_setup.h"
 #include "ue/downlink/hspdsch_pair_detector.h"
+#include "ue/mac/answer_deadline.h"
 
 namespace utralab {
 
@@ -47,11 +46,7 @@ class HarqReceiver {
 
   void run(DecodingJob& job);
 
-  /// For the core's thread. A block whose answer has left is only combined and tried briefly, so
-  /// that a worker that has fallen behind catches up.
-  void note_answered(Subframe subframe) {
-    answered_.store(subframe.index, std::memory_order_relaxed);
-  }
+  AnswerDeadline<Subframe>& deadline() { return deadline_; }
 
  private:
   struct Process {
@@ -85,7 +80,6 @@ class HarqReceiver {
   void receive_two(const std::array<Arrival, 2>& arrivals, const HspdschStreams& symbols,
                    Canceller& canceller);
   float margin_db(const Arrival& arrival, float es_n0) const;
-  bool is_overdue(Subframe subframe) const;
   /// If it succeeds, `block_` has the block.
   bool decode(const Arrival& arrival, std::span<const SoftBit> soft);
 
@@ -96,7 +90,7 @@ class HarqReceiver {
   HsdschDecoder decoder_;
   std::vector<Bit> block_;
   MacEhsReceiver& mac_;
-  std::atomic<std::int64_t> answered_ = std::numeric_limits<std::int64_t>::min();
+  AnswerDeadline<Subframe> deadline_;
 };
 
 }  // namespace utralab

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/base/units.h"
+#include "common/phy/physical/dedicated_channels.h"
 #include "ue/study/study_demodulator.h"
 
 namespace utralab {
@@ -61,7 +62,7 @@ std::optional<int> StudyFeedback::cqi() {
 }
 
 bool StudyFeedback::power_command(Slot uplink_slot) {
-  if (!config_.study.needs_power_control()) return uplink_slot.index % 2 != 0;
+  if (!config_.study.needs_power_control()) return idle_power_command(uplink_slot);
   const bool raise = quality_db_ < power_gain_.quality_db();
   power_gain_.take_command(raise);
   return raise;

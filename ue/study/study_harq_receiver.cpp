@@ -42,14 +42,12 @@ void StudyHarqReceiver::run(StudyDecodingJob& job) {
 }
 
 bool StudyHarqReceiver::decode(const HsdschFormat& format, Process& process, Slot last_slot) {
-  constexpr int kStudyIterations = 8;  // Table 32.
   const StudyDemodulator::SoftBits soft = demodulator_.soft_bits(format, process.kept);
   if (soft.all_are_totals || setup_.config().harq == HarqScheme::off) process.buffer.clear();
   if (soft.systematic_are_totals) process.buffer.clear_systematic();
-  const bool overdue = last_slot.index <= answered_.load(std::memory_order_relaxed);
   const auto block = std::span(block_).first(format.block_bits);
   if (!decoder_.decode(format, process.buffer.capacity_bits(), soft.bits, process.buffer, block,
-                       overdue ? 1 : kStudyIterations)) {
+                       deadline_.turbo_iterations(last_slot))) {
     return false;
   }
   checker_.receive(block);

@@ -2,12 +2,11 @@
 // decoding and the check of the payload.
 #pragma once
 
-#include <atomic>
-#include <limits>
 #include <vector>
 
 #include "common/phy/study/study_payload.h"
 #include "common/phy/transport/hsdsch_decoder.h"
+#include "ue/mac/answer_deadline.h"
 #include "ue/study/study_demodulator.h"
 
 namespace utralab {
@@ -32,11 +31,8 @@ class StudyHarqReceiver {
 
   void run(StudyDecodingJob& job);
 
-  /// For the core's thread: the TTIs that end by this slot have had their answers. They are only
-  /// tried briefly, so that a worker that has fallen behind catches up.
-  void note_answered(Slot last_slot) {
-    answered_.store(last_slot.index, std::memory_order_relaxed);
-  }
+  /// A TTI goes by its last slot.
+  AnswerDeadline<Slot>& deadline() { return deadline_; }
 
  private:
   struct Process {
@@ -59,7 +55,7 @@ class StudyHarqReceiver {
   HsdschDecoder decoder_;
   std::vector<Bit> block_;
   StudyPayloadChecker checker_;
-  std::atomic<std::int64_t> answered_ = std::numeric_limits<std::int64_t>::min();
+  AnswerDeadline<Slot> deadline_;
 };
 
 }  // namespace utralab

@@ -35,9 +35,9 @@ void StudyHsdschReceiver::start_link() {
   announced_.reset();
   verdicts_.clear();
   starts_link_ = true;
-  harq_.note_answered({std::numeric_limits<std::int64_t>::min()});
+  harq_.deadline().start_link();
   feedback_.start_link();
-  hsdpcch_levels_ = {};
+  hsdpcch_.reset();
 }
 
 void StudyHsdschReceiver::drain() { collect_results({std::numeric_limits<std::int64_t>::max()}); }
@@ -111,31 +111,23 @@ void StudyHsdschReceiver::collect_results(Slot last) {
     const StudyDecodingJob::Result& result = job->result;
     if (!result.ends_tti) continue;
     verdicts_.record(slot, result.acknowledge);
-    if (result.first_transmission) {
-      ++status.first_transmissions;
-      status.first_transmission_errors += result.acknowledge ? 0 : 1;
-    }
+    if (result.first_transmission) status.count_first_transmission(result.acknowledge);
     status.delivered_bits += result.delivered_bits;
     status.payload_errors = result.payload_errors;
   }
 }
 
 float StudyHsdschReceiver::hsdpcch_level(Symbol symbol) {
-  const HsdpcchPosition position = hsdpcch_position(symbol);
-  // A field whose start the radio lost stays silent.
-  if (std::exchange(hsdpcch_subframe_, position.subframe) != position.subframe) {
-    hsdpcch_levels_ = {};
-  }
-  if (position.bit == 0) write_answers(position.subframe);
-  if (position.bit == hsdpcch::kAckBits) write_cqi();
-  return hsdpcch_levels_[position.bit];
+  return hsdpcch_.level(
+      symbol, [this](Subframe subframe) { return answer_field(subframe); },
+      [this](Subframe) { return report_field(); });
 }
 
-void StudyHsdschReceiver::write_answers(Subframe subframe) {
+HsdpcchWriter::AnswerField StudyHsdschReceiver::answer_field(Subframe subframe) {
   const Slot first = Slot::containing(subframe.first_chip());
   const Slot last = first + (kSlotsPerSubframe - 1);
   collect_results(last);
-  harq_.note_answered(last);
+  harq_.deadline().note_answered(last);
   bool has_answer = false;
   int acknowledged = 0;
   for (int n = 0; n < kSlotsPerSubframe; ++n) {
@@ -150,23 +142,20 @@ void StudyHsdschReceiver::write_answers(Subframe subframe) {
     ++(acknowledge ? parts_.status.acks : parts_.status.nacks);
     if (acknowledge) acknowledged |= needs_joint_answers(setup_) ? 1 << n : kAllAcknowledged;
   }
-  if (!has_answer) return;
+  if (!has_answer) return std::nullopt;
   std::array<Bit, hsdpcch::kAckBits> word{};
   joint_code_.encode(acknowledged, word);
-  std::ranges::transform(word, hsdpcch_levels_.begin(), bit_level);
+  return word;
 }
 
-void StudyHsdschReceiver::write_cqi() {
+HsdpcchWriter::ReportField StudyHsdschReceiver::report_field() {
   std::optional<int> cqi = feedback_.cqi();
-  if (!cqi) return;
+  if (!cqi) return std::nullopt;
   if (setup_.config().choice == FormatChoice::ue_quality) cqi = load_limit_.limit(*cqi);
   std::array<Bit, hsdpcch::kCqiBits> word{};
   encode_cqi(*cqi, word);
-  std::ranges::transform(word, &hsdpcch_levels_[hsdpcch::kAckBits], bit_level);
-  if (parts_.status.state == LinkState::up) {
-    parts_.status.cqi_sum += *cqi;
-    ++parts_.status.cqi_reports;
-  }
+  if (parts_.status.state == LinkState::up) parts_.status.count_cqi(*cqi);
+  return word;
 }
 
 }  // namespace utralab

@@ -2,7 +2,6 @@
 // coding worker, and fills the HS-DPCCH.
 #pragma once
 
-#include <array>
 #include <optional>
 #include <vector>
 
@@ -12,6 +11,7 @@
 #include "ue/shared_channel_receiver.h"
 #include "ue/study/study_feedback.h"
 #include "ue/study/study_harq_receiver.h"
+#include "ue/uplink/hsdpcch_writer.h"
 
 namespace utralab {
 
@@ -40,8 +40,8 @@ class StudyHsdschReceiver final : public SharedChannelReceiver {
   void expect_streams();
   /// Counts and frees the finished jobs, up to this slot of a TTI.
   void collect_results(Slot last);
-  void write_answers(Subframe subframe);
-  void write_cqi();
+  HsdpcchWriter::AnswerField answer_field(Subframe subframe);
+  HsdpcchWriter::ReportField report_field();
 
   SharedChannelReceiverParts parts_;
   StudySetup setup_;
@@ -60,8 +60,7 @@ class StudyHsdschReceiver final : public SharedChannelReceiver {
   StudyFeedback feedback_;
   LoadLimit load_limit_;
   BlockCode joint_code_ = joint_answer_code();
-  Subframe hsdpcch_subframe_;
-  std::array<float, hsdpcch::kBits> hsdpcch_levels_{};
+  HsdpcchWriter hsdpcch_;
 };
 
 }  // namespace utralab

@@ -29,9 +29,8 @@ void DpdchTransmitter::spread(Symbol symbol, UplinkSymbol& control,
     std::ranges::fill(chips, 0);
     return;
   }
-  const int in_frame = symbol.chip_in_frame() / kSymbolChips;
-  if (const int n = in_frame % kSymbolsPerSlot - dpcch::kPilots; n == 0 || n == 1) {
-    control.dpcch *= bit_level(data_tfci_[in_frame / kSymbolsPerSlot * 2 + n]);
+  if (const std::optional<int> n = dpcch::tfci_bit(symbol)) {
+    control.dpcch *= bit_level(data_tfci_[*n]);
   }
 
   // TS 25.214 5.1.2.6: at the maximum, every channel is scaled alike.
@@ -42,7 +41,7 @@ void DpdchTransmitter::spread(Symbol symbol, UplinkSymbol& control,
   constexpr int kFactor = dpdch::kCode.spreading_factor;
   const float amplitude = dpdch::kAmplitude * std::abs(control.dpcch);
   for (int n = 0; n < dpdch::kBitsPerSymbol; ++n) {
-    const float level = amplitude * bit_level(bits_[in_frame * dpdch::kBitsPerSymbol + n]);
+    const float level = amplitude * bit_level(bits_[symbol.in_frame() * dpdch::kBitsPerSymbol + n]);
     for (int i = 0; i < kFactor; ++i) chips[n * kFactor + i] = level * dpdch::kCode.chip(i);
   }
 }

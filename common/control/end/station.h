@@ -14,6 +14,7 @@
 #include "common/control/settings/settings.h"
 #include "common/net/ip_bridge.h"
 #include "common/radio/driver/core_driver.h"
+#include "common/runtime/core.h"
 
 namespace utralab {
 

@@ -30,7 +30,7 @@ constexpr float kLeastModeShare = 1e-4F;
 ChannelEstimator::ChannelEstimator(const Config& config, const WienerBank& bank)
     : config_(config),
       bank_(&bank),
-      width_((2 * config.links + kVectorFloats - 1) / kVectorFloats * kVectorFloats),
+      width_(padded_to_vectors(2 * config.links)),
       finder_(config.links, config.chip_spaced),
       observation_(config.links, kLags),
       snapshot_(config.links, kLags),

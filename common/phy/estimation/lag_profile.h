@@ -14,6 +14,10 @@ inline constexpr int kLags = kTiles * kTileLags;
 inline constexpr int kZeroLag = kLags / 2;        ///< The middle of the middle tile.
 inline constexpr int kLagReachChips = kLags / 4;  ///< Either side of zero: 27 µs.
 
+/// Each run of a receiver's matched filter ends this far past its pilots, to cover all their lags.
+inline constexpr int kFilterAheadChips = 128;
+static_assert(kFilterAheadChips >= kLagReachChips);
+
 /// A link is one pilot as one receive antenna hears it.
 inline constexpr int kMaxLinks = 16;
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "common/base/air_time.h"
 #include "common/phy/physical/antenna_ports.h"
@@ -13,6 +14,9 @@ namespace utralab {
 /// What one TPC command changes, in either direction.
 inline constexpr float kPowerStepDb = 1;
 
+/// Whether to raise a power that no loop controls. The commands go up and down in turn.
+constexpr bool idle_power_command(Slot slot) { return slot.index % 2 != 0; }
+
 /// Downlink DPCH, slot formats 10 and 11: SF128 with 8 pilot bits. Positions count symbols.
 namespace dpch {
 
@@ -20,6 +24,7 @@ inline constexpr int kSpreadingFactor = 128;
 inline constexpr int kTpcSymbol = 3;
 inline constexpr int kTfciSymbol = 4;  ///< Format 10 has data there.
 inline constexpr int kFirstPilot = 16;
+inline constexpr int kFirstPilotChip = kFirstPilot * kSpreadingFactor;
 inline constexpr int kPilots = 4;
 
 constexpr bool has_tfci(int slot_format) { return slot_format == 11; }
@@ -61,6 +66,13 @@ inline constexpr std::array<std::uint8_t, kSlotsPerFrame> kPilotBits{
 
 constexpr Bit pilot(int slot_in_frame, int n) {
   return kPilotBits[slot_in_frame] >> (kPilots - 1 - n) & 1;
+}
+
+/// Which of its frame's 30 TFCI bits this symbol carries, if any.
+constexpr std::optional<int> tfci_bit(Symbol symbol) {
+  const int n = symbol.in_frame() % kSymbolsPerSlot - kPilots;
+  if (n != 0 && n != 1) return std::nullopt;
+  return symbol.in_frame() / kSymbolsPerSlot * 2 + n;
 }
 
 }  // namespace dpcch

@@ -41,9 +41,8 @@ inline constexpr int kLongestLeadSamples = 6 * kSlotSamples;
 /// j + delay_slots.
 constexpr int longest_lead_samples(int delay_slots) {
   constexpr int kFbiEndChips = kUplinkOffsetChips + (dpcch::kFbiBit + 1) * kSymbolChips;
-  constexpr int kPilotStartChips = dpch::kFirstPilot * dpch::kSpreadingFactor;
   return kSamplesPerChip *
-         (delay_slots * kSlotChips + kPilotStartChips - kFbiEndChips - kReceiveMarginChips);
+         (delay_slots * kSlotChips + dpch::kFirstPilotChip - kFbiEndChips - kReceiveMarginChips);
 }
 
 constexpr int least_delay_slots(int lead_samples) {

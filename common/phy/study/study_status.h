@@ -7,13 +7,9 @@ namespace utralab {
 
 /// `status` is a LinkStatus, which lives in a later layer.
 void note_study_format(const StudySetup& setup, int mcs, int codes, auto& status) {
+  status.count_tti(bits_per_symbol(setup.mcs(mcs).modulation), codes, setup.config().streams);
   status.study_mcs = mcs;
-  status.bits_per_symbol = bits_per_symbol(setup.mcs(mcs).modulation);
-  status.codes = codes;
   status.block_bits = setup.block_bits(mcs, codes);
-  status.streams = setup.config().streams;
-  ++status.ttis;
-  status.multi_stream_ttis += status.streams > 1 ? 1 : 0;
 }
 
 }  // namespace utralab

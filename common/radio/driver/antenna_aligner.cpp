@@ -35,7 +35,7 @@ AntennaAligner::AntennaAligner(int antennas, std::span<const double> delays_s)
 }
 
 AntennaBuffers AntennaAligner::filter(const AntennaBuffers& samples, int count, SampleTime first) {
-  const int floats = (2 * count + kVectorFloats - 1) / kVectorFloats * kVectorFloats;
+  const int floats = padded_to_vectors(2 * count);
   AntennaBuffers outputs{};
   for (int i = 0; Antenna & antenna : antennas_) {
     if (first != next_) std::fill_n(antenna.input.begin(), antenna.history_samples, Complex{});

@@ -7,6 +7,7 @@
 #include "common/radio/driver/block_sender.h"
 #include "common/radio/driver/late_slots.h"
 #include "common/radio/recording/recorder.h"
+#include "common/runtime/core.h"
 #include "common/runtime/data_gaps.h"
 #include "common/runtime/link_figures.h"
 

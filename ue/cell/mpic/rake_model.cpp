@@ -4,9 +4,8 @@
 #include <cmath>
 
 #include "common/dsp/kernels.h"
-#include "common/dsp/matched_filter.h"
 #include "common/feedback/eigen_decomposition.h"
-#include "ue/cell/equaliser_design.h"
+#include "ue/cell/port_links.h"
 
 namespace utralab {
 namespace {
@@ -140,8 +139,7 @@ void RakeModel::place_fingers(const ChannelPaths& paths) {
     }
     for (int lag = 0; lag < kLags; ++lag) {
       if (power_of_weights(lag_weights_[lag]) < kLeastTapPower) continue;
-      const int half_chips = lag - kZeroLag;
-      finger_taps_.push_back({kBranchesPerAntenna * antenna + (half_chips & 1), half_chips >> 1});
+      finger_taps_.emplace_back(antenna, lag);
       for (int i = 0; i < directions_; ++i) finger_weights_.push_back(lag_weights_[lag][i]);
     }
   }
@@ -209,16 +207,16 @@ void RakeModel::select_echoes() {
 
 void RakeModel::rake(const SlidingSignals& branches, ChipTime first_chip, Signals out) {
   inputs_.clear();
-  for (const Tap& tap : finger_taps_) {
-    inputs_.push_back(branches.at(first_chip + tap.offset_chips, out.size)[tap.channel]);
+  for (const BranchTap& tap : finger_taps_) {
+    inputs_.push_back(tap.in(branches, first_chip, out.size));
   }
   mix(inputs_, finger_weights_, out);
 }
 
 void RakeModel::echoes(ConstSignals chips, Signals out) {
   inputs_.clear();
-  for (const Tap& tap : echo_taps_) {
-    inputs_.push_back(chips[tap.channel].slice(tap.offset_chips, out.size));
+  for (const EchoTap& tap : echo_taps_) {
+    inputs_.push_back(chips[tap.direction].slice(tap.offset_chips, out.size));
   }
   mix(inputs_, echo_weights_, out);
 }

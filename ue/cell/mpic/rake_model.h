@@ -9,6 +9,7 @@
 
 #include "common/base/air_time.h"
 #include "common/dsp/sliding_signals.h"
+#include "common/phy/estimation/branch_tap.h"
 #include "common/phy/estimation/path_set.h"
 #include "common/phy/physical/antenna_ports.h"
 
@@ -46,8 +47,8 @@ class RakeModel {
   void echoes(ConstSignals chips, Signals out);
 
  private:
-  struct Tap {
-    int channel;
+  struct EchoTap {
+    int direction;
     int offset_chips;
   };
 
@@ -68,9 +69,9 @@ class RakeModel {
   ChannelPaths direction_paths_;           ///< With the directions in the ports' place.
   std::vector<Weights> lag_weights_;       ///< [lag][direction], of one antenna.
   std::vector<WeightMatrix> correlation_;  ///< [delay in chips][to][from]
-  std::vector<Tap> finger_taps_;
+  std::vector<BranchTap> finger_taps_;
   std::vector<Complex> finger_weights_;
-  std::vector<Tap> echo_taps_;
+  std::vector<EchoTap> echo_taps_;
   std::vector<Complex> echo_weights_;
   std::vector<ConstSignal> inputs_;
 };

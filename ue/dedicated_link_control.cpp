@@ -77,8 +77,8 @@ void DedicatedLink::describe(CoreSnapshot& snapshot) const {
   downlink.channel = cell_.channel();
   downlink.feedback_loop_chips.reset();
   if (encoder_ != nullptr) {
-    downlink.feedback_loop_chips = pilot_age_chips_ + config_.diversity.delay_slots * kSlotChips +
-                                   dpch::kFirstPilot * dpch::kSpreadingFactor;
+    downlink.feedback_loop_chips =
+        pilot_age_chips_ + config_.diversity.delay_slots * kSlotChips + dpch::kFirstPilotChip;
   }
   if (hsdsch_ != nullptr) hsdsch_->describe(downlink);
 }

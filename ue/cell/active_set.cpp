@@ -1,4 +1,4 @@
-#include "ue/active_set.h"
+#include "ue/cell/active_set.h"
 
 #include <algorithm>
 
