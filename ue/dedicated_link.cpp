@@ -40,6 +40,7 @@ void DedicatedLink::start() {
   trace_.mark(TraceStage::link_started);
   if (hsdsch_ != nullptr) hsdsch_->start_link();
   verifier_.reset();
+  requested_->copy_from(verifier_.decoder());
   downlink_power_.restart();
   sent_bits_.clear();
   first_feedback_slot_ = {};

@@ -30,6 +30,7 @@ void HsdschReceiver::run_job(DecodingJob& job) {
 }
 
 void HsdschReceiver::start_link() {
+  drain();  // A job of the last link may bear a later subframe, and hold up all behind it.
   messages_.clear();
   verdicts_ = {};
   next_hspdsch_slot_.reset();
