@@ -58,7 +58,9 @@ HsdpcchWriter::ReportField StandardHsdschReceiver::report_field(Subframe subfram
   if (occasion->repetition == 0) {
     reports_.record(subframe, newest);
     parts_.trace.mark(TraceStage::cqi_sent, subframe.index, newest.cqi);
-    if (parts_.status.state == LinkState::up) parts_.status.count_cqi(newest.cqi);
+    if (parts_.status.state == LinkState::up) {
+      parts_.status.count_cqi(meter_.cqi_map().meaning(newest).plain_cqi);
+    }
   }
   const std::optional<CqiReport> report = reports_.find(subframe - occasion->repetition);
   if (!report) return std::nullopt;

@@ -47,7 +47,8 @@ CqiMap::CqiMap(const HsdschSetup& setup) : for_one_block_(kMaxCqi + 1) {
     for_one_block_[cqi] = {1,
                            cqi_entry(setup.category.cqi_table, cqi).block_bits,
                            {setup.cqi_threshold_db[cqi]},
-                           {middle_of_interval(setup.cqi_threshold_db, cqi)}};
+                           {middle_of_interval(setup.cqi_threshold_db, cqi)},
+                           cqi};
   }
   if (!setup.mimo) return;
   // The tables for one block spare codes, and a Node B that has them all sends up to 70 % more. By
@@ -62,6 +63,11 @@ CqiMap::CqiMap(const HsdschSetup& setup) : for_one_block_(kMaxCqi + 1) {
     add_release7_rows(setup);
   } else {
     add_proposal_rows(setup);
+  }
+  for (CqiMeaning& row : type_a_) {
+    if (row.blocks == 0) continue;
+    row.plain_cqi = setup.cqi_of(
+        row.blocks == 1 ? row.sinr_db[0] : std::ranges::max(row.sinr_db) + kGainOfOneStreamDb);
   }
 }
 

@@ -12,6 +12,9 @@
 
 namespace utralab {
 
+/// A block alone has twice the power of one of two.
+inline constexpr float kGainOfOneStreamDb = 3;
+
 /// What one CQI value stands for.
 struct CqiMeaning {
   int blocks = 0;  ///< 0 for "out of range".
@@ -19,6 +22,9 @@ struct CqiMeaning {
   /// For each block, as in PrecoderSinrs: the least SINR for this value, and a typical one.
   std::array<float, 2> least_sinr_db{};
   std::array<float, 2> sinr_db{};
+  /// The same channel on the scale of a report without MIMO, from 0 to kMaxCqi. For two blocks it
+  /// is what the stronger stream would have with all the power.
+  int plain_cqi = 0;
 };
 
 /// A UE's CQI tables. Only the constructor allocates.

@@ -25,7 +25,8 @@ struct LinkStatus {
   std::int64_t sync_losses = 0;
   bool may_pause = false;  ///< Data does not flow in every subframe even on a sound link.
 
-  std::int64_t cqi_sum = 0;  ///< Over the reports sent (UE) or decoded (Node B).
+  /// Over the reports sent (UE) or decoded (Node B), each from 0 to 30: see CqiMeaning::plain_cqi.
+  std::int64_t cqi_sum = 0;
   std::int64_t cqi_reports = 0;
   int bits_per_symbol = 0;  ///< Of the latest HS-DSCH block.
   int codes = 0;

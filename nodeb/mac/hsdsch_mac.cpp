@@ -29,7 +29,7 @@ void HsdschMac::reset() {
 void HsdschMac::take_report(Subframe reported, const CqiReport& report) {
   last_cqi_ = reported;
   adaptation_.take_report(report);
-  status_.count_cqi(report.cqi);
+  status_.count_cqi(adaptation_.cqi_map().meaning(report).plain_cqi);
 }
 
 void HsdschMac::take_feedback(Subframe sent, HarqFeedback primary, HarqFeedback secondary) {

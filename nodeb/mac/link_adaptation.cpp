@@ -12,8 +12,6 @@ constexpr float kStepDownDb = 0.2F;
 constexpr float kLeastOffsetDb = -15;
 constexpr float kMostOffsetDb = 8;
 
-// A block alone has twice the power of one of two.
-constexpr float kGainOfOneStreamDb = 3;
 // A retransmission adds to what the UE already has.
 constexpr float kGainOfCombiningDb = 3;
 

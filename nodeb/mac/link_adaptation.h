@@ -22,6 +22,7 @@ class LinkAdaptation {
   void reset();
   void take_report(const CqiReport& report);
   void take_cqi(int cqi) { take_report({cqi}); }
+  const CqiMap& cqi_map() const { return tables_->cqi_map; }
   /// The outer loop: its steps balance at the target error rate of first transmissions. Blocks that
   /// were one of two have a loop of their own. They share it, since the second to be decoded fails
   /// with the first, whatever its own margin.

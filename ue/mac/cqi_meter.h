@@ -20,6 +20,7 @@ class CqiMeter {
   /// Call it once a subframe, whether or not a report is due. The report is lower than the channel
   /// allows while `limit` says so.
   CqiReport report(CqiType type, LoadLimit& limit) const;
+  const CqiMap& cqi_map() const { return map_; }
 
  private:
   CqiReport mimo_report(CqiType type, LoadLimit& limit) const;

@@ -102,6 +102,23 @@ TEST(CqiMap, RatesRiseWithTheSnrFromNothingToTheCategorysPeak) {
   }
 }
 
+TEST(CqiMap, ReportsForTwoBlocksReadAsTheCqiOfOneOnTheSameChannel) {
+  for (const HsdpcchFormat format : {HsdpcchFormat::rel7, HsdpcchFormat::proposal}) {
+    const CqiMap map = cqi_map_of(16, format);
+    int two_block_reports = 0;
+    for (int snr_db = -15; snr_db <= 40; ++snr_db) {
+      const SinrsByPrecoder sinrs = orthogonal_channel(static_cast<float>(snr_db));
+      const CqiReport alone = map.choose(CqiType::b, sinrs);
+      const CqiMeaning& type_a = map.meaning(map.choose(CqiType::a, sinrs));
+      EXPECT_EQ(map.meaning(alone).plain_cqi, alone.cqi);
+      if (type_a.blocks < 2) continue;
+      ++two_block_reports;
+      EXPECT_NEAR(type_a.plain_cqi, alone.cqi, 2) << snr_db;
+    }
+    EXPECT_GT(two_block_reports, 20);
+  }
+}
+
 TEST(CqiMap, TypeAIs15Cqi1PlusCqi2Plus31) {
   const CqiMap map = cqi_map_of(16);
   const CqiMeaning& meaning = map.meaning({15 * 9 + 4 + 31, CqiType::a});

@@ -29,6 +29,8 @@ StreamFigures stream_figures(const Assignments& assignments, double seconds) {
   EXPECT_EQ(ue.state, LinkState::up);
   EXPECT_EQ(ue.sync_losses + nodeb.sync_losses, 0);
   EXPECT_EQ(ue.payload_errors, 0);
+  EXPECT_LE(ue.cqi_sum, 30 * ue.cqi_reports);
+  EXPECT_LE(nodeb.cqi_sum, 30 * nodeb.cqi_reports);
   EXPECT_NEAR(static_cast<double>(nodeb.acks), static_cast<double>(ue.acks), 10);
   return {link->ue().figures().goodput_mbps,
           static_cast<double>(ue.multi_stream_ttis) / static_cast<double>(ue.ttis)};
