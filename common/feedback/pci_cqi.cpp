@@ -53,7 +53,7 @@ CqiMap::CqiMap(const HsdschSetup& setup) : for_one_block_(kMaxCqi + 1) {
   if (!setup.mimo) return;
   // The tables for one block spare codes, and a Node B that has them all sends up to 70 % more. By
   // the tables' own sizes, the UE would ask for two blocks where one carries more.
-  const FormatLadder ladder = format_ladder(formats_by_sinr(setup), 1, kMaxHsPdschCodes);
+  const FormatLadder ladder = format_ladder(formats_by_sinr(setup), 1, kMaxHspdschCodes);
   for (CqiMeaning& row : for_one_block_) {
     if (const FormatRung* rung = rung_at(ladder, row.least_sinr_db[0])) {
       row.bits = std::max(row.bits, rung->format.block_bits);
@@ -77,7 +77,7 @@ void CqiMap::add_release7_rows(const HsdschSetup& setup) {
   std::array<int, kMaxDualCqi + 1> bits{};
   for (int cqi = 0; cqi <= kMaxDualCqi; ++cqi) {
     const DualCqiEntry entry = dual_cqi_entry(setup.category.dual_cqi_table.value(), cqi);
-    least_db[cqi] = setup.required_sinr_db(entry.modulation, kMaxHsPdschCodes, entry.block_bits) +
+    least_db[cqi] = setup.required_sinr_db(entry.modulation, kMaxHspdschCodes, entry.block_bits) +
                     entry.spare_sinr_db;
     bits[cqi] = static_cast<int>(static_cast<float>(entry.block_bits) *
                                  power_from_db(std::min(entry.spare_sinr_db, 0.0F)));

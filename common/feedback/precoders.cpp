@@ -51,7 +51,7 @@ float GramOfTwo::beside_other(int stream) const {
 }
 
 SinrsByPrecoder precoder_sinrs(const WeightMatrix& gain, const BeamsOfTwo& branches, float power) {
-  constexpr float kCodes = kMaxHsPdschCodes;
+  constexpr float kCodes = kMaxHspdschCodes;
   SinrsByPrecoder sinrs;
   for (int pci = 0; pci < kPrecoders; ++pci) {
     const GramOfTwo alone =

@@ -10,7 +10,7 @@ HsdschCoder::HsdschCoder(const HsdschSetup& setup, PayloadSource& payload)
       payload_(payload),
       blocks_(setup.harq_processes, std::vector<Bit>(kMaxBlockBits)),
       channel_bits_(kMaxChannelBits),
-      symbols_(1, kMaxHsPdschCodes * kHsPdschSymbols) {}
+      symbols_(1, kMaxHspdschCodes * kHspdschSymbols) {}
 
 void HsdschCoder::code_block(const BlockGrant& grant, Signal grid) {
   const HsdschFormat& format = grant.format;
@@ -21,9 +21,9 @@ void HsdschCoder::code_block(const BlockGrant& grant, Signal grid) {
   modulate(format.modulation, bits, symbols);
 
   grid.clear();
-  for (int n = 0; n < kHsPdschSymbols; ++n) {
+  for (int n = 0; n < kHspdschSymbols; ++n) {
     for (int code = 0; code < format.codes; ++code) {
-      grid.set(n * kGridCodes + format.first_code + code, symbols[code * kHsPdschSymbols + n]);
+      grid.set(n * kGridCodes + format.first_code + code, symbols[code * kHspdschSymbols + n]);
     }
   }
 }
@@ -42,7 +42,7 @@ void HsdschCoder::run(EncodingJob& job) {
   if (!job.sttd) return;
   const ConstSignal grid = job.grids[0];
   const Signal coded = job.grids[1];
-  for (int n = 0; n < kHsPdschSymbols; ++n) {
+  for (int n = 0; n < kHspdschSymbols; ++n) {
     for (int code = 0; code < kGridCodes; ++code) {
       coded.set(n * kGridCodes + code, sttd_second_port(n, grid[(n ^ 1) * kGridCodes + code]));
     }

@@ -32,7 +32,7 @@ class LinkAdaptation {
   float sinr_db() const { return sinr_alone_db_.value_or(0) + offsets_db_[0]; }
   /// On up to `codes` codes, with this share of the HS-PDSCH's power. Of those that take all the
   /// waiting bits it is the safest. Empty while the UE reports that it is out of range.
-  std::optional<HsdschFormat> format(int codes = kMaxHsPdschCodes, float power_share = 1,
+  std::optional<HsdschFormat> format(int codes = kMaxHspdschCodes, float power_share = 1,
                                      int waiting_bits = kFullBuffer) const;
 
   /// The PCI that goes with the formats for one block, or for two.

@@ -51,7 +51,7 @@ SelfTimedJob core_job(bool of_ue, CoreLoad load) {
   link->run(kCoreWarmUpSamples);
   const LinkStatus& status = link->ue().latest();
   require_for_bench(status.state == LinkState::up && status.delivered_bits > 0, "data flows");
-  require_for_bench(!top_rate || (status.codes == kMaxHsPdschCodes && status.bits_per_symbol == 6),
+  require_for_bench(!top_rate || (status.codes == kMaxHspdschCodes && status.bits_per_symbol == 6),
                     "the link uses 64QAM on 15 codes");
   require_for_bench(load != CoreLoad::dual_stream || status.streams == 2, "two streams flow");
 

@@ -13,7 +13,7 @@ namespace utralab {
 namespace {
 
 constexpr HsdschFormat kLargestFormat{
-    .modulation = Modulation::qam64, .codes = kMaxHsPdschCodes, .block_bits = kMaxBlockBits};
+    .modulation = Modulation::qam64, .codes = kMaxHspdschCodes, .block_bits = kMaxBlockBits};
 constexpr double kLargestFormatBitsPerSecond = kMaxBlockBits * kChipRateHz / kSubframeChips;
 constexpr float kChainEsN0Db = 28;
 

@@ -49,10 +49,10 @@ float HspdschSubframe::energy(int first_code, int codes) const {
 void HspdschSubframe::copy_codes(int first_code, float scale, Signal out) const {
   const ConstSignal symbols = grid[0];
   // A half slot's rows stay in the first-level cache from one code to the next.
-  for (int first = 0; first < kHsPdschSymbols; first += kSymbolsPerHalf) {
-    for (int code = 0; code < out.size / kHsPdschSymbols; ++code) {
+  for (int first = 0; first < kHspdschSymbols; first += kSymbolsPerHalf) {
+    for (int code = 0; code < out.size / kHspdschSymbols; ++code) {
       for (int n = first; n < first + kSymbolsPerHalf; ++n) {
-        out.set(code * kHsPdschSymbols + n, scale * symbols[n * kGridCodes + first_code + code]);
+        out.set(code * kHspdschSymbols + n, scale * symbols[n * kGridCodes + first_code + code]);
       }
     }
   }
@@ -65,7 +65,7 @@ float hspdsch_code_power(float energy, float gain_sum, float squared_gain_sum) {
 }
 
 HspdschDemodulator::HspdschDemodulator()
-    : matched_(1, kMaxHsPdschCodes * kHsPdschSymbols),
+    : matched_(1, kMaxHspdschCodes * kHspdschSymbols),
       gains_(matched_.size()),
       soft_(kMaxChannelBits) {}
 

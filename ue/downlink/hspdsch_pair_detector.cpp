@@ -16,14 +16,14 @@ void HspdschStreams::take_two(const EqualisedSlot& slot, const BeamsOfTwo& beams
 }
 
 HspdschPairDetector::HspdschPairDetector()
-    : matched_(2, kMaxHsPdschCodes * kHsPdschSymbols),
+    : matched_(2, kMaxHspdschCodes * kHspdschSymbols),
       known_(1, matched_.size()),
       cleaned_(1, matched_.size()),
       gains_(matched_.size()),
       soft_(kMaxChannelBits) {}
 
 void HspdschPairDetector::start(const HspdschStreams& streams, int first_code, int codes) {
-  symbols_ = codes * kHsPdschSymbols;
+  symbols_ = codes * kHspdschSymbols;
   float gain_sum = 0;
   float squared_gain_sum = 0;
   for (int half = 0; half < HspdschSubframe::kHalves; ++half) {

@@ -35,11 +35,11 @@ constexpr auto kOctetAlignedSizes = [] {
 static_assert(kOctetAlignedSizes[1] == kMinBlockBits && kOctetAlignedSizes.back() == kMaxBlockBits);
 
 /// k_0 of Tables 9.2.3.1 and 9.2.3.2, by modulation and number of codes.
-constexpr int kBitAlignedStarts[2][kMaxHsPdschCodes] = {
+constexpr int kBitAlignedStarts[2][kMaxHspdschCodes] = {
     {1, 40, 63, 79, 92, 102, 111, 118, 125, 131, 136, 141, 145, 150, 153},
     {40, 79, 102, 118, 131, 141, 150, 157, 164, 169, 175, 180, 184, 188, 192},
 };
-constexpr int kOctetAlignedStarts[3][kMaxHsPdschCodes] = {
+constexpr int kOctetAlignedStarts[3][kMaxHspdschCodes] = {
     {1, 58, 81, 97, 109, 119, 128, 136, 142, 148, 153, 158, 163, 167, 171},
     {58, 97, 119, 136, 148, 158, 167, 174, 181, 187, 192, 197, 201, 206, 209},
     {81, 119, 142, 158, 171, 181, 190, 197, 204, 209, 215, 220, 224, 228, 233},
@@ -47,7 +47,7 @@ constexpr int kOctetAlignedStarts[3][kMaxHsPdschCodes] = {
 
 /// The sizes by index, or none.
 std::span<const int> signalled_sizes(SizeTable table, Modulation modulation, int codes) {
-  if (codes < 1 || codes > kMaxHsPdschCodes || modulation == Modulation::psk8) return {};
+  if (codes < 1 || codes > kMaxHspdschCodes || modulation == Modulation::psk8) return {};
   const int row = static_cast<int>(modulation);
   if (table == SizeTable::octet_aligned) {
     return std::span(kOctetAlignedSizes).subspan(kOctetAlignedStarts[row][codes - 1], kSizeIndices);
@@ -95,7 +95,7 @@ bool is_codable(const HsdschFormat& format, int soft_buffer_bits) {
     return false;
   }
   if (format.redundancy != Redundancy::standard) return fits_the_study(format, soft_buffer_bits);
-  return format.codes <= kMaxHsPdschCodes && format.block_bits <= kMaxBlockBits &&
+  return format.codes <= kMaxHspdschCodes && format.block_bits <= kMaxBlockBits &&
          format.modulation != Modulation::psk8 && format.spreading_factor == 16 &&
          format.slots == kSlotsPerSubframe && format.streams == 1 && !format.separate_mapping &&
          soft_buffer_bits >= CodeBlocks(format.block_bits).stream_bits() + 2;

@@ -8,9 +8,9 @@
 
 namespace utralab {
 
-inline constexpr int kHsPdschSymbols = 480;  ///< On each code in a subframe.
-inline constexpr int kMaxHsPdschCodes = 15;
-inline constexpr int kMaxChannelBits = kMaxHsPdschCodes * kHsPdschSymbols * 6;
+inline constexpr int kHspdschSymbols = 480;  ///< On each code in a subframe.
+inline constexpr int kMaxHspdschCodes = 15;
+inline constexpr int kMaxChannelBits = kMaxHspdschCodes * kHspdschSymbols * 6;
 inline constexpr int kMinBlockBits = 120;
 inline constexpr int kMaxBlockBits = 42192;
 inline constexpr int kHsdschCrcBits = 24;

@@ -10,7 +10,7 @@ namespace {
 
 // Rows 2n and 2n + 1 of the collection matrix pass through interleaver n of 4.5.6, and become pair
 // n of the symbols. Rearrangement moves and inverts only whole pairs.
-constexpr int kPairBits = 2 * kHsPdschSymbols;
+constexpr int kPairBits = 2 * kHspdschSymbols;
 constexpr int kMaxPairs = 3;
 
 struct PairMove {
@@ -56,7 +56,7 @@ HsdschInterleaver::HsdschInterleaver() : positions_(kMaxPairs * kPairBits) {
   const auto sources = second_interleaver<kPairBits>();
   for (int pairs = 1; pairs <= kMaxPairs; ++pairs) {
     for (int n = 0; n < kPairBits; ++n) {
-      const int cell = sources[n] % 2 * kHsPdschSymbols + sources[n] / 2;
+      const int cell = sources[n] % 2 * kHspdschSymbols + sources[n] / 2;
       positions_[(pairs - 1) * kPairBits + cell] = n / 2 * 2 * pairs + n % 2;
     }
   }
@@ -66,8 +66,8 @@ HsdschInterleaver::Route HsdschInterleaver::standard_route(const HsdschLayout& l
                                                            const HsdschLayout::Run& run) const {
   const int modulation = layout.rows / 2 - 1;
   const PairMove move = kRearrangement[modulation][layout.version.constellation][run.row / 2];
-  return {&positions_[modulation * kPairBits + run.row % 2 * kHsPdschSymbols + run.first_column],
-          run.code * kHsPdschSymbols * layout.rows + 2 * move.to, move.inverted};
+  return {&positions_[modulation * kPairBits + run.row % 2 * kHspdschSymbols + run.first_column],
+          run.code * kHspdschSymbols * layout.rows + 2 * move.to, move.inverted};
 }
 
 template <class Visit>

@@ -104,7 +104,7 @@ struct HsdschLayout {
     for (int column = 0; column < columns;) {
       const int code = column / code_columns;
       // Short runs keep their symbols in the first-level cache from one row to the next.
-      const int end = std::min((code + 1) * code_columns, column + kHsPdschSymbols);
+      const int end = std::min((code + 1) * code_columns, column + kHspdschSymbols);
       const bool is_long = column < long_columns;
       const int count = (is_long ? std::min(end, long_columns) : end) - column;
       const int systematic_rows = is_long ? long_rows : short_rows;

@@ -90,8 +90,8 @@ int code_offset_indicator(const HsscchMessage& message) {
 bool in_range(int value, int low, int high) { return value >= low && value <= high; }
 
 bool is_in_range(const HsscchMessage& block, bool mimo) {
-  return in_range(block.codes, 1, kMaxHsPdschCodes) &&
-         in_range(block.first_code, 1, kMaxHsPdschCodes + 1 - block.codes) &&
+  return in_range(block.codes, 1, kMaxHspdschCodes) &&
+         in_range(block.first_code, 1, kMaxHspdschCodes + 1 - block.codes) &&
          in_range(block.size_index, 0, kSizeIndices) &&
          in_range(block.harq_process, 0,
                   (mimo ? kMimoHarqProcesses : kSignalledHarqProcesses) - 1) &&

@@ -21,7 +21,7 @@ class TwoStreams : public testing::Test {
  protected:
   /// Each stream has this Es/N0 alone, and their channels have this correlation.
   DecodingJob::Result receive(const HsscchMessage& message, float es_n0_db, float correlation) {
-    SignalBuffer symbols(2, kPairCodes * kHsPdschSymbols);
+    SignalBuffer symbols(2, kPairCodes * kHspdschSymbols);
     for (int n = 0; n < 2; ++n) {
       const HsscchMessage block = message.block(n);
       HsdschFormat format = format_of(block);
@@ -52,7 +52,7 @@ class TwoStreams : public testing::Test {
       }
       for (int n = 0; n < 2; ++n) {
         job_.symbols.matched[n].grid[0].set(
-            i % kHsPdschSymbols * kGridCodes + message.first_code + i / kHsPdschSymbols,
+            i % kHspdschSymbols * kGridCodes + message.first_code + i / kHspdschSymbols,
             std::conj(h[0][n]) * heard[0] + std::conj(h[1][n]) * heard[1]);
       }
     }

@@ -107,7 +107,7 @@ ArrayDownlinks::ArrayDownlinks(const SystemConfig& config, const PowerHistory& p
       full_symbol_gain_(config.data_power() * (config.is_study()
                                                    ? static_cast<float>(kStudySpreadingFactor) /
                                                          static_cast<float>(config.link.study.codes)
-                                                   : (kMaxHsPdschCodes + 1.0F) / kMaxHsPdschCodes)),
+                                                   : (kMaxHspdschCodes + 1.0F) / kMaxHspdschCodes)),
       equaliser_(config.link.cell.antennas, config.link.ue.antennas) {
   for (ArrayChannel& channel : drop_array_channels(config)) {
     situations_.push_back(channel.situation());

@@ -39,7 +39,7 @@ std::vector<ChainCase> chain_cases() {
       const auto add = [&](int codes, int block_bits, int n_ir) {
         cases.push_back({{modulation, 1, codes, block_bits, x_rv}, n_ir});
       };
-      const int code_bits = kHsPdschSymbols * bits_per_symbol(modulation);
+      const int code_bits = kHspdschSymbols * bits_per_symbol(modulation);
       add(15, kMaxBlockBits, 43200);
       add(15, kMinBlockBits, 9600);
       add(1, 5, 9600);                                 // Filler up to 40 bits.
@@ -49,7 +49,7 @@ std::vector<ChainCase> chain_cases() {
         add(2, code_bits, 2 * code_bits + extra);
       }
       for (int n = 0; n < 8; ++n) {
-        const int codes = 1 + random.below(kMaxHsPdschCodes);
+        const int codes = 1 + random.below(kMaxHspdschCodes);
         const int block_bits = 1 + random.below(std::min(codes * code_bits, kMaxBlockBits));
         const int stream_bits = CodeBlocks(block_bits).stream_bits();
         add(codes, block_bits, stream_bits + 2 + random.below(3 * stream_bits));

@@ -36,7 +36,7 @@ TEST(LinkCurve, IsWithinAThirdOfADecibelOfSimulation) {
 
 TEST(LinkCurve, RisesWithTheBlockSize) {
   for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
-    for (int codes = 1; codes <= kMaxHsPdschCodes; ++codes) {
+    for (int codes = 1; codes <= kMaxHspdschCodes; ++codes) {
       float previous_db = -100;
       for (int index = 0; index < kSizeIndices; ++index) {
         const int bits =

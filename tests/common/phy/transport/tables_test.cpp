@@ -19,7 +19,7 @@ TEST(BlockSizes, MatchThePublishedTables) {
   const std::array sizes = {reference_table("tbs_bit_aligned"),
                             reference_table("tbs_octet_aligned")};
   const std::vector<TableRow> starts = reference_table("tbs_k0");
-  ASSERT_EQ(starts.size(), 5U * kMaxHsPdschCodes);
+  ASSERT_EQ(starts.size(), 5U * kMaxHspdschCodes);
   for (const TableRow& row : starts) {
     const int octet = row.integer("octet_aligned");
     const SizeTable table = octet != 0 ? SizeTable::octet_aligned : SizeTable::bit_aligned;
