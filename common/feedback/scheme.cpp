@@ -5,14 +5,8 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/phy/physical/dedicated_channels.h"
 
 namespace utralab {
-
-Complex dedicated_pilot(DedicatedCoding coding, int port, int slot_in_frame, int n) {
-  return port == 1 && coding != DedicatedCoding::weighted ? dpch::diversity_pilot(slot_in_frame, n)
-                                                          : dpch::pilot(slot_in_frame, n);
-}
 
 const Scheme& scheme_named(std::string_view name) {
   std::vector<std::string_view> names;
