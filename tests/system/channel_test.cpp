@@ -58,16 +58,20 @@ TEST(ChannelCommand, BadInputLeavesFilesAlone) {
   const std::string kept = folder.write("kept.npy", "kept");
   for (const char* bad : {"--drops=0", "--set=channel.los=true", "--set=channel.speed_timeline=3",
                           "--set=channel.profile=/none.csv", "--report=/none/report.html"}) {
-    EXPECT_EQ(run_channel_command({"--out", kept, bad}).status, 2) << bad;
+    EXPECT_EQ(run_channel_command({"--out", kept, "--force", bad}).status, 2) << bad;
     EXPECT_EQ(file_contents(kept), "kept");
   }
-  EXPECT_EQ(run_channel_command({"--report", kept, "--out=/none/gains.npy"}).status, 2);
-  EXPECT_EQ(run_channel_command({"--out", kept, "--report", folder.path() / "./kept.npy"}).status,
-            2);
+  EXPECT_EQ(run_channel_command({"--force", "--report", kept, "--out=/none/gains.npy"}).status, 2);
+  EXPECT_EQ(
+      run_channel_command({"--force", "--out", kept, "--report", folder.path() / "./kept.npy"})
+          .status,
+      2);
   EXPECT_EQ(file_contents(kept), "kept");
 
   const std::string profile = folder.write("taps.csv", "0,0\n");
-  EXPECT_EQ(run_channel_command({"--out", profile, "--set=channel.profile=" + profile}).status, 2);
+  EXPECT_EQ(
+      run_channel_command({"--force", "--out", profile, "--set=channel.profile=" + profile}).status,
+      2);
   EXPECT_EQ(file_contents(profile), "0,0\n");
 }
 

@@ -71,9 +71,14 @@ TEST(Latency, ItJoinsTheTracesOfEndsRunByHand) {
   EXPECT_TRUE(figures["loops"]["weights"]["p50_us"].is_null());
   EXPECT_TRUE(figures["step_response_us"].is_null());
 
+  EXPECT_EQ(figures["settings"]["txdiv.scheme"], "sttd");
+  EXPECT_EQ(figures["ue"]["settings"], figures["settings"]);
+  EXPECT_EQ(figures["ue"]["clock"], "lockstep");
+
   EXPECT_EQ(nlohmann::json::parse(file_contents(out / "latency.json")), figures);
   EXPECT_THAT(file_contents(out / "report.html"), testing::HasSubstr("<svg"));
   const nlohmann::json timeline = nlohmann::json::parse(file_contents(out / "perfetto.json"));
+  EXPECT_EQ(timeline["otherData"]["settings"], figures["settings"]);
   for (const char* name : {"receive", "transmit", "encode", "decode", "harq"}) {
     EXPECT_TRUE(std::ranges::any_of(timeline["traceEvents"], [&](const nlohmann::json& event) {
       return event["name"] == name;

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -65,6 +66,16 @@ Outcome Program::wait() {
   exited_ = true;
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status),
           file_contents(folder_.path() / "output"), file_contents(folder_.path() / "errors")};
+}
+
+Outcome run_with_room_for(std::size_t bytes, const std::vector<std::string>& words) {
+  rlimit original{};
+  getrlimit(RLIMIT_FSIZE, &original);
+  const rlimit small{.rlim_cur = bytes, .rlim_max = original.rlim_max};
+  setrlimit(RLIMIT_FSIZE, &small);
+  Program program(words);
+  setrlimit(RLIMIT_FSIZE, &original);
+  return program.wait();
 }
 
 void wait_until(const std::function<bool()>& condition) {

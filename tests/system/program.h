@@ -39,6 +39,9 @@ class Program {
   bool exited_ = false;
 };
 
+/// As on a disk that fills: no file of the program can grow beyond `bytes`.
+Outcome run_with_room_for(std::size_t bytes, const std::vector<std::string>& words);
+
 /// Polls `condition`, and throws if it stays false for two minutes.
 void wait_until(const std::function<bool()>& condition);
 

@@ -75,7 +75,8 @@ TEST(ScanProgram, RefusesBadUsage) {
   expect_bad_input({"utralab", "scan"}, "either a recording or --radio");
   expect_bad_input({"utralab", "scan", empty, "--rate", "7.68e6", "--json"}, "is empty");
   expect_bad_input({"utralab", "scan", empty, "--rate", "2e6"}, "--rate");
-  expect_bad_input({"utralab", "scan", empty, "--pcap", folder.path() / "absent/x"},
+  expect_bad_input({"utralab", "scan", folder.write("zeros.cfile", std::string(1 << 20, '\0')),
+                    "--rate", "7.68e6", "--pcap", folder.path() / "absent/x"},
                    "cannot write");
   expect_bad_input({"utralab-ue", "--rate", "7.68e6"}, "needs --replay");
 }

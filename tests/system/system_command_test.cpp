@@ -32,12 +32,14 @@ TEST(SystemCommand, BadInputLeavesTheReportAlone) {
   const std::string kept = folder.write("kept.html", "kept");
   for (const char* bad : {"--set=system.users_per_sector=0", "--set=system.scheduler=best",
                           "--set=service=dch", "--seconds=0", "--report=/none/report.html"}) {
-    const Outcome outcome = Program({"utralab", "system", "--report", kept, bad}).wait();
+    const Outcome outcome = Program({"utralab", "system", "--force", "--report", kept, bad}).wait();
     EXPECT_EQ(outcome.status, 2) << bad;
     EXPECT_EQ(file_contents(kept), "kept");
   }
   const std::string config = folder.write("config.toml", "seed = 2");
-  EXPECT_EQ(Program({"utralab", "system", "--config", config, "--report", config}).wait().status,
+  EXPECT_EQ(Program({"utralab", "system", "--config", config, "--report", config, "--force"})
+                .wait()
+                .status,
             2);
   EXPECT_EQ(file_contents(config), "seed = 2");
 }

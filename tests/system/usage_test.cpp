@@ -1,6 +1,9 @@
 // Help, and the refusal of bad input.
 #include <gmock/gmock.h>
 
+#include <filesystem>
+#include <sstream>
+
 #include "tests/system/program.h"
 
 namespace utralab {
@@ -17,13 +20,30 @@ std::vector<Words> radio_commands() {
   return {{"utralab", "demo"}, {"utralab-nodeb"}, {"utralab-ue"}};
 }
 
+/// The programs, and each subcommand that `utralab --help` lists.
+std::vector<Words> all_commands() {
+  std::vector<Words> commands{{"utralab"}, {"utralab-nodeb"}, {"utralab-ue"}};
+  // It is built only where its peers are installed.
+  if (std::filesystem::exists(UTRALAB_BINARY_DIR "/bin/utralab-bench")) {
+    commands.push_back({"utralab-bench"});
+  }
+  const std::string help = run_words({"utralab"}, {"--help"}).output;
+  std::istringstream lines(help.substr(help.find("Subcommands:\n") + 13));
+  for (std::string line; std::getline(lines, line) && !line.empty();) {
+    if (line[2] != ' ') commands.push_back({"utralab", line.substr(2, line.find(' ', 2) - 2)});
+  }
+  return commands;
+}
+
 TEST(Usage, EveryCommandHasHelpWithAnExampleAndAVersion) {
-  std::vector<Words> commands = radio_commands();
-  commands.insert(commands.end(), {{"utralab"}, {"utralab", "settings"}});
+  const std::vector<Words> commands = all_commands();
+  EXPECT_THAT(commands,
+              testing::IsSupersetOf({Words{"utralab", "demo"}, Words{"utralab", "settings"}}));
   for (const Words& command : commands) {
+    const std::string name = command.front() + (command.size() > 1 ? " " + command.back() : "");
     const Outcome help = run_words(command, {"--help"});
-    EXPECT_EQ(help.status, 0);
-    EXPECT_THAT(help.output, testing::HasSubstr("Example:\n  " + command.front()));
+    EXPECT_EQ(help.status, 0) << name;
+    EXPECT_THAT(help.output, testing::HasSubstr("Example:\n  " + name + " "));
     EXPECT_EQ(run_words(command, {"--version"}).output, "utralab " UTRALAB_VERSION "\n");
   }
 }

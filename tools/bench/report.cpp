@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/instruction_set.h"
+#include "common/control/program/provenance.h"
 
 namespace utralab {
 namespace {
@@ -47,8 +48,7 @@ std::string bench_table(std::span<const BenchResult> results) {
                              sets.front());
 }
 
-std::string bench_json(std::span<const BenchResult> results) {
-  using Json = nlohmann::ordered_json;
+std::string bench_json(std::span<const BenchResult> results, int rounds) {
   Json kernels = Json::object();
   for (const BenchResult& result : results) {
     const double chosen = result.forms.front().items_per_s;
@@ -65,9 +65,12 @@ std::string bench_json(std::span<const BenchResult> results) {
     }
     kernels[result.kernel.name] = entry;
   }
-  const Json report = {
-      {"version", UTRALAB_VERSION}, {"instruction_sets", instruction_sets()}, {"kernels", kernels}};
-  return report.dump(2) + '\n';
+  Json report = {{"version", UTRALAB_VERSION},
+                 {"instruction_sets", instruction_sets()},
+                 {"rounds", rounds},
+                 {"kernels", kernels}};
+  report.update(provenance());
+  return indented_json(report);
 }
 
 }  // namespace utralab

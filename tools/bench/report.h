@@ -9,6 +9,6 @@
 namespace utralab {
 
 std::string bench_table(std::span<const BenchResult> results);
-std::string bench_json(std::span<const BenchResult> results);
+std::string bench_json(std::span<const BenchResult> results, int rounds);
 
 }  // namespace utralab

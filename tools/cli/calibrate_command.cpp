@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "common/base/air_time.h"
+#include "common/control/live/control_target.h"
+#include "common/control/program/used_settings.h"
 #include "common/control/settings/link_settings.h"
 #include "common/control/settings/radio_settings.h"
 #include "tools/cli/bench_flags.h"
@@ -24,7 +26,7 @@ Json calibrated_antennas_json(const std::vector<CalibratedAntenna>& antennas) {
   return list;
 }
 
-std::string calibration_toml(const LoopbackCalibration& result) {
+std::string calibration_toml(const LoopbackCalibration& result, const Settings& settings) {
   std::vector<long> delays_ns;
   delays_ns.reserve(result.tx.size());
   for (const CalibratedAntenna& antenna : result.tx) {
@@ -32,9 +34,9 @@ std::string calibration_toml(const LoopbackCalibration& result) {
   }
   return fmt::format(
       "# With the corrections in use, the antennas were late by {:.2f} samples.\n"
-      "[radio]\ntx_offset_samples = {}\ntx_delays_ns = \"{}\"\n",
+      "[radio]\ntx_offset_samples = {}\ntx_delays_ns = \"{}\"\n\n# {}\n",
       fmt::join(result.residuals_samples, " "), std::lround(result.offset_samples),
-      fmt::join(delays_ns, " "));
+      fmt::join(delays_ns, " "), compact_json(provenance(settings)));
 }
 
 int run_calibrate(const Arguments& arguments) {
@@ -44,6 +46,7 @@ int run_calibrate(const Arguments& arguments) {
   const LoopbackCalibration result =
       calibrate_loopback(with_antennas(config, make_link_config(settings), role),
                          make_driver_config(settings).realtime_priority);
+  const Settings used = with_link_defaults(settings);
   const bool usable = !has_problem(result.findings);
   if (arguments.has("--json")) {
     print_report({{"ok", usable},
@@ -52,10 +55,10 @@ int run_calibrate(const Arguments& arguments) {
                   {"rx", calibrated_antennas_json(result.rx)},
                   {"residuals_samples", result.residuals_samples},
                   {"findings", findings_json(result.findings)}},
-                 settings, true);
+                 used, true);
   } else {
     fmt::print(stderr, "{}", findings_text(result.findings));
-    if (usable) fmt::print("{}", calibration_toml(result));
+    if (usable) fmt::print("{}", calibration_toml(result, used));
   }
   return usable ? kExitSuccess : kExitFailure;
 }

@@ -3,17 +3,16 @@
 #include <nlohmann/json.hpp>
 
 #include <bit>
-#include <cerrno>
 #include <filesystem>
 #include <fstream>
-#include <system_error>
+#include <utility>
 
-#include "common/base/error.h"
-#include "common/control/end/end_report.h"
 #include "common/control/program/common_flags.h"
+#include "common/control/program/provenance.h"
 #include "tools/cli/channel_report.h"
 #include "tools/cli/commands.h"
 #include "tools/linksim/offline_link.h"
+#include "tools/sweep/offline_settings.h"
 
 namespace utralab {
 namespace {
@@ -29,58 +28,32 @@ std::string npy_header(int drops, std::size_t paths, int ue_antennas, int nodeb_
          fmt::format("{:<{}}\n", text, kTextBytes - 1);
 }
 
-std::string cannot_write(const std::string& path) {
-  return fmt::format("cannot write '{}': {}", path, std::generic_category().message(errno));
+/// Whether the file is what an earlier run wrote beside its gains, and so goes with those.
+bool describes_gains(const std::string& path) {
+  if (!holds_data(path)) return false;
+  std::ifstream file(path);
+  const Json stored = Json::parse(file, nullptr, false);
+  return stored.contains("utralab_version") && stored.contains("drops");
 }
 
-/// Refuses what would lose a file: an output that cannot be written, after the other has been
-/// emptied, or one that is also the other output or an input.
-void check_outputs(const Arguments& arguments, const Settings& settings) {
-  namespace fs = std::filesystem;
-  std::vector<std::pair<std::string, std::string>> files;
-  if (settings.is_set("channel.profile")) {
-    files.emplace_back("channel.profile", settings.text("channel.profile"));
-  }
-  for (const char* flag : {"--out", "--report"}) {
-    if (!arguments.has(flag)) continue;
-    const std::string path = arguments.value(flag).value_or("");
-    std::error_code absent;
-    // A pipe's reader would take this trial for the end of the file.
-    if (!fs::is_fifo(path, absent) && !std::ofstream(path, std::ios::app)) {
-      throw InputError(cannot_write(path));
-    }
-    for (const auto& [name, other] : files) {
-      if (path == other || fs::equivalent(path, other, absent)) {
-        throw InputError(fmt::format("{} and {} name the same file", name, flag));
-      }
-    }
-    files.emplace_back(flag, path);
-  }
-}
-
-/// A file that a flag names. It is opened before the work, so that a bad name costs no time.
-class FlaggedOutput {
- public:
-  FlaggedOutput(const Arguments& arguments, const std::string& flag)
-      : path_(arguments.value(flag).value_or("")) {
-    if (!arguments.has(flag)) return;
-    file_.open(path_, std::ios::binary);
-    if (!file_) throw InputError(cannot_write(path_));
-  }
-
-  bool wanted() const { return file_.is_open(); }
-  void write(std::string_view bytes) {
-    if (!file_.write(bytes.data(), std::ssize(bytes)))
-      throw std::runtime_error(cannot_write(path_));
-  }
-  void finish() {
-    if (!file_.flush()) throw std::runtime_error(cannot_write(path_));
-  }
-
- private:
-  std::string path_;
-  std::ofstream file_;
+struct ChannelOutputs {
+  std::optional<std::string> gains;
+  std::optional<std::string> description;  ///< Of the gains, since NumPy's header has no room.
+  std::optional<std::string> report;
 };
+
+ChannelOutputs channel_outputs_from(const Arguments& arguments, const Settings& settings) {
+  ChannelOutputs outputs{arguments.value("--out"), {}, arguments.value("--report")};
+  OutputGuard guard = output_guard_from(arguments, settings);
+  if (outputs.gains) guard.claim(*outputs.gains);
+  if (outputs.report) guard.claim(*outputs.report);
+  if (outputs.gains && !is_stream(*outputs.gains)) {
+    const std::string& path = outputs.description.emplace(*outputs.gains + ".json");
+    if (describes_gains(path)) guard.allow_overwriting();
+    guard.claim(path);
+  }
+  return outputs;
+}
 
 Json correlation_json(const std::vector<std::complex<double>>& values) {
   Json by_antenna = Json::object();
@@ -109,30 +82,41 @@ Json survey_json(const ChannelSurvey& survey) {
 int run_channel(const Arguments& arguments) {
   const Settings settings = settings_from(arguments);
   const ChannelSettings channel = make_channel_settings(settings);
-  const auto drops = static_cast<int>(std::get<std::int64_t>(parse_value(
-      "--drops", IntegerRange{1, 1'000'000}, arguments.value("--drops").value_or("10000"))));
+  const auto drops = static_cast<int>(
+      typed_flag<std::int64_t>(arguments, "--drops", IntegerRange{1, 1'000'000}).value_or(10'000));
   const int nodeb_antennas = settings.integer("cell.antennas");
   const int ue_antennas = settings.integer("ue.antennas");
   // Settings that do not go together are refused before any file is touched.
   make_fading_model(channel, {.tx_antennas = nodeb_antennas, .rx_antennas = ue_antennas});
-  check_outputs(arguments, settings);
-  FlaggedOutput report(arguments, "--report");
-  FlaggedOutput npy(arguments, "--out");
+  const ChannelOutputs outputs = channel_outputs_from(arguments, settings);
+  std::optional<WholeFile> npy;
+  if (outputs.gains) npy.emplace(*outputs.gains);
 
   bool first = true;
   const GainSink write_gains = [&](std::span<const Complex> gains) {
     if (std::exchange(first, false)) {
       const std::size_t paths = gains.size() / ue_antennas / nodeb_antennas;
-      npy.write(npy_header(drops, paths, ue_antennas, nodeb_antennas));
+      npy->write(npy_header(drops, paths, ue_antennas, nodeb_antennas));
     }
-    npy.write({reinterpret_cast<const char*>(gains.data()), gains.size_bytes()});
+    npy->write({reinterpret_cast<const char*>(gains.data()), gains.size_bytes()});
   };
-  const ChannelSurvey survey = survey_channel(channel, nodeb_antennas, ue_antennas, drops,
-                                              npy.wanted() ? write_gains : GainSink());
-  if (report.wanted()) report.write(channel_report(settings, survey).html());
-  npy.finish();
-  report.finish();
-  print_report(survey_json(survey), settings, arguments.has("--json"));
+  const ChannelSurvey survey =
+      survey_channel(channel, nodeb_antennas, ue_antennas, drops, npy ? write_gains : GainSink());
+  const Settings used = with_channel_defaults(settings);
+  std::vector<FileContents> files;
+  if (outputs.description) {
+    Json description = survey_json(survey);
+    description.update(provenance(used));
+    files.push_back({*outputs.description, indented_json(description)});
+  }
+  if (outputs.report) {
+    files.push_back({*outputs.report, with_provenance(channel_report(used, survey).html(),
+                                                      indented_json(provenance(used)))});
+  }
+  if (npy) npy->flush();
+  write_whole_files(files);
+  if (npy) npy->commit();
+  print_report(survey_json(survey), used, arguments.has("--json"));
   return kExitSuccess;
 }
 
@@ -142,8 +126,10 @@ Command channel_command() {
   std::vector<Flag> flags = common_flags(
       {{"--drops", "N", "Independent draws of the channel (default 10000)"},
        {"--out", "FILE",
-        "Write the gains for NumPy: complex64 (drops, paths, UE antennas, Node B antennas)"},
-       {"--report", "FILE", "Write the distributions, delay profile and spectra as HTML"}});
+        "Write the gains for NumPy: complex64 (drops, paths, UE antennas, Node B antennas). The "
+        "settings go to FILE.json"},
+       {"--report", "FILE", "Write the distributions, delay profile and spectra as HTML"},
+       force_flag()});
   std::erase_if(flags, [](const Flag& flag) { return flag.name == "--seconds"; });
   return {.name = "channel",
           .summary = "Give the statistics of a channel model, and export its gains",

@@ -149,14 +149,6 @@ HtmlReport channel_report(const Settings& settings, const ChannelSurvey& survey)
     report.heading("Correlation of the generated gains");
     report.table(table);
   }
-  report.heading("Settings");
-  ReportTable given;
-  for (const auto& [key, value] : settings.entries()) {
-    if (key.starts_with("channel.") || key == "seed") {
-      given.rows.push_back({key, setting_text(value)});
-    }
-  }
-  report.table(given);
   return report;
 }
 

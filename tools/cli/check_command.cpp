@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/control/program/used_settings.h"
 #include "common/control/settings/all_options.h"
 #include "common/control/settings/link_settings.h"
 #include "common/control/settings/radio_settings.h"
@@ -104,7 +105,7 @@ int run_check(const Arguments& arguments) {
                   {"problems", count(CheckVerdict::problem)},
                   {"warnings", count(CheckVerdict::warning)},
                   {"findings", findings_json(findings)}},
-                 settings, true);
+                 with_link_defaults(settings), true);
   } else {
     fmt::print("{}\nproblems: {}, warnings: {}\n", findings_text(findings),
                count(CheckVerdict::problem), count(CheckVerdict::warning));

@@ -12,6 +12,7 @@
 #include "common/base/error.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/link_hub.h"
+#include "common/control/program/common_flags.h"
 #include "tools/cli/commands.h"
 
 namespace utralab {
@@ -74,10 +75,9 @@ class WaitingHub {
 ChangeRequest change_request_from(const Arguments& arguments) {
   ChangeRequest request;
   for (const std::string& assignment : arguments.values("--set")) request.assign(assignment);
-  if (const std::optional<std::string> sfn = arguments.value("--sfn")) {
-    if (request.settings.empty()) throw InputError("--sfn needs a change; add --set KEY=VALUE");
-    const SettingValue number = parse_value("--sfn", IntegerRange{0, kSfnPeriodFrames - 1}, *sfn);
-    request.sfn = static_cast<int>(std::get<std::int64_t>(number));
+  request.sfn = typed_flag<std::int64_t>(arguments, "--sfn", IntegerRange{0, kSfnPeriodFrames - 1});
+  if (request.sfn && request.settings.empty()) {
+    throw InputError("--sfn needs a change; add --set KEY=VALUE");
   }
   return request;
 }

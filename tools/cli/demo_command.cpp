@@ -3,18 +3,18 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <chrono>
-#include <ctime>
 
 #include "common/base/error.h"
 #include "common/control/end/station.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/metrics.h"
 #include "common/control/program/common_flags.h"
+#include "common/control/program/process_usage.h"
 #include "common/control/settings/ip_settings.h"
 #include "common/control/settings/radio_settings.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
+#include "tools/sweep/offline_settings.h"
 
 namespace utralab {
 namespace {
@@ -33,10 +33,11 @@ void check_demo_input(const Arguments& arguments, const Settings& settings) {
     throw InputError("the demo gives each UE its ue.index; set cell.ues alone");
   }
   if (settings.text("traffic") == "ip") require_separate_namespaces(settings);
-  const std::optional<std::filesystem::path> folder = recording_folder_from(arguments);
-  if (folder && !arguments.has("--force")) {
-    for (const Role role : {Role::nodeb, Role::ue}) refuse_existing_recordings(*folder, role);
+  OutputGuard guard = output_guard_from(arguments, settings);
+  if (const std::optional<std::filesystem::path> folder = recording_folder_from(arguments)) {
+    for (const Role role : {Role::nodeb, Role::ue}) claim_recordings(guard, *folder, role);
   }
+  if (const auto path = arguments.value(kMetricsFlag)) guard.claim_to_update(*path);
 }
 
 std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Settings& settings) {
@@ -52,8 +53,7 @@ std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Se
 Json demo_json(const LinkReports& reports, double wall_seconds) {
   const Json nodeb = end_json(reports.nodeb);
   const Json ue = end_json(reports.ue);
-  double cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC +
-                       reports.nodeb.cpu_seconds + reports.ue.cpu_seconds;
+  double cpu_seconds = process_cpu_seconds() + reports.nodeb.cpu_seconds + reports.ue.cpu_seconds;
   double cell_goodput_mbps = reports.ue.run.link.figures().goodput_mbps;
   Json other_ues = Json::array();
   for (const EndReport& other : reports.other_ues) {
@@ -80,17 +80,20 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
 }
 
 int run_demo(const Arguments& arguments) {
-  const auto started = std::chrono::steady_clock::now();
+  const WallTimer wall;
   const Settings settings = posed_link_settings(settings_from(arguments));
   check_demo_input(arguments, settings);
 
+  const Settings used = with_offline_defaults(settings);
+  std::optional<MetricsFile> metrics;
+  if (const auto path = arguments.value(kMetricsFlag)) metrics.emplace(*path, used);
   Console console(arguments.has("--json"));
   const LinkReports reports =
       supervise_link(arguments_for_ends(arguments, settings), console, settings.integer("cell.ues"),
-                     {arguments.value(kDashboardFlag), arguments.value(kMetricsFlag)});
-  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - started;
-  print_report(demo_json(reports, wall.count()), settings, arguments.has("--json"));
+                     {arguments.value(kDashboardFlag), metrics ? &*metrics : nullptr});
+  print_report(demo_json(reports, wall.seconds()), used, arguments.has("--json"));
   warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);
+  if (metrics) metrics->check();
   require_link(reports.ue, settings);
   for (const EndReport& other : reports.other_ues) require_link(other, settings);
   return kExitSuccess;

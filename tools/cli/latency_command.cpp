@@ -2,20 +2,21 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include <cstdlib>
-#include <fstream>
-#include <system_error>
+#include <cstdio>
 
 #include "common/base/error.h"
+#include "common/control/live/control_target.h"
 #include "common/control/program/common_flags.h"
 #include "common/control/settings/link_settings.h"
 #include "common/control/settings/radio_settings.h"
 #include "common/phy/physical/link_timing.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
+#include "tools/cli/temporary_folder.h"
 #include "tools/latency/latency_json.h"
 #include "tools/latency/latency_report.h"
 #include "tools/latency/timeline.h"
+#include "tools/sweep/offline_settings.h"
 
 namespace utralab {
 namespace {
@@ -30,70 +31,60 @@ constexpr const char* kLatencyReportName = "report.html";
 constexpr const char* kLatencyJsonName = "latency.json";
 constexpr const char* kTimelineName = "perfetto.json";
 
-class TemporaryFolder {
- public:
-  TemporaryFolder() {
-    std::string name = fs::temp_directory_path() / "utralab-latency-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr) {
-      throw std::system_error(errno, std::generic_category(), "cannot make " + name);
-    }
-    path_ = name;
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-
-  const fs::path& path() const { return path_; }
-
- private:
-  fs::path path_;
-};
-
 /// Made before the run, so that no measurement is lost for want of a place.
-std::optional<fs::path> latency_folder_from(const Arguments& arguments) {
+std::optional<fs::path> latency_folder_from(const Arguments& arguments, OutputGuard guard) {
   std::optional<fs::path> folder = arguments.value("--out");
   if (!folder) return std::nullopt;
-  std::error_code error;
+  make_output_folder(*folder);
   for (const char* name : {kLatencyReportName, kLatencyJsonName, kTimelineName}) {
-    if (!arguments.has("--force") && exists(symlink_status(*folder / name, error))) {
-      throw InputError((*folder / name).string() + " exists; --force overwrites it");
-    }
-  }
-  if (create_directories(*folder, error); error) {
-    throw InputError(fmt::format("cannot make --out '{}': {}", folder->string(), error.message()));
+    guard.claim(*folder / name);
   }
   return folder;
 }
 
-void write_latency_file(const fs::path& path, const std::string& text) {
-  std::ofstream file(path, std::ios::binary);
-  file << text;
-  file.close();
-  if (!file)
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-}
+struct LatencyOutputs {
+  Json figures;
+  std::string text;
+  HtmlReport report;
+  std::optional<std::string> timeline{};
+};
 
-/// Where the figures go: standard output, and the folder if there is one.
+/// To standard output, and to the folder if there is one. All gain `about_run`.
 void publish_latency(const Arguments& arguments, const std::optional<fs::path>& folder,
-                     const Json& figures, const std::string& text, const HtmlReport& report) {
-  const std::string json = figures.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
-  fmt::print("{}", arguments.has("--json") ? json : text);
-  std::fflush(stdout);
-  if (!folder) return;
-  write_latency_file(*folder / kLatencyJsonName, json);
-  report.write(*folder / kLatencyReportName);
-  fmt::print(stderr, "Wrote {}\n", (*folder / kLatencyReportName).string());
+                     LatencyOutputs outputs, const Json& about_run) {
+  outputs.figures.update(about_run, true);
+  const std::string json = indented_json(outputs.figures);
+  fmt::print("{}", arguments.has("--json") ? json : outputs.text);
+  const bool printed = std::fflush(stdout) == 0;
+  if (folder) {
+    std::vector<FileContents> files{
+        {*folder / kLatencyJsonName, json},
+        {*folder / kLatencyReportName,
+         with_provenance(outputs.report.html(), indented_json(about_run))}};
+    if (outputs.timeline) {
+      // Chrome's trace format is one object, and has this key for a tool's own data.
+      outputs.timeline->insert(1, fmt::format(R"("otherData":{},)", compact_json(about_run)));
+      files.push_back({*folder / kTimelineName, *outputs.timeline});
+    }
+    write_whole_files(files);
+    // An earlier run's timeline must not pass for this one's.
+    if (!outputs.timeline && holds_data(*folder / kTimelineName))
+      fs::remove(*folder / kTimelineName);
+    fmt::print(stderr, "Wrote {}\n", (*folder / kLatencyReportName).string());
+  }
+  if (!printed) throw std::runtime_error("cannot write to standard output");
 }
 
-Json settings_as_json(const Settings& settings) {
-  Json object{{"seed", settings.long_integer("seed")}};
-  for (const Settings::Entry& entry : settings.entries()) {
-    std::visit([&](const auto& value) { object["settings"][entry.key] = value; }, entry.value);
+/// The Node B's seed and settings, and the UE's under `ue`.
+Json provenance_of_traces(const LinkTrace& link) {
+  const Json of_nodeb = Json::parse(link.nodeb.info().provenance);
+  const Json of_ue = Json::parse(link.ue.info().provenance);
+  Json about_run = provenance();
+  for (const char* key : {"seed", "settings"}) {
+    if (of_nodeb.contains(key)) about_run[key] = of_nodeb[key];
+    if (of_ue.contains(key)) about_run[role_name(Role::ue)][key] = of_ue[key];
   }
-  return object;
+  return about_run;
 }
 
 std::string latency_command_line(const Settings& settings, const std::string& flags) {
@@ -134,10 +125,10 @@ Settings simulated_settings_from(const Arguments& arguments) {
 int report_loops(const Arguments& arguments, const std::optional<fs::path>& folder,
                  const LinkTrace& link, const Json& about_run, const std::string& origin) {
   const LatencyFigures figures = measure_latency(link);
-  Json json = latency_json(figures);
-  json.update(about_run);
-  publish_latency(arguments, folder, json, latency_text(figures), latency_report(figures, origin));
-  if (folder) write_latency_file(*folder / kTimelineName, timeline_json(link));
+  LatencyOutputs outputs{latency_json(figures), latency_text(figures),
+                         latency_report(figures, origin)};
+  if (folder) outputs.timeline = timeline_json(link);
+  publish_latency(arguments, folder, std::move(outputs), about_run);
   if (const std::int64_t lost = link.nodeb.dropped_events() + link.ue.dropped_events(); lost > 0) {
     fmt::print(stderr,
                "warning: {} events could not be written in time, and their loops count as missed\n",
@@ -159,14 +150,15 @@ int measure_own_link(const Arguments& arguments) {
       settings.set("txdiv.delay_slots", std::to_string(DiversityConfig().delay_slots));
     }
   }
-  const std::optional<fs::path> folder = latency_folder_from(arguments);
+  const std::optional<fs::path> folder =
+      latency_folder_from(arguments, output_guard_from(arguments, settings));
   const std::string seconds = arguments.value("--seconds").value_or(kLatencySeconds);
 
   Console console(arguments.has("--json"));
   const TracedRun run = run_traced(settings, seconds, console);
   Json about_run{{"air_seconds", air_seconds(run.reports.ue.run.link.latest().samples)},
                  {"realtime", run.reports.nodeb.realtime && run.reports.ue.realtime}};
-  about_run.update(settings_as_json(settings));
+  about_run.update(provenance(with_offline_defaults(settings)));
   return report_loops(arguments, folder, run.link, about_run,
                       latency_command_line(settings, "--seconds " + seconds));
 }
@@ -179,8 +171,11 @@ int join_given_traces(const Arguments& arguments) {
   }
   const std::span<const std::string> paths = arguments.values("--join");
   if (paths.size() != 2) throw InputError("--join needs two traces, one of each end");
+  OutputGuard guard(arguments.has("--force"));
+  for (const std::string& path : paths) guard.protect(path);
+  const std::optional<fs::path> folder = latency_folder_from(arguments, guard);
   const LinkTrace link = join_traces(load_end_trace(paths[0]), load_end_trace(paths[1]));
-  return report_loops(arguments, latency_folder_from(arguments), link, Json::object(),
+  return report_loops(arguments, folder, link, provenance_of_traces(link),
                       fmt::format("utralab latency --join {} {}", paths[0], paths[1]));
 }
 
@@ -192,7 +187,8 @@ int find_least_lead(const Arguments& arguments) {
   if (settings.is_set("radio.tx_lead_us")) {
     throw InputError("--find-lead sets radio.tx_lead_us itself");
   }
-  const std::optional<fs::path> folder = latency_folder_from(arguments);
+  const std::optional<fs::path> folder =
+      latency_folder_from(arguments, output_guard_from(arguments, settings));
   const std::string seconds = arguments.value("--seconds").value_or(kLeadTrialSeconds);
   const int longest_samples = settings.is_set("txdiv.delay_slots")
                                   ? longest_lead_samples(settings.integer("txdiv.delay_slots"))
@@ -209,11 +205,15 @@ int find_least_lead(const Arguments& arguments) {
                       measure_latency(run.link));
   };
   const LeadSweep sweep = sweep_leads(samples_to_us(longest_samples), try_lead);
-  Json json = lead_sweep_json(sweep);
-  json.update(settings_as_json(settings));
+  // Each trial has its own lead and delay.
+  Json about_run = provenance(with_offline_defaults(settings));
+  about_run["settings"].erase("radio.tx_lead_us");
+  if (!settings.is_set("txdiv.delay_slots")) about_run["settings"].erase("txdiv.delay_slots");
+  const std::string origin = latency_command_line(settings, "--find-lead --seconds " + seconds);
   publish_latency(
-      arguments, folder, json, lead_sweep_text(sweep),
-      lead_sweep_report(sweep, latency_command_line(settings, "--find-lead --seconds " + seconds)));
+      arguments, folder,
+      {lead_sweep_json(sweep), lead_sweep_text(sweep), lead_sweep_report(sweep, origin)},
+      about_run);
   return sweep.least_lead_us ? kExitSuccess : kExitFailure;
 }
 
@@ -231,7 +231,7 @@ Command latency_command() {
       .example = "utralab latency --seconds 10 --set txdiv.delay_slots=2 --out latency",
       .flags = common_flags({
           {"--out", "DIR", "Where report.html, latency.json and perfetto.json go"},
-          {"--force", "", "Let --out overwrite files"},
+          force_flag(),
           {.name = "--join",
            .value_name = "A B",
            .help = "Run nothing, and read the files that the ends wrote with --trace",

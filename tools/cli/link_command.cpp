@@ -2,19 +2,18 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include <chrono>
-#include <ctime>
-
 #include "common/base/instruction_set.h"
+#include "common/control/end/end_report.h"
 #include "common/control/program/common_flags.h"
+#include "common/control/program/process_usage.h"
 #include "common/runtime/thread_group.h"
 #include "tools/cli/commands.h"
+#include "tools/sweep/offline_settings.h"
 #include "tools/sweep/results/results_json.h"
 
 namespace utralab {
 namespace {
 
-constexpr int kLinkFormatVersion = 1;
 constexpr auto kDefaultLinkSamples = static_cast<SampleTime>(2 * kSampleRateHz);
 /// The DCH has 50 blocks a second, and its outer loop needs several errors to settle.
 constexpr auto kDefaultDchSamples = static_cast<SampleTime>(20 * kSampleRateHz);
@@ -45,7 +44,7 @@ void print_estimate(const Estimate& measured) {
 }
 
 int run_link(const Arguments& arguments) {
-  const auto started = std::chrono::steady_clock::now();
+  const WallTimer wall;
   const Settings settings = settings_from(arguments);
   const SampleTime samples = run_samples_from(arguments).value_or(
       settings.text("service") == "dch" ? kDefaultDchSamples : kDefaultLinkSamples);
@@ -64,20 +63,19 @@ int run_link(const Arguments& arguments) {
     estimates.push_back(estimate(figure, batches));
   }
   const LinkStatus& ue = link.ue().latest();
-  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - started;
   Json figures{{"air_seconds", air_seconds(ue.samples)},
-               {"wall_seconds", wall.count()},
-               {"cpu_seconds", static_cast<double>(std::clock()) / CLOCKS_PER_SEC},
+               {"wall_seconds", wall.seconds()},
+               {"cpu_seconds", process_cpu_seconds()},
                {"link_up_ms",
                 link.ue().has_been_up() ? Json(air_seconds(1000 * ue.link_up_sample)) : Json()}};
   const bool as_json = arguments.has("--json");
   if (as_json) {
     figures.update(estimates_json(estimates));
-    figures.update(Json{{"confidence", kConfidence}, {"format_version", kLinkFormatVersion}});
+    figures["confidence"] = kConfidence;
   } else {
     for (const Estimate& measured : estimates) print_estimate(measured);
   }
-  print_report(figures, settings, as_json);
+  print_report(figures, with_offline_defaults(settings), as_json);
 
   EndReport report;
   report.run.link = link.ue();

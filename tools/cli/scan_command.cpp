@@ -1,18 +1,16 @@
 // utralab scan: finds and decodes the cells in a recording, or on the air.
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <array>
-#include <cerrno>
-#include <cstdlib>
-#include <fstream>
-#include <system_error>
+#include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
 #include "common/control/program/common_flags.h"
+#include "common/control/program/provenance.h"
 #include "common/control/program/recording_input.h"
+#include "common/radio/recording/sigmf_writer.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/temporary_folder.h"
+#include "tools/report/html_report.h"
 #include "tools/scan/output/scan_output.h"
 #include "tools/scan/radio_capture.h"
 #include "tools/scan/scan.h"
@@ -24,69 +22,45 @@ namespace fs = std::filesystem;
 
 constexpr SampleTime kDefaultCaptureSamples = 50 * kFrameSamples;
 
-struct ScanFile {
-  const char* flag;
-  std::string (*contents)(const ScanResult&);
-};
-constexpr std::array kScanFiles{ScanFile{"--html", scan_html}, ScanFile{"--pcap", scan_pcap}};
-
-class CaptureFolder {
- public:
-  CaptureFolder() : path_(fs::temp_directory_path() / "utralab-scan-XXXXXX") {
-    if (mkdtemp(path_.data()) == nullptr) {
-      throw std::system_error(errno, std::generic_category(), "cannot make " + path_);
-    }
-  }
-  CaptureFolder(const CaptureFolder&) = delete;
-  CaptureFolder& operator=(const CaptureFolder&) = delete;
-  ~CaptureFolder() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-
-  fs::path path() const { return path_; }
-
- private:
-  std::string path_;
-};
+constexpr const char* kCaptureStem = "scan-rx";
 
 /// Before the scan, so that a mistake costs no time.
-void check_scan_files(const Arguments& arguments) {
-  if (arguments.has("--html") && arguments.value("--html") == arguments.value("--pcap")) {
-    throw InputError("--html and --pcap name the same file");
+void claim_scan_files(const Arguments& arguments, OutputGuard guard) {
+  if (const auto folder = recording_folder_from(arguments)) {
+    claim_recording(guard, *folder / kCaptureStem);
   }
-  for (const ScanFile& file : kScanFiles) {
-    const std::optional<fs::path> path = arguments.value(file.flag);
-    if (!path) continue;
-    std::error_code unreadable;
-    if (!path->has_filename() || fs::is_directory(*path, unreadable)) {
-      throw InputError(fmt::format("{} needs the name of a file", file.flag));
-    }
-    if (fs::exists(*path, unreadable) && !arguments.has("--force")) {
-      throw InputError(fmt::format("{} exists; give --force to overwrite it", path->string()));
-    }
-    if (access((path->parent_path() / ".").c_str(), W_OK) != 0 && !fs::exists(*path, unreadable)) {
-      throw InputError(fmt::format("cannot write {}: {}", path->string(),
-                                   std::generic_category().message(errno)));
-    }
+  for (const char* flag : {"--html", "--pcap"}) {
+    if (const std::optional<std::string> path = arguments.value(flag)) guard.claim(*path);
   }
 }
 
-void write_scan_files(const Arguments& arguments, const ScanResult& result) {
-  for (const ScanFile& file : kScanFiles) {
-    const std::optional<std::string> path = arguments.value(file.flag);
-    if (!path) continue;
-    std::error_code absent;
-    for (const Dataset& dataset : result.recording.datasets) {
-      if (fs::equivalent(*path, dataset.file.container, absent) ||
-          fs::equivalent(*path, result.recording.path, absent)) {
-        throw InputError(fmt::format("{} would overwrite the recording itself", file.flag));
-      }
-    }
-    if (!(std::ofstream(*path, std::ios::binary) << file.contents(result) << std::flush)) {
-      throw std::system_error(errno, std::generic_category(), "cannot write " + *path);
-    }
+/// With `options`, for the flags that shape a scan and are not settings.
+Json scan_provenance(const Settings& settings, const ScanOptions& options) {
+  const auto or_null = [](const auto& value) { return value ? Json(*value) : Json(); };
+  Json about_run = provenance(settings);
+  about_run["options"] = {
+      {"seconds", options.most_samples ? Json(air_seconds(*options.most_samples)) : Json()},
+      {"min_ec_io_db", options.least_ec_io_db},
+      {"cancel", options.cancel},
+      {"channel", or_null(options.recording.only_channel)},
+      {"offset_hz", or_null(options.tuning.offset_hz)},
+      {"inverted", or_null(options.tuning.inverted)}};
+  return about_run;
+}
+
+void publish_scan(const Arguments& arguments, const ScanResult& result, const Json& about_run) {
+  std::vector<FileContents> files;
+  if (const std::optional<std::string> path = arguments.value("--html")) {
+    files.push_back({*path, with_provenance(scan_html(result), indented_json(about_run))});
   }
+  if (const std::optional<std::string> path = arguments.value("--pcap")) {
+    files.push_back({*path, scan_pcap(result)});
+  }
+  write_whole_files(files);
+  if (!arguments.has("--json")) return fmt::print("{}", scan_text(result));
+  Json report = Json::parse(scan_json(result));
+  report.update(about_run);
+  fmt::print("{}", indented_json(report));
 }
 
 ScanOptions scan_options_from(const Arguments& arguments, const Settings& settings) {
@@ -96,9 +70,8 @@ ScanOptions scan_options_from(const Arguments& arguments, const Settings& settin
                       .pilot_gain = static_cast<float>(settings.real("cell.pilot_gain")),
                       .cancel = !arguments.has("--no-cancel"),
                       .most_samples = run_samples_from(arguments)};
-  if (const std::optional<std::string> text = arguments.value("--min-ec-io")) {
-    options.least_ec_io_db = std::get<double>(parse_value("--min-ec-io", RealRange{-26, 0}, *text));
-  }
+  options.least_ec_io_db = typed_flag<double>(arguments, "--min-ec-io", RealRange{-26, 0})
+                               .value_or(options.least_ec_io_db);
   if (options.most_samples &&
       static_cast<double>(*options.most_samples) < kShortestRecordingSeconds * kSampleRateHz) {
     throw InputError(
@@ -109,8 +82,8 @@ ScanOptions scan_options_from(const Arguments& arguments, const Settings& settin
 
 ScanResult scan_radio(const Arguments& arguments, const Settings& settings, ScanOptions options) {
   refuse_recording_input_flags(arguments, "--radio reads none");
-  const CaptureFolder temporary;
-  const fs::path stem = recording_folder_from(arguments).value_or(temporary.path()) / "scan-rx";
+  const TemporaryFolder temporary;
+  const fs::path stem = recording_folder_from(arguments).value_or(temporary.path()) / kCaptureStem;
   capture_downlink(settings, options.most_samples.value_or(kDefaultCaptureSamples), stem,
                    arguments.has("--force"));
   options.most_samples.reset();
@@ -127,13 +100,14 @@ int run_scan(const Arguments& arguments) {
   if (path && arguments.has("--record")) throw InputError("--record needs --radio");
   const Settings settings = settings_from(arguments);
   const ScanOptions options = scan_options_from(arguments, settings);
-  check_scan_files(arguments);
+  OutputGuard guard = output_guard_from(arguments, settings);
+  if (path) protect_recording(guard, open_recording(*path, options.recording));
+  claim_scan_files(arguments, guard);
   use_instruction_set(settings.text("runtime.instruction_set"));
 
   const ScanResult result =
       path ? scan_recording(*path, options) : scan_radio(arguments, settings, options);
-  write_scan_files(arguments, result);
-  fmt::print("{}", arguments.has("--json") ? scan_json(result) : scan_text(result));
+  publish_scan(arguments, result, scan_provenance(settings, options));
   return kExitSuccess;
 }
 
@@ -149,7 +123,7 @@ Command scan_command() {
       {"--html", "FILE", "Write a report with plots"},
       {"--pcap", "FILE", "Write the BCH blocks for Wireshark"},
       {"--record", "DIR", "Keep what --radio received, as SigMF"},
-      {"--force", "", "Let --html, --pcap and --record overwrite files"},
+      force_flag(),
       {"--min-ec-io", "DB", "Leave out cells whose CPICH is weaker than this (-20)"},
       {"--no-cancel", "", "Do not subtract cells from each other: faster, and decodes less"}};
   std::ranges::copy(recording_input_flags(), std::back_inserter(flags));

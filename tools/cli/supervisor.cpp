@@ -21,11 +21,11 @@
 #include "common/control/end/supervision.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/link_hub.h"
-#include "common/control/live/metrics.h"
 #include "common/control/program/command_line.h"
 #include "common/control/program/program_folder.h"
 #include "common/control/role.h"
 #include "tools/cli/child_process.h"
+#include "tools/sweep/offline_settings.h"
 
 namespace utralab {
 namespace {
@@ -61,9 +61,9 @@ class Supervisor {
              const LinkOutlets& outlets)
       : arguments_(std::move(arguments)),
         console_(console),
-        dashboard_(open_dashboard(events_, outlets.dashboard, hub_)) {
+        dashboard_(open_dashboard(events_, outlets.dashboard, hub_)),
+        metrics_(outlets.metrics) {
     if (dashboard_) arguments_.push_back(fmt::format("{}=0", kDashboardFlag));
-    if (outlets.metrics) metrics_.emplace(*outlets.metrics);
     ends_.emplace_back(Role::nodeb, 0, events_);
     for (int ue = 0; ue < ues; ++ue) ends_.emplace_back(Role::ue, ue, events_);
   }
@@ -176,8 +176,8 @@ class Supervisor {
   asio::steady_timer patience_{events_};
   LinkHub hub_{events_};
   std::unique_ptr<DashboardServer> dashboard_;  ///< May be null.
-  std::optional<MetricsFile> metrics_;
-  std::deque<SupervisedEnd> ends_;  ///< The Node B, then the UEs.
+  MetricsFile* metrics_;                        ///< May be null.
+  std::deque<SupervisedEnd> ends_;              ///< The Node B, then the UEs.
   bool interrupted_ = false;
   bool warned_ = false;
 };
@@ -189,8 +189,10 @@ std::vector<std::string> private_air_arguments(const Settings& settings) {
   std::vector<std::string> words{
       fmt::format("--set=sim.air=demo-{}-{:08x}", getpid(), std::random_device{}()),
       fmt::format("--set=sim.nodes={}", 1 + settings.integer("cell.ues"))};
-  for (const auto& [key, value] : settings.entries()) {
-    if (settings.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
+  // The ends know no channel model, and so could not record its defaults.
+  const Settings complete = with_channel_defaults(settings);
+  for (const auto& [key, value] : complete.entries()) {
+    if (complete.is_set(key)) words.push_back(fmt::format("--set={}={}", key, setting_text(value)));
   }
   return words;
 }

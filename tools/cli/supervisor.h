@@ -7,6 +7,7 @@
 
 #include "common/control/end/console.h"
 #include "common/control/end/end_report.h"
+#include "common/control/live/metrics.h"
 
 namespace utralab {
 
@@ -16,10 +17,10 @@ struct LinkReports {
   std::vector<EndReport> other_ues;
 };
 
-/// The values of --dashboard and --metrics, which cover all the ends.
+/// They cover all the ends.
 struct LinkOutlets {
-  std::optional<std::string> dashboard = "off";
-  std::optional<std::string> metrics{};
+  std::optional<std::string> dashboard = "off";  ///< The value of --dashboard.
+  MetricsFile* metrics = nullptr;
 };
 
 /// The flags that put all the ends on an air of their own, with these settings. Those travel by

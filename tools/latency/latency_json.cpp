@@ -39,7 +39,7 @@ Json loop_json(const LoopFigures& loop) {
 }  // namespace
 
 Json latency_json(const LatencyFigures& figures) {
-  Json object{{"format_version", 1}, {"measured_seconds", figures.measured_seconds}};
+  Json object{{"measured_seconds", figures.measured_seconds}};
   for (const LoopFigures& loop : figures.loops) {
     object["loops"][std::string(loop_name(loop.loop))] = loop_json(loop);
   }
@@ -57,8 +57,7 @@ Json latency_json(const LatencyFigures& figures) {
 }
 
 Json lead_sweep_json(const LeadSweep& sweep) {
-  Json object{{"format_version", 1},
-              {"least_lead_us", sweep.least_lead_us ? Json(*sweep.least_lead_us) : Json()},
+  Json object{{"least_lead_us", sweep.least_lead_us ? Json(*sweep.least_lead_us) : Json()},
               {"trials", Json::array()}};
   for (const LeadTrial& trial : sweep.trials) {
     Json entry{{"tx_lead_us", trial.lead_us},

@@ -2,10 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cerrno>
-#include <fstream>
-#include <system_error>
-
 #include "tools/report/markup.h"
 
 namespace utralab {
@@ -37,6 +33,7 @@ td.number, td.good, td.bad { white-space: nowrap; }
 .good { color: #0a7445; font-weight: 600; }
 .bad { color: #bf2c1f; font-weight: 600; }
 .muted, footer { color: #69707a; }
+details { margin-top: 34px; }
 footer { margin-top: 40px; font-size: 12px; }
 </style>
 )";
@@ -110,13 +107,11 @@ std::string HtmlReport::html() const {
       kPageHead, escape_markup(title_), body_, UTRALAB_VERSION);
 }
 
-void HtmlReport::write(const std::filesystem::path& path) const {
-  std::ofstream file(path, std::ios::binary);
-  file << html();
-  file.close();
-  if (!file) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-  }
+std::string with_provenance(std::string page, std::string_view provenance) {
+  return page.insert(page.rfind("<footer>"),
+                     fmt::format("<details><summary>Versions, seed and all settings</summary>\n"
+                                 "<pre id=\"run\">{}</pre></details>\n",
+                                 escape_markup(provenance)));
 }
 
 }  // namespace utralab

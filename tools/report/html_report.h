@@ -1,7 +1,6 @@
 // A report as one HTML file, with no script and nothing to fetch. Every string is plain text.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -43,8 +42,6 @@ class HtmlReport {
   void map(const ColourMap& map);
 
   std::string html() const;
-  /// Replaces the file. Throws std::runtime_error if it cannot.
-  void write(const std::filesystem::path& path) const;
 
  private:
   void element(std::string_view tag, std::string_view text, Tone tone = Tone::plain);
@@ -52,5 +49,9 @@ class HtmlReport {
   std::string title_;
   std::string body_;
 };
+
+/// Ends `page`, which is an html(), with a folded section. It has the JSON text `provenance` in the
+/// element whose id is "run".
+std::string with_provenance(std::string page, std::string_view provenance);
 
 }  // namespace utralab

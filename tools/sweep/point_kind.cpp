@@ -6,12 +6,14 @@
 
 #include "common/control/settings/all_options.h"
 #include "tools/linksim/cqi_code_point.h"
+#include "tools/sweep/offline_settings.h"
 #include "tools/syssim/system_point.h"
 
 namespace utralab {
 namespace {
 
 constexpr double kLongestWaitForLinkSeconds = 2;
+constexpr double kSystemSmokeSeconds = 0.5;
 
 SampleTime samples_in(double seconds) { return std::llround(seconds * kSampleRateHz); }
 
@@ -44,10 +46,20 @@ Tally simulate_system_run(const RunOrder& order) {
   return simulate_system_point(settings_of(order.settings), order.settle_seconds, order.seconds);
 }
 
+/// With web traffic, 57 such users start about ten packet calls a second.
+void shrink_system_point(GivenSettings& settings) {
+  settings["system.users_per_sector"] = "1";
+  settings["system.settle_seconds"] = "0";
+}
+
+Settings as_given(const Settings& settings) { return settings; }
+
 constexpr std::array kPointKinds{
-    PointKind{"link", link_run_figures, check_link_run, simulate_link_run},
-    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run},
-    PointKind{"system", system_point_figures, check_system_point, simulate_system_run}};
+    PointKind{"link", link_run_figures, check_link_run, simulate_link_run, with_offline_defaults},
+    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run,
+              as_given},
+    PointKind{"system", system_point_figures, check_system_point, simulate_system_run,
+              with_network_defaults, kSystemSmokeSeconds, shrink_system_point}};
 
 }  // namespace
 

@@ -11,7 +11,7 @@
 
 namespace utralab {
 
-/// Settings that differ from the defaults, as setting_text() writes them.
+/// Settings that were given, as setting_text() writes them.
 using GivenSettings = std::map<std::string, std::string>;
 
 Settings settings_of(const GivenSettings& given);
@@ -23,7 +23,7 @@ struct RunId {
   auto operator<=>(const RunId&) const = default;
 };
 
-/// All that a worker needs, so that it reads no file.
+/// All that a worker needs. It reads no file but the profiles that the settings name.
 struct RunOrder {
   RunId id;
   std::string kind;
@@ -50,6 +50,13 @@ struct PointKind {
   void (*check)(const Settings&);
   /// The result depends on the order alone. Many threads call it at once.
   Tally (*run)(const RunOrder&);
+  /// With the values that run() gives to those that are unset. Needs settings that pass check().
+  Settings (*used_settings)(const Settings&);
+
+  /// The shortest run that gives figures.
+  double smoke_seconds = 0.06;
+  /// Lightens a point whose cost does not go by the length of its run.
+  void (*shrink_for_smoke)(GivenSettings&) = [](GivenSettings& /*settings*/) {};
 };
 
 std::span<const PointKind> point_kinds();

@@ -15,6 +15,7 @@
 #include "common/control/live/end_control.h"
 #include "common/control/live/metrics.h"
 #include "common/control/program/common_flags.h"
+#include "common/control/program/used_settings.h"
 #include "common/runtime/stop_signals.h"
 
 namespace utralab {
@@ -34,18 +35,28 @@ RunPlan run_plan_from(const Arguments& arguments) {
           .replay = replay_from(arguments)};
 }
 
+void claim_outputs(const Arguments& arguments, const Settings& settings, const RunPlan& plan,
+                   Role role) {
+  OutputGuard guard = output_guard_from(arguments, settings);
+  if (plan.replay) protect_recording(guard, plan.replay->recording);
+  if (plan.recording_folder) claim_recordings(guard, *plan.recording_folder, role);
+  if (plan.trace_file) guard.claim(trace_path(*plan.trace_file, role));
+  if (const auto path = arguments.value(kMetricsFlag)) guard.claim_to_update(*path);
+}
+
 class ControlThread {
  public:
-  ControlThread(Role role, const Arguments& arguments)
+  ControlThread(Role role, const Arguments& arguments, const Settings& settings)
       : role_(role), console_(arguments.has("--json")), live_(events_, role) {
-    if (const std::optional<std::string> text = arguments.value(kSupervisorFlag)) {
-      const SettingValue number = parse_value(kSupervisorFlag, IntegerRange{3, 1 << 20}, *text);
-      supervisor_.assign(static_cast<int>(std::get<std::int64_t>(number)));
+    if (const auto number =
+            typed_flag<std::int64_t>(arguments, kSupervisorFlag, IntegerRange{3, 1 << 20})) {
+      supervisor_.assign(static_cast<int>(*number));
     }
     if (!supervisor_.is_open() || arguments.has(kDashboardFlag)) {
       dashboard_ = open_dashboard(events_, arguments.value(kDashboardFlag), live_);
     }
-    if (const auto path = arguments.value(kMetricsFlag)) metrics_.emplace(*path);
+    if (const auto path = arguments.value(kMetricsFlag))
+      metrics_.emplace(*path, with_link_defaults(settings));
     hold_stop_signals(false);
   }
 
@@ -64,6 +75,10 @@ class ControlThread {
     events_.run();
     station.stop();
     return supervisor_.is_open() ? std::nullopt : report_;
+  }
+
+  void check_metrics() const {
+    if (metrics_) metrics_->check();
   }
 
  private:
@@ -113,13 +128,17 @@ class ControlThread {
 
 int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments) {
   const Settings settings = settings_from(arguments);
-  ControlThread control(role, arguments);  // First, so that Ctrl-C never kills an open radio.
-  Station station(role, make_core, settings, run_plan_from(arguments));
+  const RunPlan plan = run_plan_from(arguments);
+  claim_outputs(arguments, settings, plan, role);
+  ControlThread control(role, arguments,
+                        settings);  // First, so that Ctrl-C never kills an open radio.
+  Station station(role, make_core, settings, plan);
   const std::optional<EndReport> report = control.run(station, settings);
   if (!report) return kExitSuccess;
 
-  print_report(end_json(*report), settings, arguments.has("--json"));
+  print_report(end_json(*report), with_link_defaults(settings), arguments.has("--json"));
   warn_of_unrecorded_samples(report->unrecorded_samples);
+  control.check_metrics();
   if (role == Role::ue && !arguments.has("--replay")) require_link(*report, settings);
   return kExitSuccess;
 }
@@ -136,9 +155,8 @@ Command end_command(Role role, const CoreFactory& make_core) {
       .run = [=](const Arguments& arguments) { return run_end(role, make_core, arguments); }};
   if (role == Role::ue) std::ranges::copy(replay_flags(), std::back_inserter(command.flags));
   std::ranges::copy(dashboard_flags(), std::back_inserter(command.flags));
-  command.flags.push_back({"--trace", "FILE",
-                           "Write the timestamps that `utralab latency --join` reads. --force "
-                           "overwrites the file"});
+  command.flags.push_back(
+      {"--trace", "FILE", "Write the timestamps that `utralab latency --join` reads"});
   command.flags.push_back({kSupervisorFlag, "FD", ""});
   return command;
 }

@@ -1,6 +1,5 @@
 #include "common/control/end/end_report.h"
 
-#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include <stdexcept>
@@ -11,18 +10,6 @@ namespace utralab {
 namespace {
 
 Json number_or_null(std::optional<double> number) { return number ? Json(*number) : Json(); }
-
-void print_summary(const Json& figures) {
-  fmt::print("\n");
-  for (const auto& item : figures.items()) {
-    const Json& value = item.value();
-    if (value.is_number_float()) {
-      fmt::print("{:<20} {:.3f}\n", item.key(), value.get<double>());
-    } else if (value.is_primitive()) {
-      fmt::print("{:<20} {}\n", item.key(), value.is_null() ? "-" : value.dump());
-    }
-  }
-}
 
 }  // namespace
 
@@ -80,15 +67,6 @@ Json end_json(const EndReport& report) {
   }
   object["troubles"] = advice;
   return object;
-}
-
-void print_report(Json figures, const Settings& settings, bool as_json) {
-  if (!as_json) return print_summary(figures);
-  figures["seed"] = settings.long_integer("seed");
-  for (const Settings::Entry& entry : settings.entries()) {
-    std::visit([&](const auto& value) { figures["settings"][entry.key] = value; }, entry.value);
-  }
-  fmt::print("{}\n", figures.dump(2, ' ', false, Json::error_handler_t::replace));
 }
 
 void require_link(const EndReport& ue, const Settings& settings) {

@@ -1,17 +1,13 @@
-// What one end of the link says about its run, and how that is shown.
+// What one end of the link says about its run.
 #pragma once
-
-#include <nlohmann/json_fwd.hpp>
 
 #include <cstdint>
 
-#include "common/control/settings/settings.h"
+#include "common/control/program/provenance.h"
 #include "common/net/ip_bridge.h"
 #include "common/radio/driver/core_feeder.h"
 
 namespace utralab {
-
-using Json = nlohmann::ordered_json;
 
 /// Plain data, so that it can cross a socket.
 struct EndReport {
@@ -30,10 +26,6 @@ Json link_json(const LinkMeter& link);
 
 /// link_json(), and the end's times, counts and use of the host.
 Json end_json(const EndReport& report);
-
-/// Writes `figures` to standard output. As JSON they gain `seed`, and `settings` with every key
-/// that has a value. For people they are a line each, and nested objects are left out.
-void print_report(Json figures, const Settings& settings, bool as_json);
 
 /// Throws if the link should have come up in this run and did not.
 void require_link(const EndReport& ue, const Settings& settings);

@@ -1,12 +1,12 @@
 #include "common/control/end/station.h"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
-
-#include <ctime>
+#include <nlohmann/json.hpp>
 
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
+#include "common/control/program/process_usage.h"
+#include "common/control/program/used_settings.h"
 #include "common/control/settings/ip_settings.h"
 #include "common/control/settings/radio_settings.h"
 #include "common/radio/recording/replay_radio.h"
@@ -17,12 +17,6 @@ namespace {
 std::filesystem::path recording_stem(const std::filesystem::path& folder, Role role,
                                      const char* direction) {
   return folder / fmt::format("{}-{}", role_name(role), direction);
-}
-
-double peak_memory_mb() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
 }
 
 /// A recording waits for the core, as the lockstep clock does, and ends the run when it ends.
@@ -49,18 +43,15 @@ std::unique_ptr<IpBridge> open_bridge(Core& core, const Settings& settings, Role
 
 }  // namespace
 
-void refuse_existing_recordings(const std::filesystem::path& folder, Role role) {
+void claim_recordings(OutputGuard& guard, const std::filesystem::path& folder, Role role) {
   for (const char* direction : {"rx", "tx"}) {
-    refuse_existing_recording(recording_stem(folder, role, direction));
+    claim_recording(guard, recording_stem(folder, role, direction));
   }
 }
 
 Station::Station(Role role, const CoreFactory& make_core, const Settings& settings,
                  const RunPlan& plan) {
   RadioConfig radio = make_radio_config(settings, radio_profile_from(settings), role);
-  if (plan.recording_folder && !plan.overwrite) {
-    refuse_existing_recordings(*plan.recording_folder, role);
-  }
   driver_config_ = make_driver_config(settings);
   driver_config_.run_samples = plan.samples;
   driver_config_.stay_on_air = plan.stay_on_air;
@@ -78,10 +69,11 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
                        : open_uhd_radio(radio);
 
+  const std::string about_run = indented_json(provenance(with_link_defaults(settings)));
   if (plan.trace_file) {
-    trace_ = std::make_unique<TraceWriter>(trace_path(*plan.trace_file, role),
-                                           TraceInfo{role, lockstep, link_.tx_lead_samples},
-                                           plan.overwrite);
+    trace_ = std::make_unique<TraceWriter>(
+        trace_path(*plan.trace_file, role),
+        TraceInfo{role, lockstep, link_.tx_lead_samples, about_run}, plan.overwrite);
     core_->trace().connect(trace_->sink());
     radio_->trace().connect(trace_->sink());
   }
@@ -93,7 +85,8 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
         .carrier_hz = chain.carrier_hz,
         .description = fmt::format("UMTS FDD, {} of {}", direction, program_name(role)),
         .hardware = plan.replay ? "Replay of a recording"
-                                : "UHD device of type " + radio.device_args.at("type")};
+                                : "UHD device of type " + radio.device_args.at("type"),
+        .provenance = about_run};
     recorders_.push_back(std::make_unique<Recorder>(
         info, plan.overwrite, lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop));
   }
@@ -133,8 +126,8 @@ std::optional<EndReport> Station::report() {
     report.unrecorded_samples += recorder->dropped_samples();
   }
   if (bridge_) report.packets = bridge_->counts();
-  report.cpu_seconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-  report.peak_memory_mb = peak_memory_mb();
+  report.cpu_seconds = process_cpu_seconds();
+  report.peak_memory_mb = process_peak_memory_mb();
   report.realtime = driver_config_.realtime_priority > 0 && !driver_->priority_refused();
   report.interrupted = run->link.latest().samples < driver_config_.run_samples;
   return report;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/base/output_file.h"
 #include "common/control/end/end_report.h"
 #include "common/control/end/trace_file.h"
 #include "common/control/program/recording_input.h"
@@ -34,8 +35,8 @@ struct RunPlan {
   std::optional<Replay> replay;  ///< It takes the place of the radio.
 };
 
-/// Throws InputError if this end's recordings would overwrite a file in `folder`.
-void refuse_existing_recordings(const std::filesystem::path& folder, Role role);
+/// Makes `folder`, and claims this end's recordings in it.
+void claim_recordings(OutputGuard& guard, const std::filesystem::path& folder, Role role);
 
 class Station {
  public:

@@ -1,24 +1,29 @@
-// One end's stamped events on disk: a header, and then TraceEvents. All is little-endian.
+// One end's stamped events on disk: a header, the provenance, and then TraceEvents. All is
+// little-endian.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "common/base/air_time.h"
+#include "common/base/output_file.h"
 #include "common/control/role.h"
 #include "common/runtime/event_stamper.h"
 
 namespace utralab {
 
-inline constexpr int kTraceVersion = 1;
+/// Version 1 has no provenance.
+inline constexpr int kTraceVersion = 2;
 
 struct TraceInfo {
   Role role = Role::nodeb;
   bool lockstep = false;
   int lead_samples = 0;
+  std::string provenance = "{}";  ///< A JSON object.
 };
 
 /// `path` itself, unless it is a folder: then nodeb.trace or ue.trace in it.
@@ -28,7 +33,7 @@ std::filesystem::path trace_path(const std::filesystem::path& path, Role role);
 class TraceWriter {
  public:
   /// Throws InputError if it cannot make the file, or if that exists and may not be overwritten.
-  TraceWriter(std::filesystem::path path, const TraceInfo& info, bool overwrite);
+  TraceWriter(const std::filesystem::path& path, const TraceInfo& info, bool overwrite);
 
   TraceSink& sink() { return stamper_; }
   /// Writes the events that are waiting. Throws std::runtime_error if it cannot.
@@ -37,10 +42,7 @@ class TraceWriter {
   void note_run_end(SampleTime run_samples);
 
  private:
-  void write(std::span<const std::byte> bytes);
-
-  std::filesystem::path path_;
-  std::ofstream file_;
+  GrowingFile file_;
   EventStamper stamper_;
   bool run_has_ended_ = false;
   std::vector<TraceEvent> events_;
@@ -48,7 +50,7 @@ class TraceWriter {
 
 class TraceReader {
  public:
-  /// Throws InputError unless the file is a trace of this version.
+  /// Throws InputError unless the file is a trace of this version or an earlier one.
   explicit TraceReader(const std::filesystem::path& path);
 
   const TraceInfo& info() const { return info_; }

@@ -3,12 +3,11 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include <cerrno>
-#include <cstring>
+#include <system_error>
 #include <vector>
 
-#include "common/base/error.h"
 #include "common/control/end/troubles.h"
+#include "common/control/live/control_target.h"
 
 namespace utralab {
 namespace {
@@ -90,14 +89,12 @@ std::string prometheus_text(const Json& state) {
                             "utralab_silent_ends", state.at("errors").size());
 }
 
-MetricsFile::MetricsFile(const std::filesystem::path& path) : file_(path, std::ios::app) {
-  if (file_) return;
-  throw InputError(
-      fmt::format("{} cannot write '{}': {}", kMetricsFlag, path.string(), std::strerror(errno)));
-}
+MetricsFile::MetricsFile(const std::filesystem::path& path, Settings settings)
+    : file_(path, GrowingFile::Start::at_end), settings_(std::move(settings)) {}
 
 void MetricsFile::write(Role role, int ue, const Telemetry& now) {
-  if (!file_) return;
+  if (failure_) return;
+  const bool is_first = !previous_.contains({role, ue});
   const LinkStatus& link = now.link.latest();
   const LinkFigures figures = figures_between(std::exchange(previous_[{role, ue}], link), link);
   Json line{{"end", role_name(role)}};
@@ -106,8 +103,18 @@ void MetricsFile::write(Role role, int ue, const Telemetry& now) {
   line["first_tx_bler"] = figures.first_tx_bler ? Json(*figures.first_tx_bler) : Json();
   line["mean_cqi"] = figures.mean_cqi ? Json(*figures.mean_cqi) : Json();
   line.update(metrics_json(now));
-  file_ << line.dump() + "\n" << std::flush;
-  if (!file_) fmt::print(stderr, "warning: the metrics file cannot be written any more\n");
+  line.update(provenance(settings_));
+  if (!is_first) line.erase("settings");
+  try {
+    file_.append(compact_json(line) + '\n');
+  } catch (const std::system_error& error) {
+    fmt::print(stderr, "warning: {}; the run goes on without metrics\n", error.what());
+    failure_ = std::current_exception();
+  }
+}
+
+void MetricsFile::check() const {
+  if (failure_) std::rethrow_exception(failure_);
 }
 
 }  // namespace utralab

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 #include "common/control/settings/all_options.h"
 
 namespace utralab {
@@ -19,9 +20,10 @@ std::vector<Flag> common_flags(const std::vector<Flag>& more) {
   return flags;
 }
 
+Flag force_flag() { return {"--force", "", "Overwrite files that exist"}; }
+
 std::vector<Flag> recording_flags() {
-  return {{"--record", "DIR", "Record the samples sent and received, as SigMF"},
-          {"--force", "", "Let --record overwrite files"}};
+  return {{"--record", "DIR", "Record the samples sent and received, as SigMF"}, force_flag()};
 }
 
 Settings settings_from(const Arguments& arguments) {
@@ -33,10 +35,22 @@ Settings settings_from(const Arguments& arguments) {
 }
 
 std::optional<SampleTime> run_samples_from(const Arguments& arguments) {
-  const std::optional<std::string> text = arguments.value("--seconds");
-  if (!text) return std::nullopt;
-  const SettingValue seconds = parse_value("--seconds", RealRange{0.001, 1e7}, *text);
-  return std::llround(std::get<double>(seconds) * kSampleRateHz);
+  const auto seconds = typed_flag<double>(arguments, "--seconds", RealRange{0.001, 1e7});
+  if (!seconds) return std::nullopt;
+  return std::llround(*seconds * kSampleRateHz);
+}
+
+OutputGuard output_guard_from(const Arguments& arguments, const Settings& settings) {
+  OutputGuard guard(arguments.has("--force"));
+  for (const std::string& path : arguments.values("--config")) guard.protect(path);
+  protect_profiles(guard, settings);
+  return guard;
+}
+
+void protect_profiles(OutputGuard& guard, const Settings& settings) {
+  if (settings.is_set("channel.profile")) guard.protect(settings.text("channel.profile"));
+  const std::string& radio = settings.text("radio.profile");
+  if (lower_case(radio).ends_with(".toml")) guard.protect(radio);
 }
 
 std::optional<std::filesystem::path> recording_folder_from(const Arguments& arguments) {

@@ -3,20 +3,9 @@
 #include <fmt/core.h>
 
 #include "common/base/error.h"
-#include "common/control/settings/option.h"
+#include "common/control/program/common_flags.h"
 
 namespace utralab {
-namespace {
-
-template <class Value>
-std::optional<Value> typed_flag(const Arguments& arguments, const char* flag,
-                                const OptionType& type) {
-  const std::optional<std::string> text = arguments.value(flag);
-  if (!text) return std::nullopt;
-  return std::get<Value>(parse_value(flag, type, *text));
-}
-
-}  // namespace
 
 std::vector<Flag> recording_input_flags() {
   return {
@@ -44,6 +33,15 @@ TuningLimits tuning_limits_from(const Arguments& arguments) {
   constexpr double kMostOffsetHz = kHighestRecordingRateHz / 2;
   return {typed_flag<double>(arguments, "--offset", RealRange{-kMostOffsetHz, kMostOffsetHz}),
           typed_flag<bool>(arguments, "--inverted", BooleanType{})};
+}
+
+void protect_recording(OutputGuard& guard, const Recording& recording) {
+  guard.protect(recording.path);
+  for (const Dataset& dataset : recording.datasets) {
+    std::filesystem::path path = dataset.file.container;
+    guard.protect(path);
+    guard.protect(path.replace_extension(".sigmf-meta"));
+  }
 }
 
 std::vector<Flag> replay_flags() {

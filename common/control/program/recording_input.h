@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "common/base/output_file.h"
 #include "common/control/program/command_line.h"
 #include "common/radio/recording/recording_stream.h"
 
@@ -14,6 +15,8 @@ std::vector<Flag> recording_input_flags();
 
 RecordingOptions recording_options_from(const Arguments& arguments);
 TuningLimits tuning_limits_from(const Arguments& arguments);
+
+void protect_recording(OutputGuard& guard, const Recording& recording);
 
 struct Replay {
   Recording recording;

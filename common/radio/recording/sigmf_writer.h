@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/base/air_time.h"
+#include "common/base/output_file.h"
 #include "common/base/signal.h"
 
 namespace utralab {
@@ -18,19 +19,20 @@ struct RecordingInfo {
   double carrier_hz = 0;
   std::string description{};
   std::string hardware{};
+  std::string provenance{};  ///< A JSON object for the key utralab:run; empty for none.
 };
 
-/// Throws InputError if either file of the recording exists.
+/// Makes the folder, and claims both files.
+void claim_recording(OutputGuard& guard, const std::filesystem::path& stem);
+
+/// Throws InputError if either file of the recording holds data.
 void refuse_existing_recording(const std::filesystem::path& stem);
 
 /// The two files are a valid recording at every moment, so a kill or a full disk leaves one.
 class SigmfWriter {
  public:
-  /// Makes the folder and both files. Throws InputError if it cannot.
+  /// Makes the folder and both files. Throws InputError for what claim_recording() refuses.
   SigmfWriter(RecordingInfo info, bool overwrite);
-  SigmfWriter(const SigmfWriter&) = delete;
-  SigmfWriter& operator=(const SigmfWriter&) = delete;
-  ~SigmfWriter();
 
   /// `samples` begin at `first` in the radio's stream; after a gap they begin a capture segment.
   void write(SampleTime first, std::span<const Complex> samples);
@@ -45,10 +47,10 @@ class SigmfWriter {
   void replace_metadata() const;
 
   RecordingInfo info_;
+  GrowingFile data_;
   std::vector<Segment> segments_{{}};
   std::int64_t file_samples_ = 0;
   SampleTime stream_end_ = 0;
-  int data_file_ = -1;
 };
 
 }  // namespace utralab

@@ -12,7 +12,7 @@ namespace {
 struct TraceFile : testing::Test {
   /// A trace with one event, as bytes.
   std::string bytes_with(TraceStage stage, std::int64_t index, int detail = 0) const {
-    TraceWriter writer(path, {Role::ue, true, 2560}, true);
+    TraceWriter writer(path, {Role::ue, true, 2560, R"({"seed":7})"}, true);
     writer.sink().take(stage, index, detail);
     writer.flush();
     return file_contents(path);
@@ -32,10 +32,23 @@ TEST_F(TraceFile, ItKeepsSignsAndOutlivesAKill) {
   EXPECT_EQ(trace.marks(TraceStage::cqi_received)[0].detail, -1);
 }
 
+TEST_F(TraceFile, FormatOneHasNoSettingsAndStillOpens) {
+  std::string bytes = bytes_with(TraceStage::cqi_received, 5);
+  EXPECT_THAT(load_end_trace(path).info().provenance, testing::StartsWith(R"({"seed":7})"));
+  bytes.erase(32, 16)[16] = 1;
+  const EndTrace trace = load_end_trace(folder.write("first", bytes));
+  EXPECT_EQ(trace.info().provenance, "{}");
+  EXPECT_EQ(trace.marks(TraceStage::cqi_received).size(), 1);
+}
+
 TEST_F(TraceFile, BadFilesAreRefused) {
   std::string bytes = bytes_with(TraceStage::block_sent, std::int64_t{1} << 45);
   EXPECT_REFUSAL(load_end_trace(path), "is damaged");
   EXPECT_REFUSAL(TraceWriter(path, {}, false), "--force");
+  for (const std::string& damaged : {bytes.substr(0, 40), std::string(bytes).replace(36, 1, "["),
+                                     std::string(bytes).replace(32, 4, 4, '\xff')}) {
+    EXPECT_REFUSAL(load_end_trace(folder.write("damaged", damaged)), "settings cannot be read");
+  }
   bytes[16] = kTraceVersion + 1;
   EXPECT_REFUSAL(load_end_trace(folder.write("newer", bytes)), "has trace format");
   EXPECT_REFUSAL(load_end_trace(folder.write("text", std::string(100, 'x'))), "is not a trace");

@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "tests/support/scratch_folder.h"
 #include "tools/report/axis_scale.h"
 #include "tools/report/html_report.h"
 
@@ -87,12 +86,9 @@ TEST(HtmlReport, UsersTextStaysText) {
   EXPECT_THAT(report.html(), HasSubstr("<td>&quot;&gt;&lt;script&gt;&amp;</td>"));
 }
 
-TEST(HtmlReport, WritesItsPageOrSaysWhyNot) {
-  const ScratchFolder folder;
-  const HtmlReport report("Title");
-  report.write(folder.path() / "report.html");
-  EXPECT_EQ(file_contents(folder.path() / "report.html"), report.html());
-  EXPECT_THROW(report.write(folder.path() / "absent" / "report.html"), std::runtime_error);
+TEST(HtmlReport, ItsProvenanceIsTextBeforeTheFooter) {
+  EXPECT_THAT(with_provenance(HtmlReport("<footer>").html(), "</pre>"),
+              HasSubstr("<pre id=\"run\">&lt;/pre&gt;</pre></details>\n<footer>utralab"));
 }
 
 }  // namespace

@@ -98,6 +98,66 @@ TEST_F(SweepCommand, AKilledSweepResumesToTheSameResults) {
   EXPECT_EQ(output_file("killed/results.csv"), output_file("whole/results.csv"));
 }
 
+TEST_F(SweepCommand, FinishedResultsOutliveOnlyCtrlCAndAKill) {
+  ASSERT_EQ(Program(words("out")).wait().status, 0);
+  const std::string csv = output_file("out/results.csv");
+  const std::string report = output_file("out/report.html");
+  const auto expect_kept = [&] {
+    EXPECT_EQ(output_file("out/results.csv"), csv);
+    EXPECT_EQ(output_file("out/report.html"), report);
+  };
+  ASSERT_EQ(Program(words("out", {"--only=channel.geometry_db=5"})).wait().status, 0);
+  expect_kept();
+
+  // Without its limit on blocks, the campaign goes on for long.
+  std::string endless = kSmallCampaign;
+  folder.write("small.toml", endless.erase(endless.find(", blocks = 70"), 13));
+  const auto stop_after_a_run = [&](std::vector<std::string> flags, int signal) {
+    const std::string before = output_file("out/checkpoint.jsonl");
+    flags.insert(flags.end(), {"--seconds=1000", "--jobs=1"});
+    Program program(words("out", flags));
+    wait_until([&] {
+      const std::string now = output_file("out/checkpoint.jsonl");
+      return now != before && std::ranges::count(now, '\n') > 1;
+    });
+    kill(program.pid(), signal);
+    EXPECT_EQ(program.wait().status, -signal);
+  };
+  stop_after_a_run({}, SIGINT);
+  expect_kept();
+  EXPECT_THAT(output_file("out/partial-results.csv"),
+              testing::HasSubstr(",false," UTRALAB_VERSION));
+  EXPECT_THAT(output_file("out/partial-report.html"),
+              testing::HasSubstr("short of their limit: 2"));
+
+  stop_after_a_run({"--force", "--seed=77"}, SIGKILL);
+  const Outcome read = Program(words("out", {"--no-run", "--seed=77", "--seconds=1000"})).wait();
+  EXPECT_EQ(read.status, 1);
+  EXPECT_THAT(read.errors, testing::HasSubstr("unfinished points: 2 of 2"));
+  EXPECT_THAT(output_file("out/partial-results.csv"), testing::HasSubstr(",77,"));
+  expect_kept();
+
+  ASSERT_EQ(Program(words("out", {"--seed=77", "--seconds=0.1"})).wait().status, 0);
+  EXPECT_THAT(output_file("out/results.csv"), testing::HasSubstr(",77,"));
+  EXPECT_FALSE(std::filesystem::exists(folder.path() / "out/partial-results.csv"));
+}
+
+TEST_F(SweepCommand, AFullDiskLeavesACheckpointThatResumes) {
+  ASSERT_EQ(Program(words("whole", {"--jobs=1"})).wait().status, 0);
+  const std::string whole = output_file("whole/checkpoint.jsonl");
+  // It fills in the last run's line, and then in report.html.
+  for (const auto& [room, name] :
+       {std::pair{whole.size() - 9, "checkpoint.jsonl"}, {whole.size(), "report.html"}}) {
+    const Outcome full = run_with_room_for(room, words("full", {"--jobs=1"}));
+    EXPECT_EQ(full.status, 1);
+    EXPECT_THAT(full.errors, testing::HasSubstr(fmt::format("{}': File too large", name)));
+    EXPECT_THAT(output_file("full/checkpoint.jsonl"), testing::EndsWith("\n"));
+    EXPECT_FALSE(std::filesystem::exists(folder.path() / "full/results.csv"));
+  }
+  ASSERT_EQ(Program(words("full")).wait().status, 0);
+  EXPECT_EQ(output_file("full/results.csv"), output_file("whole/results.csv"));
+}
+
 TEST_F(SweepCommand, AFailedRequirementGivesStatusOneAndStillTheFiles) {
   const Outcome outcome =
       Program(words("out", {"--set=hsdsch.ec_ior_db=-30", "--only=channel.geometry_db=5"})).wait();
@@ -113,6 +173,10 @@ TEST_F(SweepCommand, BadInputGivesStatusTwoAndWritesNothing) {
            {words("out", {"--jobs=0"}), "--jobs"},
            {words("out", {"--only=x"}), "--only"},
            {words("out", {"--set=txdiv.scheme=sttd"}), "small.toml:5"},
+           {{"utralab", "sweep", "cqi-code", "--out=out"},
+            "did you mean cqi-codes? The scenarios: "},
+           {words("out", {"--no-run"}), "no checkpoint"},
+           {words("out", {"--smoke", "--seconds=1"}), "takes no --seconds"},
            {words("small.toml"), "cannot write"},
            {words("."), "--force"}}) {
     const Outcome outcome = Program(command).wait();

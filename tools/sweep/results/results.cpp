@@ -25,7 +25,7 @@ PointResult::PointResult(const Campaign& campaign, const PointGroup& its_group,
                          const CampaignPoint& its_point, std::span<const Tally> tallies)
     : group(its_group), point(its_point), runs(static_cast<int>(tallies.size())) {
   const Settings all = settings_of(point.settings);
-  settings = all.entries();
+  settings = point_kind(campaign.kind).used_settings(all).entries();
   for (const Figure& figure : point_kind(campaign.kind).figures(all)) {
     estimates.push_back(estimate(figure, tallies));
   }
@@ -72,6 +72,10 @@ int CampaignResults::failures() const {
                           std::ranges::count_if(checks, [](const CheckResult& result) {
                             return !result.verdict.passed;
                           }));
+}
+
+int CampaignResults::unfinished_points() const {
+  return static_cast<int>(std::ranges::count(points, false, &PointResult::finished));
 }
 
 }  // namespace utralab

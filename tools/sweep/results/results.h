@@ -38,6 +38,7 @@ struct PointResult {
   const CampaignPoint& point;
   std::vector<Settings::Entry> settings;
   int runs = 0;
+  bool finished = true;  ///< It has reached a limit of its stop rule.
   std::vector<Estimate> estimates;
   std::optional<Verdict> verdict;  ///< Empty if nothing is required.
 };
@@ -53,9 +54,11 @@ struct CheckResult {
 struct CampaignResults {
   int requirements() const;
   int failures() const;
+  int unfinished_points() const;
 
   std::vector<PointResult> points;
   std::vector<CheckResult> checks;
+  int absent_points = 0;  ///< Those of the whole campaign that have no run.
   int resumed_runs = 0;
   int runs_of_other_builds = 0;  ///< Among those resumed.
 };

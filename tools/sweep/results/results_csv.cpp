@@ -6,7 +6,7 @@
 #include <set>
 
 #include "common/base/text.h"
-#include "tools/sweep/run/run_text.h"
+#include "common/control/program/provenance.h"
 
 namespace utralab {
 namespace {
@@ -53,19 +53,30 @@ void add_reference_cells(CsvRow& row, const PointResult& result) {
   }
 }
 
+void add_setting_cells(CsvRow& row, const PointResult& result, const std::set<std::string>& keys) {
+  for (const std::string& key : keys) {
+    const std::optional<SettingValue> value = result.setting(key);
+    const std::string text = value ? setting_text(*value) : "";
+    row.push_back(value && std::holds_alternative<std::string>(*value) ? csv_text(text) : text);
+  }
+}
+
 }  // namespace
 
-std::string results_csv(const CampaignResults& results) {
+std::string results_csv(const Campaign& campaign, const CampaignResults& results) {
   std::set<std::string> keys{"seed"};
+  std::set<std::string> other_keys;
   std::vector<Figure> figures;
   for (const PointResult& result : results.points) {
     for (const auto& [key, text] : result.point.settings) keys.insert(key);
+    for (const Settings::Entry& entry : result.settings) other_keys.insert(entry.key);
     for (const Estimate& measured : result.estimates) {
       if (std::ranges::count(figures, measured.figure.name, &Figure::name) == 0) {
         figures.push_back(measured.figure);
       }
     }
   }
+  for (const std::string& key : keys) other_keys.erase(key);
 
   CsvRow head{"format_version", "point", "group"};
   head.insert(head.end(), keys.begin(), keys.end());
@@ -77,20 +88,24 @@ std::string results_csv(const CampaignResults& results) {
   }
   head.insert(head.end(), {"reference_figure", "reference", "source", "verified", "rule",
                            "tolerance", "margin", "passed", "conclusive"});
+  const std::size_t cells_up_to_verdict = head.size();
+  head.insert(head.end(), {"finished", "utralab_version", "kind", "run_seconds", "settle_seconds"});
+  head.insert(head.end(), other_keys.begin(), other_keys.end());
 
   std::string csv = fmt::format("{}\n", fmt::join(head, ","));
   for (const PointResult& result : results.points) {
-    CsvRow row{std::to_string(kCampaignFormatVersion), std::to_string(result.point.number),
+    CsvRow row{std::to_string(kFormatVersion), std::to_string(result.point.number),
                csv_text(result.group.name)};
-    for (const std::string& key : keys) {
-      const std::optional<SettingValue> value = result.setting(key);
-      const bool is_text = value && std::holds_alternative<std::string>(*value);
-      row.push_back(is_text ? csv_text(result.text_of(key)) : result.text_of(key));
-    }
+    add_setting_cells(row, result, keys);
     row.insert(row.end(), {std::to_string(result.runs), csv_number(result.measured_seconds())});
     for (const Figure& figure : figures) add_figure_cells(row, figure, result.find(figure.name));
     add_reference_cells(row, result);
-    row.resize(head.size());
+    row.resize(cells_up_to_verdict);
+    const StopRule& stop = result.group.stop;
+    row.insert(row.end(),
+               {csv_boolean(result.finished), UTRALAB_VERSION, campaign.kind,
+                csv_number(stop.measured_run_seconds()), csv_number(stop.settle_seconds)});
+    add_setting_cells(row, result, other_keys);
     csv += fmt::format("{}\n", fmt::join(row, ","));
   }
   return csv;

@@ -2,9 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <cmath>
-
-#include "tools/sweep/run/run_text.h"
 
 namespace utralab {
 namespace {
@@ -30,12 +29,12 @@ Json point_json(const PointResult& result) {
   Json json{{"point", result.point.number},
             {"group", result.group.name},
             {"runs", result.runs},
-            {"measured_seconds", result.measured_seconds()}};
+            {"measured_seconds", result.measured_seconds()},
+            {"run_seconds", result.group.stop.measured_run_seconds()},
+            {"settle_seconds", result.group.stop.settle_seconds}};
   json.update(estimates_json(result.estimates));
   json["reference"] = reference_json(result);
-  for (const Settings::Entry& entry : result.settings) {
-    std::visit([&](const auto& value) { json["settings"][entry.key] = value; }, entry.value);
-  }
+  json["settings"] = settings_json(result.settings);
   return json;
 }
 
@@ -73,16 +72,45 @@ Json estimates_json(std::span<const Estimate> estimates) {
   return json;
 }
 
+Json campaign_provenance(const Campaign& campaign) {
+  std::vector<std::pair<int, std::vector<Settings::Entry>>> points;
+  for (const PointGroup& group : campaign.groups) {
+    for (const CampaignPoint& point : group.points) {
+      const Settings used = point_kind(campaign.kind).used_settings(settings_of(point.settings));
+      points.emplace_back(point.number, used.entries());
+    }
+  }
+  const auto has = [](const std::vector<Settings::Entry>& entries, const Settings::Entry& entry) {
+    const auto found = std::ranges::find(entries, entry.key, &Settings::Entry::key);
+    return found != entries.end() && found->value == entry.value;
+  };
+  std::vector<Settings::Entry> shared;
+  if (!points.empty()) shared = points.front().second;
+  for (const auto& point : points) {
+    std::erase_if(shared, [&](const Settings::Entry& entry) { return !has(point.second, entry); });
+  }
+
+  Json json = provenance();
+  json.update(
+      Json{{"kind", campaign.kind}, {"seed", campaign.seed}, {"settings", settings_json(shared)}});
+  for (auto& [number, entries] : points) {
+    std::erase_if(entries, [&](const Settings::Entry& entry) { return has(shared, entry); });
+    Json own{{"point", number}};
+    own.update(settings_json(entries));
+    json["point_settings"].push_back(own);
+  }
+  return json;
+}
+
 Json results_json(const Campaign& campaign, const CampaignResults& results) {
-  Json json{{"format_version", kCampaignFormatVersion},
-            {"title", campaign.title},
-            {"kind", campaign.kind},
-            {"seed", campaign.seed},
+  Json json{{"title", campaign.title},
             {"confidence", kConfidence},
             {"requirements", results.requirements()},
             {"failures", results.failures()},
             {"resumed_runs", results.resumed_runs},
             {"runs_of_other_builds", results.runs_of_other_builds}};
+  json.update(campaign_provenance(campaign));
+  json.erase("point_settings");  // Each point has all of its own.
   for (const PointResult& result : results.points) json["points"].push_back(point_json(result));
   for (const CheckResult& result : results.checks) {
     json["checks"].push_back(check_json(result, results.points));

@@ -127,7 +127,9 @@ ReportCell verdict_cell(const Verdict& verdict) {
 
 ReportCell verdict_cell(const PointResult& result) {
   if (result.lacked_link()) return {result.verdict ? "FAIL, no link" : "no link", Tone::bad};
-  return result.verdict ? verdict_cell(*result.verdict) : "";
+  ReportCell cell = result.verdict ? verdict_cell(*result.verdict) : "";
+  if (!result.finished) cell.text += cell.text.empty() ? "unfinished" : ", unfinished";
+  return cell;
 }
 
 ReportTable checks_table(const PointGroup& group, const CampaignResults& results) {
@@ -275,6 +277,12 @@ HtmlReport results_report(const Campaign& campaign, const CampaignResults& resul
   HtmlReport report(campaign.title);
   if (!campaign.description.empty()) report.paragraph(campaign.description);
   report.paragraph(summary_sentence(results), results.failures() > 0 ? Tone::bad : Tone::good);
+  if (results.absent_points > 0 || results.unfinished_points() > 0) {
+    report.paragraph(fmt::format("This is a part of the campaign. Points with no run: {}. Points "
+                                 "short of their limit: {}.",
+                                 results.absent_points, results.unfinished_points()),
+                     Tone::bad);
+  }
   if (results.runs_of_other_builds > 0) {
     report.paragraph(
         fmt::format("Runs made by another build of utralab: {}.", results.runs_of_other_builds),

@@ -1,14 +1,12 @@
 #include "tools/sweep/run/checkpoint.h"
 
 #include <fmt/core.h>
-#include <sys/file.h>
 
-#include <cerrno>
 #include <fstream>
 #include <sstream>
-#include <system_error>
 
 #include "common/base/error.h"
+#include "tools/sweep/run/campaign_identity.h"
 
 namespace utralab {
 namespace {
@@ -22,44 +20,42 @@ std::string running_program_hash() {
 }  // namespace
 
 Checkpoint::Checkpoint(const std::filesystem::path& folder, const Campaign& campaign, bool afresh)
-    : path_(folder / kCheckpointName), build_(running_program_hash()), file_(nullptr, std::fclose) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (!error) file_.reset(std::fopen(path_.c_str(), "ae"));
-  if (!file_) {
-    throw InputError(fmt::format("cannot write {}: {}", path_.string(),
-                                 error ? error.message() : std::generic_category().message(errno)));
-  }
-  // Some cluster file systems have no locks, which is no reason to stop.
-  if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    : file_(folder / kCheckpointName, GrowingFile::Start::at_end), build_(running_program_hash()) {
+  if (!file_.lock()) {
     throw InputError(fmt::format("another sweep is running in {}", folder.string()));
   }
-
-  std::ifstream stored(path_, std::ios::binary);
-  std::uintmax_t whole_bytes = 0;
-  for (std::string line; !afresh && std::getline(stored, line) && !stored.eof();) {
-    if (whole_bytes == 0) {
-      if (const std::optional<std::string> difference = identity_difference(line, campaign)) {
-        throw InputError(fmt::format(
-            "{} is of a different campaign: {}. Give another --out, or --force to start afresh",
-            path_.string(), *difference));
+  const std::filesystem::path path = folder / kCheckpointName;
+  std::int64_t whole_bytes = 0;
+  if (!afresh && holds_data(path)) {
+    std::ifstream stored(path, std::ios::binary);
+    for (std::string line; std::getline(stored, line);) {
+      // A last line without its end was torn by a kill.
+      const bool is_torn = stored.eof();
+      if (whole_bytes == 0 && !(is_torn && is_torn_identity(line))) {
+        require_same_identity(line, campaign, path);
       }
-    } else if (std::optional<RecordLine> run = parse_record_line(line)) {
-      earlier_runs_.push_back(std::move(*run));
+      if (is_torn) break;
+      if (whole_bytes == 0) {
+        stored_identity_ = line;
+      } else if (std::optional<RecordLine> run = parse_record_line(line)) {
+        runs_.push_back(std::move(*run));
+      }
+      whole_bytes += std::ssize(line) + 1;
     }
-    whole_bytes += line.size() + 1;
+    if (!stored.eof()) throw InputError("cannot read " + path.string());
   }
-  // A last line without its end was torn by a kill.
-  std::filesystem::resize_file(path_, whole_bytes);
-  if (whole_bytes == 0) append_line(identity_line(campaign));
+  const std::string first_line = whole_bytes == 0 ? identity_line(campaign) + '\n' : "";
+  file_.cut_to(whole_bytes);
+  file_.append(first_line);
 }
 
-void Checkpoint::append(const RunRecord& record) { append_line(record_line({record, build_})); }
+std::set<std::string> Checkpoint::restore_defaults_of(Campaign& campaign) const {
+  return restore_defaults(stored_identity_, campaign);
+}
 
-void Checkpoint::append_line(const std::string& line) {
-  if (std::fputs((line + '\n').c_str(), file_.get()) < 0 || std::fflush(file_.get()) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path_.string());
-  }
+void Checkpoint::append(const RunRecord& record) {
+  file_.append(record_line({record, build_}) + '\n');
+  runs_.push_back({record, build_});
 }
 
 }  // namespace utralab

@@ -1,12 +1,13 @@
 // The file from which a campaign resumes: its identity, and then a line for each finished run.
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
-#include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "common/base/output_file.h"
+#include "tools/sweep/campaign/campaign.h"
 #include "tools/sweep/run/run_text.h"
 
 namespace utralab {
@@ -15,24 +16,27 @@ inline constexpr const char* kCheckpointName = "checkpoint.jsonl";
 
 class Checkpoint {
  public:
-  /// Makes the folder if need be, and holds it against other processes. `campaign` has all its
-  /// points. Throws InputError if the file is another campaign's, unless `afresh` discards it.
+  /// Holds the file in `folder` against other processes. `campaign` has all its points. Unless
+  /// `afresh` discards the file, it throws InputError, and changes nothing, if that is another
+  /// campaign's or of a newer format.
   Checkpoint(const std::filesystem::path& folder, const Campaign& campaign, bool afresh);
 
-  /// What the file held when it was opened, less any damaged lines.
-  const std::vector<RecordLine>& earlier_runs() const { return earlier_runs_; }
+  /// Gives `campaign`, or a selection from it, the defaults with which the file was begun. Returns
+  /// the keys whose defaults have changed since.
+  std::set<std::string> restore_defaults_of(Campaign& campaign) const;
+
+  /// All that the file holds, less any damaged lines.
+  const std::vector<RecordLine>& runs() const { return runs_; }
   bool is_from_this_build(const RecordLine& run) const { return run.build == build_; }
 
   /// Once it returns, killing the process does not lose the run.
   void append(const RunRecord& record);
 
  private:
-  void append_line(const std::string& line);
-
-  std::filesystem::path path_;
+  GrowingFile file_;
   std::string build_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
-  std::vector<RecordLine> earlier_runs_;
+  std::string stored_identity_;  ///< Empty if the file is new.
+  std::vector<RecordLine> runs_;
 };
 
 }  // namespace utralab

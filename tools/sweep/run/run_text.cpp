@@ -1,9 +1,6 @@
 #include "tools/sweep/run/run_text.h"
 
-#include <fmt/core.h>
 #include <nlohmann/json.hpp>
-
-#include "common/base/text.h"
 
 namespace utralab {
 namespace {
@@ -58,60 +55,6 @@ std::optional<RecordLine> parse_record_line(std::string_view line) {
   } catch (const LineJson::exception&) {
     return std::nullopt;
   }
-}
-
-std::string identity_line(const Campaign& campaign) {
-  LineJson json{{"format", "utralab-sweep-checkpoint"},
-                {"format_version", kCampaignFormatVersion},
-                {"kind", campaign.kind},
-                {"seed", campaign.seed}};
-  for (const PointGroup& group : campaign.groups) {
-    for (const CampaignPoint& point : group.points) {
-      LineJson entry(point.settings);
-      entry["seed"] = std::to_string(settings_of(point.settings).long_integer("seed"));
-      entry["run_seconds"] = group.stop.measured_run_seconds();
-      entry["settle_seconds"] = group.stop.settle_seconds;
-      json["points"].push_back(entry);
-    }
-  }
-  return one_line(json);
-}
-
-std::optional<std::string> identity_difference(std::string_view stored_line,
-                                               const Campaign& campaign) {
-  const LineJson stored = LineJson::parse(stored_line, nullptr, false);
-  const LineJson wanted = LineJson::parse(identity_line(campaign));
-  const auto first_difference = [](const LineJson& there, const LineJson& here) {
-    const auto shown = [](const LineJson& object, const std::string& key) {
-      if (!object.contains(key)) return std::string("unset");
-      return in_quotes(object[key].is_string() ? object[key].get<std::string>()
-                                               : one_line(object[key]));
-    };
-    for (const LineJson* side : {&here, &there}) {
-      for (const auto& item : side->items()) {
-        const std::string& key = item.key();
-        if (key == "points") continue;
-        if (!there.contains(key) || !here.contains(key) || there[key] != here[key]) {
-          return fmt::format("{} is {} there and {} here", key, shown(there, key),
-                             shown(here, key));
-        }
-      }
-    }
-    return std::string();
-  };
-  if (!stored.is_object()) return "its first line is damaged";
-  if (std::string words = first_difference(stored, wanted); !words.empty()) return words;
-  const LineJson there = stored.value("points", LineJson::array());
-  const LineJson& here = wanted["points"];
-  if (!there.is_array() || there.size() != here.size()) {
-    return fmt::format("it has {} points, not {}", there.size(), here.size());
-  }
-  for (std::size_t i = 0; i < here.size(); ++i) {
-    if (there[i] != here[i]) {
-      return fmt::format("at point {}, {}", i, first_difference(there[i], here[i]));
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace utralab

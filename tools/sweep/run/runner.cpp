@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <chrono>
 #include <cmath>
 #include <stdexcept>
 
+#include "common/control/program/process_usage.h"
 #include "tools/sweep/campaign/checks.h"
 #include "tools/sweep/run/schedule.h"
 
@@ -35,13 +35,11 @@ class ProgressLine {
   }
 
   void update() {
-    const double elapsed = std::chrono::duration<double>(Clock::now() - started_).count();
+    const double elapsed = wall_.seconds();
     if (schedule_.finished() || elapsed - shown_at_ >= (is_terminal_ ? 0.5 : 10)) show(elapsed);
   }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   void show(double elapsed) {
     shown_at_ = elapsed;
     if (stream_ == nullptr) return;
@@ -61,14 +59,14 @@ class ProgressLine {
   std::FILE* stream_;
   bool is_terminal_;
   double resumed_seconds_;
-  Clock::time_point started_ = Clock::now();
+  WallTimer wall_;
   double shown_at_ = 0;
 };
 
-void make_missing_runs(Schedule& schedule, Checkpoint& checkpoint, Workers& workers,
-                       std::FILE* log) {
+void make_missing_runs(Schedule& schedule, Checkpoint& checkpoint, Workers& workers, std::FILE* log,
+                       const std::function<bool()>& should_stop) {
   ProgressLine progress(schedule, log);
-  while (!schedule.finished()) {
+  while (!schedule.finished() && !should_stop()) {
     while (workers.has_idle()) {
       const std::optional<RunOrder> order = schedule.next();
       if (!order) break;
@@ -86,17 +84,36 @@ void make_missing_runs(Schedule& schedule, Checkpoint& checkpoint, Workers& work
   }
 }
 
+/// The results have no points yet.
+CampaignResults take_stored_runs(Schedule& schedule, const Checkpoint& checkpoint) {
+  CampaignResults results;
+  for (const RecordLine& stored : checkpoint.runs()) {
+    if (!schedule.take(stored.record)) continue;
+    ++results.resumed_runs;
+    if (!checkpoint.is_from_this_build(stored)) ++results.runs_of_other_builds;
+  }
+  return results;
+}
+
+void add_point_results(CampaignResults& results, const Campaign& campaign,
+                       const Schedule& schedule) {
+  for (const PointGroup& group : campaign.groups) {
+    for (const CampaignPoint& point : group.points) {
+      results.points.emplace_back(campaign, group, point, schedule.runs_of(point)).finished =
+          schedule.has_reached_a_limit(point);
+    }
+    for (const Check& check : group.checks) {
+      if (const auto result = run_check(check, results.points)) results.checks.push_back(*result);
+    }
+  }
+}
+
 }  // namespace
 
 CampaignResults run_campaign(const Campaign& campaign, Checkpoint& checkpoint, Workers& workers,
-                             std::FILE* log) {
+                             std::FILE* log, const std::function<bool()>& should_stop) {
   Schedule schedule(campaign);
-  CampaignResults results;
-  for (const RecordLine& earlier : checkpoint.earlier_runs()) {
-    if (!schedule.take(earlier.record)) continue;
-    ++results.resumed_runs;
-    if (!checkpoint.is_from_this_build(earlier)) ++results.runs_of_other_builds;
-  }
+  CampaignResults results = take_stored_runs(schedule, checkpoint);
   if (log != nullptr && results.resumed_runs > 0) {
     fmt::print(log, "resuming with {} runs from the checkpoint\n", results.resumed_runs);
   }
@@ -104,16 +121,31 @@ CampaignResults run_campaign(const Campaign& campaign, Checkpoint& checkpoint, W
     fmt::print(log, "warning: another build of utralab made {} of them; --force starts afresh\n",
                results.runs_of_other_builds);
   }
-  make_missing_runs(schedule, checkpoint, workers, log);
+  make_missing_runs(schedule, checkpoint, workers, log, should_stop);
+  add_point_results(results, campaign, schedule);
+  return results;
+}
+
+CampaignResults stored_results(const Campaign& campaign, const Campaign& selected,
+                               const Checkpoint& checkpoint) {
+  Schedule schedule(campaign);
+  const std::set<int> limited = point_numbers(selected);
   for (const PointGroup& group : campaign.groups) {
     for (const CampaignPoint& point : group.points) {
-      results.points.emplace_back(campaign, group, point, schedule.runs_of(point));
-    }
-    for (const Check& check : group.checks) {
-      if (const auto result = run_check(check, results.points)) results.checks.push_back(*result);
+      if (!limited.contains(point.number)) schedule.lift_time_limit(point);
     }
   }
+  CampaignResults results = take_stored_runs(schedule, checkpoint);
+  add_point_results(results, campaign, schedule);
   return results;
+}
+
+std::set<int> point_numbers(const Campaign& campaign) {
+  std::set<int> numbers;
+  for (const PointGroup& group : campaign.groups) {
+    for (const CampaignPoint& point : group.points) numbers.insert(point.number);
+  }
+  return numbers;
 }
 
 }  // namespace utralab

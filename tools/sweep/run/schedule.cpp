@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "tools/sweep/results/estimate.h"
 
@@ -48,7 +49,8 @@ bool Schedule::take(const RunRecord& record) {
   State& state = found->second;
   const StopRule& stop = state.group->stop;
   const auto runs = [&] { return static_cast<int>(state.runs.size()); };
-  if (state.finished || record.id.run < runs() || record.id.run >= stop.max_runs()) return false;
+  const int most_runs = state.has_time_limit ? stop.max_runs() : std::numeric_limits<int>::max();
+  if (state.finished || record.id.run < runs() || record.id.run >= most_runs) return false;
 
   state.early_runs.emplace(record.id.run, record.tally);
   while (!state.finished && state.early_runs.contains(runs())) {
@@ -57,10 +59,14 @@ bool Schedule::take(const RunRecord& record) {
     state.counted.numerator += latest.numerator;
     state.counted.denominator += latest.denominator;
     state.finished =
-        runs() >= stop.max_runs() || (runs() >= stop.min_runs && state.count_progress() >= 1);
+        runs() >= most_runs || (runs() >= stop.min_runs && state.count_progress() >= 1);
   }
   if (state.finished) ++finished_points_;
   return true;
+}
+
+void Schedule::lift_time_limit(const CampaignPoint& point) {
+  states_.at(point.number).has_time_limit = false;
 }
 
 double Schedule::seconds_done() const {
@@ -88,6 +94,11 @@ double Schedule::seconds_left() const {
 
 std::span<const Tally> Schedule::runs_of(const CampaignPoint& point) const {
   return states_.at(point.number).runs;
+}
+
+bool Schedule::has_reached_a_limit(const CampaignPoint& point) const {
+  const State& state = states_.at(point.number);
+  return state.finished || std::ssize(state.runs) >= state.group->stop.max_runs();
 }
 
 }  // namespace utralab

@@ -25,6 +25,9 @@ class Schedule {
   /// In any order. Returns false for a run that is not wanted.
   bool take(const RunRecord& record);
 
+  /// Before any take(): the point keeps runs beyond its time limit, as an earlier sweep made them.
+  void lift_time_limit(const CampaignPoint& point);
+
   int points() const { return static_cast<int>(states_.size()); }
   int finished_points() const { return finished_points_; }
   bool finished() const { return finished_points_ == points(); }
@@ -33,6 +36,7 @@ class Schedule {
   double seconds_left() const;
 
   std::span<const Tally> runs_of(const CampaignPoint& point) const;
+  bool has_reached_a_limit(const CampaignPoint& point) const;
 
  private:
   struct State {
@@ -45,6 +49,7 @@ class Schedule {
     std::vector<Tally> runs{};
     std::map<int, Tally> early_runs{};  ///< Those that wait for an earlier one.
     Ratio counted{};
+    bool has_time_limit = true;
     bool finished = false;
   };
 

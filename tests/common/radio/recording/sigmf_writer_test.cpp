@@ -47,7 +47,7 @@ TEST_F(SigmfWriterTest, OverwritesOnlyWhenAsked) {
 
 TEST_F(SigmfWriterTest, RefusesAFolderThatIsAFile) {
   folder.write("new", "");
-  EXPECT_REFUSAL(SigmfWriter(info, false), "cannot record to");
+  EXPECT_REFUSAL(SigmfWriter(info, false), "cannot write");
 }
 
 TEST_F(SigmfWriterTest, AFullDiskLeavesWholeSamplesAndIsReported) {

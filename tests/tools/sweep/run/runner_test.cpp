@@ -63,7 +63,7 @@ TEST_F(DrawnSweep, EachPointStopsAtItsFirstLimit) {
 TEST_F(DrawnSweep, ResultsDoNotDependOnJobsOrOnTheOrderOfFinishing) {
   const CampaignResults alone = sweep(drawn, 1);
   std::filesystem::remove(checkpoint_path);
-  EXPECT_EQ(results_csv(sweep(drawn, 7)), results_csv(alone));
+  EXPECT_EQ(results_csv(drawn, sweep(drawn, 7)), results_csv(drawn, alone));
 
   Schedule schedule(drawn);
   std::vector<RunRecord> records;
@@ -78,14 +78,14 @@ TEST_F(DrawnSweep, ResultsDoNotDependOnJobsOrOnTheOrderOfFinishing) {
 }
 
 TEST_F(DrawnSweep, ResumesFromACheckpointCutAnywhere) {
-  const std::string expected = results_csv(sweep(drawn, 1));
+  const std::string expected = results_csv(drawn, sweep(drawn, 1));
   const int all_runs = runs_made;
   const std::string whole = file_contents(checkpoint_path);
   for (const std::size_t size :
        {std::size_t{0}, std::size_t{20}, whole.size() / 2, whole.size() - 1, whole.size()}) {
     const std::string kept = whole.substr(0, size);
     folder.write(kCheckpointName, kept);
-    EXPECT_EQ(results_csv(sweep(drawn, 1)), expected);
+    EXPECT_EQ(results_csv(drawn, sweep(drawn, 1)), expected);
     EXPECT_EQ(runs_made, all_runs - std::max<long>(0, std::ranges::count(kept, '\n') - 1));
     EXPECT_EQ(file_contents(checkpoint_path), whole);
   }
@@ -103,8 +103,70 @@ TEST_F(DrawnSweep, ALongerLimitAddsRunsButOtherSettingsAreRefused) {
   EXPECT_EQ(file_contents(checkpoint_path), before);
 
   const Checkpoint held(folder.path(), drawn, true);
-  EXPECT_TRUE(held.earlier_runs().empty());
+  EXPECT_TRUE(held.runs().empty());
   EXPECT_REFUSAL(sweep(drawn, 1), "another sweep is running");
+}
+
+TEST_F(DrawnSweep, ANewerOrForeignCheckpointIsRefusedAndKept) {
+  const std::string newer = R"({"format":"utralab-sweep-checkpoint","format_version":12,"x":0})";
+  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+           {newer + "\n{}\ntorn", "has format version 12"},
+           {newer, "has format version 12"},
+           {"my notes", "is no checkpoint"},
+           {std::string(100'000, '[') + std::string(100'000, ']') + '\n', "is no checkpoint"}}) {
+    folder.write(kCheckpointName, text);
+    EXPECT_REFUSAL(sweep(drawn, 1), cause);
+    EXPECT_EQ(file_contents(checkpoint_path), text);
+  }
+}
+
+TEST_F(DrawnSweep, ACheckpointKeepsTheDefaultsOfItsRelease) {
+  sweep(drawn, 1);
+  std::string text = file_contents(checkpoint_path);
+  // That release had four other defaults, lacked ue.category, and had a setting that we lack.
+  for (const auto& [ours, its] : std::vector<std::pair<std::string, std::string>>{
+           {R"("ue.receiver":"mmse")", R"("ue.receiver":"rake")"},
+           {R"("txdiv.scheme":"mode1-4")", R"("txdiv.scheme":"sttd")"},
+           {R"("channel.geometry_db":15.0)", R"("channel.geometry_db":7.5)"},
+           {R"("study.codes":20)", R"("study.codes":10)"},
+           {R"("ue.category":14)", R"("ue.novelty":1)"}}) {
+    text.replace(text.find(ours), ours.size(), its);
+  }
+  folder.write(kCheckpointName, text);
+  Campaign longer = campaign_from(kDrawnCampaign, {.seconds = 31});
+  Checkpoint checkpoint(folder.path(), longer, false);
+  EXPECT_THAT(checkpoint.restore_defaults_of(longer),
+              testing::ElementsAre("channel.geometry_db", "txdiv.scheme", "ue.receiver"));
+  Workers workers(ranks, 1, [](const RunOrder& order) {
+    EXPECT_EQ(order.id, (RunId{0, 30}));
+    EXPECT_EQ(order.settings.at("ue.receiver"), "rake");
+    return drawn_run(order);
+  });
+  const CampaignResults results = run_campaign(longer, checkpoint, workers, nullptr);
+  EXPECT_EQ(results.resumed_runs, runs_made);
+  EXPECT_EQ(results.points[0].runs, 31);
+  EXPECT_EQ(results.points[2].text_of("channel.geometry_db"), "7.5");
+}
+
+TEST_F(DrawnSweep, AChangedTapProfileIsAnotherCampaign) {
+  const std::string taps = folder.write("taps.csv", "0,0\n260,-3\n");
+  const Campaign campaign = campaign_from(kDrawnCampaign, {{{"channel.profile", taps}}});
+  sweep(campaign, 1);
+  EXPECT_GT(sweep(campaign, 1).resumed_runs, 0);
+  folder.write("taps.csv", "0,0\n260,-9\n");
+  EXPECT_REFUSAL(sweep(campaign, 1), "channel.profile has changed");
+}
+
+TEST_F(DrawnSweep, PointsThatAreNotSelectedKeepAllTheirRuns) {
+  const CampaignResults first = sweep(drawn, 1);
+  const Campaign shorter = campaign_from(kDrawnCampaign, {.seconds = 5});
+  const Campaign selected = select_points(shorter, std::array{std::string("channel.speed_kmh=5")});
+  const CampaignResults results =
+      stored_results(shorter, selected, Checkpoint(folder.path(), shorter, false));
+  EXPECT_EQ(results.points[0].runs, 30);
+  EXPECT_EQ(results.points[1].runs, 5);
+  EXPECT_EQ(results.points[2].runs, first.points[2].runs);
+  EXPECT_EQ(results.unfinished_points(), 0);
 }
 
 TEST_F(DrawnSweep, RunsOfAnotherBuildAreCounted) {
@@ -178,8 +240,8 @@ reference = { figure = "first_tx_bler", rule = "at-most", source = "@<b>" }
     return tally;
   });
   EXPECT_EQ(results.failures(), 1);
-  EXPECT_THAT(results_csv(results), testing::HasSubstr(R"(,"'=1+1,""<b>",)"));
-  EXPECT_THAT(results_csv(results), testing::HasSubstr(",'@<b>,false,at-most,0,,false,"));
+  EXPECT_THAT(results_csv(campaign, results), testing::HasSubstr(R"(,"'=1+1,""<b>",)"));
+  EXPECT_THAT(results_csv(campaign, results), testing::HasSubstr(",'@<b>,false,at-most,0,,false,"));
   const std::string page = results_report(campaign, results).html();
   EXPECT_THAT(page, testing::Not(testing::HasSubstr("<b>")));
   EXPECT_THAT(page, testing::HasSubstr("UNVERIFIED"));
