@@ -62,7 +62,7 @@ TEST_F(CommandOutputs, NoneOverwritesUnaskedAndNoneOverwritesAnInput) {
            {"kept", lone_end("utralab-nodeb", {"--trace", kept})},
            {"perfetto.json", {"utralab", "latency", "--out", here}},
            {"report.html", {"utralab", "sweep", "cqi-codes", "--out", here}}}) {
-    SCOPED_TRACE(command[1] + " " + name);
+    SCOPED_TRACE(testing::PrintToString(command));
     const std::string file = folder.write(name, "seed = 2");
     for (const auto& [more, cause] : {std::pair{Line{}, "' exists; --force"},
                                       {Line{"--force", "--config", file}, "' is an input"}}) {

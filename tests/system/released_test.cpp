@@ -1,4 +1,5 @@
 // The files that a release wrote, in tests/released, open whole.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -77,7 +78,7 @@ TEST_F(FirstRelease, ItsRecordingOpensAndAllItsSettingsAreTaken) {
   ASSERT_GT(settings.size(), 100);
   std::vector<std::string> words{"scan", meta};
   for (const auto& item : settings.items()) {
-    words.push_back("--set=" + item.key() + "=" + item.value().dump());
+    words.push_back(fmt::format("--set={}={}", item.key(), item.value().dump()));
   }
   const nlohmann::json scan = result_of(words);
   expect_within({{"seconds", 0.01}, {"centre_hz", 2140e6}, {"channels", 1}, {"settings", settings}},
@@ -90,7 +91,8 @@ TEST_F(FirstRelease, ItsCalibrationIsAConfiguration) {
       result_of({"channel", "--drops=1", "--config", released / "calibration.toml"}).at("settings");
   const std::string text = file_contents(released / "calibration.toml");
   for (const std::string key : {"tx_offset_samples", "tx_delays_ns"}) {
-    EXPECT_THAT(text, testing::HasSubstr("\n" + key + " = " + settings.at("radio." + key).dump()));
+    EXPECT_THAT(text, testing::HasSubstr(
+                          fmt::format("\n{} = {}", key, settings.at("radio." + key).dump())));
   }
 }
 

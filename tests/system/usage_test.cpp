@@ -1,4 +1,5 @@
 // Help, and the refusal of bad input.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <filesystem>
@@ -43,7 +44,7 @@ TEST(Usage, EveryCommandHasHelpWithAnExampleAndAVersion) {
     const std::string name = command.front() + (command.size() > 1 ? " " + command.back() : "");
     const Outcome help = run_words(command, {"--help"});
     EXPECT_EQ(help.status, 0) << name;
-    EXPECT_THAT(help.output, testing::HasSubstr("Example:\n  " + name + " "));
+    EXPECT_THAT(help.output, testing::HasSubstr(fmt::format("Example:\n  {} ", name)));
     EXPECT_EQ(run_words(command, {"--version"}).output, "utralab " UTRALAB_VERSION "\n");
   }
 }
