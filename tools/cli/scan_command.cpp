@@ -2,6 +2,8 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <iostream>
+
 #include "common/base/error.h"
 #include "common/base/instruction_set.h"
 #include "common/control/program/common_flags.h"
@@ -58,9 +60,7 @@ void publish_scan(const Arguments& arguments, const ScanResult& result, const Js
   }
   write_whole_files(files);
   if (!arguments.has("--json")) return fmt::print("{}", scan_text(result));
-  Json report = Json::parse(scan_json(result));
-  report.update(about_run);
-  fmt::print("{}", indented_json(report));
+  write_scan_json(result, about_run, std::cout);
 }
 
 ScanOptions scan_options_from(const Arguments& arguments, const Settings& settings) {

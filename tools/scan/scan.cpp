@@ -12,7 +12,8 @@
 namespace utralab {
 namespace {
 
-constexpr int kSegmentSamples = 20 * kFrameSamples;
+// The scanner holds a segment, its residual and a replica of each cell, so this sets its memory.
+constexpr int kSegmentSamples = 10 * kFrameSamples;
 // A slot is decoded in the segment where it lies at least half of this from both ends.
 constexpr int kSegmentOverlapSamples = 2 * kFrameSamples;
 constexpr auto kLeastSegmentSamples = static_cast<int>(kShortestRecordingSeconds * kSampleRateHz);
@@ -66,6 +67,9 @@ ScanResult scan_recording(const std::filesystem::path& path, const ScanOptions& 
     throw InputError(
         fmt::format("{} is silent: its samples are all zero, or constant", result.source));
   }
+  result.scanned_seconds =
+      stream.at_end() ? recording.seconds()
+                      : recording.file_sample_at(static_cast<double>(end)) / recording.rate_hz;
   result.blanked_spikes = stream.spikes();
   result.cells = scanner.finish();
   for (ScannedCell& cell : result.cells) {

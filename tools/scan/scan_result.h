@@ -18,6 +18,9 @@ enum class BlockVerdict { not_recorded, crc_fail, crc_ok };
 /// How the HS-PDSCH reached the antennas.
 enum class TransmitMode { single, sttd, closed_loop };
 
+/// An H-RNTI that has not been heard for 10 s is forgotten. A cell gives out new ones all the time.
+inline constexpr int kUeMemorySubframes = 5000;
+
 /// An HS-SCCH subframe, and what became of the block that it announced. Until a block of that UE
 /// has passed, the message and the size are those of a Release 5 UE.
 struct HsTransmission {
@@ -60,6 +63,7 @@ struct ScanResult {
   Recording recording;
   Tuning tuning;
   Spectrum spectrum;
+  double scanned_seconds = 0;  ///< Of the recording's samples, without its gaps.
   std::int64_t blanked_spikes = 0;
   std::vector<ScannedCell> cells{};  ///< Strongest first.
 };

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kMostHeardCells = 16;
 constexpr int kSearchSlotCandidates = 32;
-constexpr int kSegmentsPerSearch = 4;
+constexpr int kSegmentsPerSearch = 9;
 constexpr int kMostResidualSearches = 3;
 // Each round gives every cell's replica the benefit of the others' latest.
 constexpr int kRefiningRounds = 1;

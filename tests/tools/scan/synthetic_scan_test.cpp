@@ -143,6 +143,15 @@ TEST(SyntheticScan, KeepsCountingFramesAcrossSegmentsAndGaps) {
   EXPECT_THAT(frames, ::testing::Not(::testing::Contains(32)));
 }
 
+TEST(SyntheticScan, TellsHowMuchItRead) {
+  Samples samples = white_noise(4 * kFrameSamples, 0.1F);
+  add_cell({.code = 5, .delay_samples = 700}, samples);
+  const ScanResult part = scan_samples(samples, {.most_samples = kFrameSamples});
+  EXPECT_DOUBLE_EQ(part.scanned_seconds, 0.01);
+  EXPECT_THAT(scan_text(part), HasSubstr("Only the first 10.0 ms"));
+  EXPECT_DOUBLE_EQ(scan_samples(samples).scanned_seconds, 0.04);
+}
+
 struct LinkCase {
   const char* scheme;
   int cell_antennas;

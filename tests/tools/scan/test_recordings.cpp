@@ -1,5 +1,7 @@
 #include "tests/tools/scan/test_recordings.h"
 
+#include <sstream>
+
 #include "tools/linksim/offline_link.h"
 #include "tools/scan/output/scan_output.h"
 
@@ -16,7 +18,9 @@ ScanResult scan_samples(const Samples& samples, ScanOptions options) {
 }
 
 nlohmann::json cells_json(const ScanResult& result) {
-  return nlohmann::json::parse(scan_json(result)).at("cells");
+  std::ostringstream text;
+  write_scan_json(result, nlohmann::ordered_json::object(), text);
+  return nlohmann::json::parse(text.str()).at("cells");
 }
 
 OverheardLink overhear_link(const LinkConfig& link, const ChannelSettings& channel,

@@ -1,6 +1,5 @@
 #include "tools/scan/cancel/level_model.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace utralab {

@@ -41,6 +41,7 @@ void HsdschTrials::add(const HsTransmission& transmission, bool sttd_hsscch,
   if (ue.hypotheses.empty() || (sttd_hsscch && !ue.sttd_hsscch)) {
     ue = {sttd_hsscch, all_ue_hypotheses(sttd_hsscch)};
   }
+  ue.last_heard = transmission.subframe;
 }
 
 std::vector<int> HsdschTrials::earlier_transmissions(const HsTransmission& transmission) const {
@@ -77,9 +78,20 @@ std::vector<HsTransmission> HsdschTrials::decode() {
   std::vector<HsTransmission> reports;
   for (int index = first_undecoded_; index < count; ++index)
     reports.push_back(entries_[index].report);
-  // Keep those that a retransmission may still need.
+  forget_the_past();
+  first_undecoded_ = static_cast<int>(entries_.size());
+  return reports;
+}
+
+void HsdschTrials::forget_the_past() {
+  if (entries_.empty()) return;
+  const Subframe now = entries_.back().report.subframe;
+  std::erase_if(ues_,
+                [&](const auto& ue) { return now - ue.second.last_heard > kUeMemorySubframes; });
+
+  // Keep the entries that a retransmission may still need.
   const auto kept = std::ranges::find_if(entries_, [&](const Entry& entry) {
-    return entries_.back().report.subframe - entry.report.subframe <= kLongestHarqSubframes;
+    return now - entry.report.subframe <= kLongestHarqSubframes;
   });
   const auto dropped = static_cast<int>(kept - entries_.begin());
   entries_.erase(entries_.begin(), kept);
@@ -87,8 +99,6 @@ std::vector<HsTransmission> HsdschTrials::decode() {
     std::erase_if(entry.earlier, [&](int index) { return index < dropped; });
     for (int& index : entry.earlier) index -= dropped;
   }
-  first_undecoded_ = count - dropped;
-  return reports;
 }
 
 void HsdschTrials::decode_entry(int entry, bool may_search) {

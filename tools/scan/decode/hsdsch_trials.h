@@ -51,6 +51,7 @@ class HsdschTrials {
     int failures_in_a_row = 0;
     int blocks_since_search = 0;
     int searches_failed = 0;
+    Subframe last_heard{};
   };
   struct Demodulated {
     int entry;
@@ -62,6 +63,7 @@ class HsdschTrials {
   std::vector<int> earlier_transmissions(const HsTransmission& transmission) const;
   std::optional<Reading> reading_of(int entry, const UeHypothesis& hypothesis) const;
   std::span<const SoftBit> soft_bits(int entry, const Reading& reading);
+  void forget_the_past();
   void decode_entry(int entry, bool may_search);
   /// How many transmissions it took, or 0.
   int try_hypothesis(int entry, const UeHypothesis& hypothesis, const Reading& reading);

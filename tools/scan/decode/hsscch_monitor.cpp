@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tools/scan/scan_result.h"
+
 namespace utralab {
 namespace {
 
@@ -46,6 +48,10 @@ float explained_energy(std::span<const EqualisedSlot> slots, int code, const Pre
 
 std::vector<HeardHsscch> HsscchMonitor::take(
     std::span<const EqualisedSlot, kSlotsPerSubframe> slots) {
+  // Each known H-RNTI is a chance for noise to pass.
+  const Subframe now = Subframe::containing(slots[0].slot.first_chip());
+  std::erase_if(known_ues_, [&](const auto& ue) { return now - ue.second > kUeMemorySubframes; });
+
   std::vector<HeardHsscch> heard;
   // Code 0 holds the CPICH and the P-CCPCH.
   for (int code = 1; code < kHsscchSpreadingFactor; ++code) {
@@ -62,7 +68,7 @@ std::vector<HeardHsscch> HsscchMonitor::take(
     }
     if (!best) continue;
     known_codes_.insert(code);
-    known_ues_.insert(best->word.h_rnti);
+    known_ues_[best->word.h_rnti] = now;
     heard.push_back(*best);
   }
   return heard;

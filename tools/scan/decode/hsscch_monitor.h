@@ -1,6 +1,7 @@
 // Watches every SF128 code of a cell for the HS-SCCH of any UE.
 #pragma once
 
+#include <map>
 #include <set>
 #include <vector>
 
@@ -26,7 +27,7 @@ class HsscchMonitor {
 
   HsscchDecoder decoder_;
   std::set<int> known_codes_;
-  std::set<std::uint16_t> known_ues_;
+  std::map<std::uint16_t, Subframe> known_ues_;  ///< With when each was last heard.
 };
 
 }  // namespace utralab

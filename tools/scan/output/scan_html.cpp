@@ -12,6 +12,11 @@ constexpr double kProfileMarginChips = 6;
 constexpr std::size_t kMostListedRows = 200;
 constexpr std::size_t kMostPlottedBlocks = 2000;
 
+template <class Item>
+std::span<const Item> first_items(const std::vector<Item>& items, std::size_t most) {
+  return std::span(items).first(std::min(items.size(), most));
+}
+
 Plot spectrum_plot(const Spectrum& spectrum) {
   PlotSeries series{.style = SeriesStyle::line};
   for (int bin = 0; bin < std::ssize(spectrum.power_db); ++bin) {
@@ -51,13 +56,15 @@ Plot code_power_plot(const std::vector<float>& powers_db) {
           {series}};
 }
 
-Plot block_plot(std::span<const HsTransmission> transmissions) {
-  Plot plot{"HS-DSCH blocks", {"Subframe"}, {.label = "Bits", .min = 0}, {}, true};
+Plot block_plot(const std::vector<HsTransmission>& transmissions) {
+  const std::string title = transmissions.size() > kMostPlottedBlocks
+                                ? fmt::format("The first {} HS-DSCH blocks", kMostPlottedBlocks)
+                                : "HS-DSCH blocks";
+  Plot plot{title, {"Subframe"}, {.label = "Bits", .min = 0}, {}, true};
   for (const char* label : {"CRC ok", "CRC ok by HARQ combining", "Not decoded"}) {
     plot.series.push_back({label, {}, SeriesStyle::markers});
   }
-  for (const HsTransmission& sent :
-       transmissions.first(std::min(transmissions.size(), kMostPlottedBlocks))) {
+  for (const HsTransmission& sent : first_items(transmissions, kMostPlottedBlocks)) {
     if (!sent.block_bits) continue;
     const int passed_series = sent.transmissions_combined > 1 ? 1 : 0;
     plot.series[sent.verdict == BlockVerdict::crc_ok ? passed_series : 2].points.push_back(
@@ -68,7 +75,7 @@ Plot block_plot(std::span<const HsTransmission> transmissions) {
 
 ReportTable bch_table(const ScannedCell& cell) {
   ReportTable table{{"Frame", "SFN", "Block"}};
-  for (const BchBlock& block : cell.bch) {
+  for (const BchBlock& block : first_items(cell.bch, kMostListedRows)) {
     table.rows.push_back(
         {std::to_string(block.first_frame.index), std::to_string(block.sfn), block_hex(block)});
   }
@@ -78,7 +85,7 @@ ReportTable bch_table(const ScannedCell& cell) {
 ReportTable transmission_table(const ScannedCell& cell) {
   ReportTable table{{"Subframe", "H-RNTI", "Modulation", "Codes", "First code", "Bits", "HARQ",
                      "Xrv", "NDI", "HS-DSCH"}};
-  for (const HsTransmission& sent : cell.hs) {
+  for (const HsTransmission& sent : first_items(cell.hs, kMostListedRows)) {
     const HsscchMessage& message = sent.message;
     table.rows.push_back({std::to_string(sent.subframe.index),
                           std::to_string(sent.h_rnti),
@@ -95,8 +102,10 @@ ReportTable transmission_table(const ScannedCell& cell) {
   return table;
 }
 
-void add_list(HtmlReport& report, std::string_view title, ReportTable table) {
-  const std::size_t rows = table.rows.size();
+/// `table` may hold only the first of its `all_rows`.
+void add_list(HtmlReport& report, std::string_view title, ReportTable table,
+              std::optional<std::size_t> all_rows = {}) {
+  const std::size_t rows = all_rows.value_or(table.rows.size());
   if (rows == 0) return;
   report.subheading(title);
   table.rows.resize(std::min(rows, kMostListedRows));
@@ -120,8 +129,8 @@ std::string scan_html(const ScanResult& result) {
     report.plot(delay_plot(cell.delay_profile));
     report.plot(code_power_plot(cell.code_power_db));
     if (!cell.hs.empty()) report.plot(block_plot(cell.hs));
-    add_list(report, "BCH", bch_table(cell));
-    add_list(report, "HS-SCCH", transmission_table(cell));
+    add_list(report, "BCH", bch_table(cell), cell.bch.size());
+    add_list(report, "HS-SCCH", transmission_table(cell), cell.hs.size());
   }
   return report.html();
 }

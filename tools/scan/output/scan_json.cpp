@@ -2,15 +2,17 @@
 #include <nlohmann/json.hpp>
 
 #include <cmath>
+#include <stdexcept>
 
 #include "common/base/units.h"
+#include "tools/scan/output/json_stream.h"
 #include "tools/scan/output/scan_output.h"
 #include "tools/scan/output/scan_tables.h"
 
 namespace utralab {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using Json = JsonStream::Json;
 
 double to_places(double value, int places) {
   const double scale = std::pow(10, places);
@@ -46,47 +48,51 @@ Json transmission_json(const HsTransmission& transmission) {
   return entry;
 }
 
-Json cell_json(const ScannedCell& cell) {
-  Json entry{{"scrambling_code", cell.scrambling_code},
-             {"frame_start_sample", to_places(cell.frame_start_sample, 2)},
-             {"cfo_hz", to_places(cell.frequency_offset_hz, 1)},
-             {"cpich_ec_io_db", to_places(cell.cpich_ec_io_db, 1)},
-             {"sfn_at_frame_start", or_null(cell.sfn_at_frame_start)},
-             {"antennas", cell.antennas},
-             {"clock_error_ppm", to_places(cell.clock_error_ppm, 1)}};
-  for (const char* list : {"delay_profile", "code_power_db", "bch", "hs_scch"})
-    entry[list] = Json::array();
-  for (const MeasuredProfile::Peak& path : cell.delay_profile.paths()) {
-    entry["delay_profile"].push_back({{"delay_us", to_places(path.delay_us(), 2)},
-                                      {"power_db", to_places(db_from_power(path.power), 1)}});
-  }
-  for (const float power : cell.code_power_db)
-    entry["code_power_db"].push_back(to_places(power, 1));
-  for (const BchBlock& block : cell.bch) {
-    entry["bch"].push_back(
-        {{"frame", block.first_frame.index}, {"sfn", block.sfn}, {"tb_hex", block_hex(block)}});
-  }
-  for (const HsTransmission& transmission : cell.hs)
-    entry["hs_scch"].push_back(transmission_json(transmission));
-  return entry;
+Json path_json(const MeasuredProfile::Peak& path) {
+  return {{"delay_us", to_places(path.delay_us(), 2)},
+          {"power_db", to_places(db_from_power(path.power), 1)}};
+}
+
+Json bch_json(const BchBlock& block) {
+  return {{"frame", block.first_frame.index}, {"sfn", block.sfn}, {"tb_hex", block_hex(block)}};
+}
+
+void write_cell(const ScannedCell& cell, JsonStream& json) {
+  json.open_object({{"scrambling_code", cell.scrambling_code},
+                    {"frame_start_sample", to_places(cell.frame_start_sample, 2)},
+                    {"cfo_hz", to_places(cell.frequency_offset_hz, 1)},
+                    {"cpich_ec_io_db", to_places(cell.cpich_ec_io_db, 1)},
+                    {"sfn_at_frame_start", or_null(cell.sfn_at_frame_start)},
+                    {"antennas", cell.antennas},
+                    {"clock_error_ppm", to_places(cell.clock_error_ppm, 1)}});
+  json.put_list("delay_profile", cell.delay_profile.paths(), path_json);
+  json.put_list("code_power_db", cell.code_power_db, [](float db) { return to_places(db, 1); });
+  json.put_list("bch", cell.bch, bch_json);
+  json.put_list("hs_scch", cell.hs, transmission_json);
+  json.close('}');
 }
 
 }  // namespace
 
-std::string scan_json(const ScanResult& result) {
+void write_scan_json(const ScanResult& result, const Json& about_run, std::ostream& out) {
   const Recording& recording = result.recording;
-  Json report{{"source", result.source},
-              {"format", recording.datasets.front().format.name()},
-              {"sample_rate_hz", recording.rate_hz},
-              {"centre_hz", or_null(recording.centre_hz)},
-              {"channels", recording.antennas.size()},
-              {"seconds", recording.seconds()},
-              {"inverted", result.tuning.inverted},
-              {"blanked_spikes", result.blanked_spikes},
-              {"notes", recording.notes},
-              {"cells", Json::array()}};
-  for (const ScannedCell& cell : result.cells) report["cells"].push_back(cell_json(cell));
-  return report.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  JsonStream json(out);
+  json.open_object({{"source", result.source},
+                    {"format", recording.datasets.front().format.name()},
+                    {"sample_rate_hz", recording.rate_hz},
+                    {"centre_hz", or_null(recording.centre_hz)},
+                    {"channels", recording.antennas.size()},
+                    {"seconds", recording.seconds()},
+                    {"scanned_seconds", result.scanned_seconds},
+                    {"inverted", result.tuning.inverted},
+                    {"blanked_spikes", result.blanked_spikes},
+                    {"notes", recording.notes}});
+  json.open_list("cells");
+  for (const ScannedCell& cell : result.cells) write_cell(cell, json);
+  json.close(']');
+  json.put_members(about_run);
+  json.close('}');
+  if (!(out << '\n' << std::flush)) throw std::runtime_error("cannot write the scan's JSON");
 }
 
 }  // namespace utralab

@@ -41,6 +41,10 @@ std::vector<std::string> recording_lines(const ScanResult& result) {
                                 recording.rate_hz / 1e6, antennas, antennas == 1 ? "" : "s")};
   if (recording.centre_hz)
     lines[0] += fmt::format(", centred on {:.7g} MHz", *recording.centre_hz / 1e6);
+  if (result.scanned_seconds < recording.seconds()) {
+    lines.push_back(
+        fmt::format("Only the first {:.1f} ms were read.", 1e3 * result.scanned_seconds));
+  }
   if (result.tuning.inverted) lines.emplace_back("The spectrum is inverted.");
   if (result.blanked_spikes > 0)
     lines.push_back(fmt::format("Spikes blanked: {}.", result.blanked_spikes));
