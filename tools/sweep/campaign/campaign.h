@@ -32,6 +32,9 @@ enum class PassRule { none, at_least, at_most, within };
 inline constexpr std::array<std::string_view, 4> kPassRuleNames{"none", "at-least", "at-most",
                                                                 "within"};
 
+/// Of a reference value, or of a check's limit.
+inline constexpr RealRange kFigureValueRange{-1e12, 1e12};
+
 /// What a group's reference values are.
 struct Reference {
   std::string figure;
