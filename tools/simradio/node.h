@@ -108,23 +108,6 @@ class Node {
   std::deque<TimedGain> timed_gains_;
 };
 
-/// Holds one side of a node for the life of a streamer.
-class StreamerClaim {
- public:
-  StreamerClaim(std::shared_ptr<Node> node, Side side) : node_(std::move(node)), side_(side) {
-    node_->open_streamer(side_);
-  }
-  ~StreamerClaim() { node_->close_streamer(side_); }
-  StreamerClaim(const StreamerClaim&) = delete;
-  StreamerClaim& operator=(const StreamerClaim&) = delete;
-
-  Node* operator->() const { return node_.get(); }
-
- private:
-  std::shared_ptr<Node> node_;
-  Side side_;
-};
-
 /// What a program asked of a streamer.
 struct StreamRequest {
   std::string cpu_format;

@@ -11,18 +11,16 @@
 #include "tools/channel/flaws/front_end.h"
 #include "tools/simradio/air/air_receiver.h"
 #include "tools/simradio/air/loopback_cable.h"
-#include "tools/simradio/streams/host_format.h"
+#include "tools/simradio/streams/node_streamer.h"
 #include "tools/simradio/streams/receive_faults.h"
 
 namespace utralab {
 namespace {
 
-class RxStreamer final : public uhd::rx_streamer {
+class RxStreamer final : public NodeStreamer<uhd::rx_streamer, Side::rx> {
  public:
   RxStreamer(std::shared_ptr<Node> node, const StreamRequest& request)
-      : node_(std::move(node), Side::rx),
-        request_(request),
-        format_(request.cpu_format),
+      : NodeStreamer(std::move(node), request),
         receiver_(node_->air(), node_->settings(), static_cast<int>(request.front_ends.size())),
         end_(tuning().end),
         front_end_(make_front_end()),
@@ -31,9 +29,6 @@ class RxStreamer final : public uhd::rx_streamer {
     position_ = present_sample();
     hold_air_from(position_);
   }
-
-  std::size_t get_num_channels() const override { return request_.front_ends.size(); }
-  std::size_t get_max_num_samps() const override { return request_.packet_samples; }
 
   void issue_stream_cmd(const uhd::stream_cmd_t& command) override {
     const std::lock_guard lock(mutex_);
@@ -54,7 +49,7 @@ class RxStreamer final : public uhd::rx_streamer {
       throw uhd::value_error("recv needs a buffer for each channel");
     }
     metadata.reset();
-    if (node_->uses_unaligned_board(Side::rx, request_.front_ends)) {
+    if (uses_unaligned_board()) {
       sleep_until_deadline(deadline_after(timeout_s));
       metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_ALIGNMENT;
       return 0;
@@ -83,11 +78,8 @@ class RxStreamer final : public uhd::rx_streamer {
 #if UHD_VERSION >= 4080000
   void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
                          const std::size_t /*port*/) override {
-    throw uhd::not_implemented_error("the simulated radio has no RFNoC graph");
+    refuse_rfnoc_action();
   }
-#endif
-#if UHD_VERSION >= 4110000
-  uhd::device_addr_t get_stream_info(const std::size_t /*channel*/) const override { return {}; }
 #endif
 
  private:
@@ -102,7 +94,6 @@ class RxStreamer final : public uhd::rx_streamer {
     bool late;
   };
 
-  StreamTuning tuning() const { return node_->stream_tuning(Side::rx, request_.front_ends); }
   SampleTime present_sample() const { return std::llround(end_.sample_at(node_->air().now_s())); }
 
   ReceiveFrontEnd make_front_end() const {
@@ -241,9 +232,6 @@ class RxStreamer final : public uhd::rx_streamer {
     return ends_burst;
   }
 
-  StreamerClaim node_;
-  StreamRequest request_;
-  HostFormat format_;
   AirReceiver receiver_;
   std::optional<LoopbackCable> loopback_;
 

@@ -10,26 +10,21 @@
 
 #include "tools/channel/flaws/front_end.h"
 #include "tools/simradio/air/ring_writer.h"
-#include "tools/simradio/streams/host_format.h"
+#include "tools/simradio/streams/node_streamer.h"
 
 namespace utralab {
 namespace {
 
-class TxStreamer final : public uhd::tx_streamer {
+class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
  public:
   TxStreamer(std::shared_ptr<Node> node, const StreamRequest& request)
-      : node_(std::move(node), Side::tx),
-        request_(request),
-        format_(request.cpu_format),
-        writer_(node_->air(), at_antennas(transmission())),
-        end_(transmission().end),
+      : NodeStreamer(std::move(node), request),
+        writer_(node_->air(), at_antennas(tuning())),
+        end_(tuning().end),
         front_end_(make_front_end()),
         planar_(end_.antennas, kMaxPacketSamples),
         outages_(node_->faults(
             {FaultKind::late, FaultKind::underflow, FaultKind::overflow, FaultKind::stall})) {}
-
-  std::size_t get_num_channels() const override { return request_.front_ends.size(); }
-  std::size_t get_max_num_samps() const override { return request_.packet_samples; }
 
   std::size_t send(const buffs_type& buffers, const std::size_t count,
                    const uhd::tx_metadata_t& metadata, const double timeout_s) override {
@@ -78,11 +73,8 @@ class TxStreamer final : public uhd::tx_streamer {
 #if UHD_VERSION >= 4080000
   void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
                           const std::size_t /*port*/) override {
-    throw uhd::not_implemented_error("the simulated radio has no RFNoC graph");
+    refuse_rfnoc_action();
   }
-#endif
-#if UHD_VERSION >= 4110000
-  uhd::device_addr_t get_stream_info(const std::size_t /*channel*/) const override { return {}; }
 #endif
 
  private:
@@ -101,7 +93,6 @@ class TxStreamer final : public uhd::tx_streamer {
     Deadline due;
   };
 
-  StreamTuning transmission() const { return node_->stream_tuning(Side::tx, request_.front_ends); }
   /// The delay of both directions' filters and converters is put here. Deadlines do not move.
   StreamTuning at_antennas(StreamTuning tuning) const {
     tuning.end.oscillator.zero_air_s += node_->settings().model.tx_to_rx_s;
@@ -120,7 +111,7 @@ class TxStreamer final : public uhd::tx_streamer {
   }
 
   void follow_tuning() {
-    const StreamTuning now = transmission();
+    const StreamTuning now = tuning();
     writer_.describe(at_antennas(now));
     if (now.end.rate_hz == end_.rate_hz) return;
     const std::lock_guard lock(mutex_);
@@ -141,7 +132,7 @@ class TxStreamer final : public uhd::tx_streamer {
       return std::max(next_, sample_from(node_->air().now_s() + (live ? kUntimedLatencyS : 0)));
     }
     const SampleTime present = present_sample();
-    const bool aligned = !node_->uses_unaligned_board(Side::tx, request_.front_ends);
+    const bool aligned = !uses_unaligned_board();
     if (aligned && *time >= next_ && (!live || *time >= present)) return time;
     post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, std::max(present, next_));
     return std::nullopt;
@@ -226,9 +217,6 @@ class TxStreamer final : public uhd::tx_streamer {
     changed_.notify_all();
   }
 
-  StreamerClaim node_;
-  StreamRequest request_;
-  HostFormat format_;
   RingWriter writer_;
   std::optional<SampleTime> held_start_;  ///< From a start of burst that had no samples.
 
