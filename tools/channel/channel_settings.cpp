@@ -11,12 +11,19 @@
 #include "tools/channel/setting_text.h"
 
 namespace utralab {
+namespace {
+
+// Wider than the programs allow, so that a user of the device can have a channel without noise.
+constexpr double kLeastSnrDb = -40;
+constexpr double kMostSnrDb = 200;
 
 std::vector<std::string_view> channel_model_names() {
   std::vector<std::string_view> names = delay_profile_names();
   for (const SpatialModel& model : spatial_models()) names.push_back(model.name);
   return names;
 }
+
+}  // namespace
 
 void ChannelSettings::set(std::string_view key, std::string_view text) {
   if (spatial.set(key, text)) return;
@@ -30,13 +37,13 @@ void ChannelSettings::set(std::string_view key, std::string_view text) {
   } else if (key == "channel.speed_timeline") {
     speed_timeline = Timeline::parse(key, text, 0, 500);
   } else if (key == "channel.geometry_timeline") {
-    geometry_timeline = Timeline::parse(key, text, -40, 200);
+    geometry_timeline = Timeline::parse(key, text, kLeastSnrDb, kMostSnrDb);
   } else if (key == "channel.bearing_timeline") {
     bearing_timeline = Timeline::parse(key, text, -180, 180);
   } else if (key == "channel.speed_kmh") {
     speed_kmh = real_from_text(key, text, 0, 500);
   } else if (key == "channel.geometry_db") {
-    geometry_db = real_from_text(key, text, -40, 200);
+    geometry_db = real_from_text(key, text, kLeastSnrDb, kMostSnrDb);
   } else if (key == "channel.correlation") {
     correlation = AntennaCorrelation{choice_from_text(key, text, kAntennaCorrelationNames)};
   } else if (key == "channel.calibrated") {
@@ -46,7 +53,7 @@ void ChannelSettings::set(std::string_view key, std::string_view text) {
   } else if (key == "channel.uplink") {
     uplink = flag_from_text(key, text);
   } else if (key == "channel.uplink_snr_db") {
-    uplink_snr_db = real_from_text(key, text, -40, 200);
+    uplink_snr_db = real_from_text(key, text, kLeastSnrDb, kMostSnrDb);
   } else if (key == "sim.ue_ppm") {
     ue_ppm = real_from_text(key, text, -20, 20);
   } else if (key == "seed") {

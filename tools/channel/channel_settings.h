@@ -27,9 +27,6 @@ inline constexpr std::array<std::string_view, 4> kAntennaCorrelationNames{"none"
 inline constexpr double kDefaultDownlinkHz = 2140e6;
 inline constexpr double kDefaultUplinkHz = 1950e6;
 
-/// The values of channel.model.
-std::vector<std::string_view> channel_model_names();
-
 struct ChannelSettings {
   static constexpr auto kKeys = std::to_array<std::string_view>({"channel.model",
                                                                  "channel.profile",

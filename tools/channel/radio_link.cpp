@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/base/units.h"
 #include "tools/channel/fading/transmit_chains.h"
 
 namespace utralab {

@@ -2,8 +2,6 @@
 // Antenna a has every fourth tone, from tone a on, over the 3.84 MHz that a UMTS signal fills.
 #pragma once
 
-#include <array>
-#include <span>
 #include <vector>
 
 #include "common/base/signal.h"

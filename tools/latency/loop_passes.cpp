@@ -1,7 +1,6 @@
 #include "tools/latency/loop_passes.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "common/phy/physical/link_timing.h"
 

@@ -6,24 +6,28 @@
 #include "common/control/settings/link_settings.h"
 
 namespace utralab {
+namespace {
 
-ChannelSettings make_channel_settings(const Settings& settings) {
-  ChannelSettings channel;
-  for (const Settings::Entry& entry : settings.entries()) {
-    if (std::ranges::find(ChannelSettings::kKeys, entry.key) != ChannelSettings::kKeys.end()) {
-      channel.set(entry.key, setting_text(entry.value));
-    }
+std::map<std::string, std::string> texts_among(const Settings& settings,
+                                               std::span<const std::string_view> keys) {
+  std::map<std::string, std::string> texts;
+  for (const auto& [key, value] : settings.entries()) {
+    if (std::ranges::count(keys, key) > 0) texts[key] = setting_text(value);
   }
-  return channel;
+  return texts;
 }
 
 Impairments make_impairments(const Settings& settings) {
   if (settings.is_set("sim.faults") || settings.is_set("sim.fault_rate_hz")) {
     throw InputError("sim.faults and sim.fault_rate_hz need a simulated radio; use utralab demo");
   }
-  std::map<std::string, std::string> entries;
-  for (const auto& [key, value] : settings.entries()) entries[key] = setting_text(value);
-  return Impairments::parse(entries);
+  return Impairments::parse(texts_among(settings, Impairments::kKeys));
+}
+
+}  // namespace
+
+ChannelSettings make_channel_settings(const Settings& settings) {
+  return ChannelSettings::parse(texts_among(settings, ChannelSettings::kKeys));
 }
 
 OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing)

@@ -14,10 +14,8 @@
 
 namespace utralab {
 
-/// The channel.* and sim.* settings, and the seed.
+/// The channel.* settings, sim.ue_ppm and the seed.
 ChannelSettings make_channel_settings(const Settings& settings);
-/// Throws InputError if the settings ask for faults, which only the simulated radio has.
-Impairments make_impairments(const Settings& settings);
 
 class OfflineLink {
  public:
@@ -26,6 +24,7 @@ class OfflineLink {
 
   OfflineLink(const LinkConfig& config, const ChannelSettings& channel,
               const Impairments& impairments = {});
+  /// Throws InputError if the settings ask for faults, which only the simulated radio has.
   explicit OfflineLink(const Settings& settings);
 
   void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }

@@ -4,6 +4,7 @@
 
 #include "common/base/error.h"
 #include "common/control/settings/cell_settings.h"
+#include "common/control/settings/default_settings.h"
 #include "common/feedback/scheme.h"
 #include "tools/channel/fading/fading_model.h"
 #include "tools/channel/scm/spatial_model.h"
@@ -32,7 +33,7 @@ void give_link_the_studys_values(Settings& settings) {
   const std::string mimo = settings.text("hsdsch.mimo");
   const std::string fixed = settings.text("hsdsch.fixed");
   fall_back("channel.model", "flat");
-  fall_back("radio.downlink_hz", 2e9);
+  if (!settings.is_set("radio.downlink_uarfcn")) fall_back("radio.downlink_hz", 2e9);
   fall_back("hsdsch.ec_ior_db", "-1.549");  // 70 %
   fall_back("cell.antennas", settings.is_set("txdiv.scheme")
                                  ? scheme_named(settings.text("txdiv.scheme")).antennas
@@ -59,9 +60,9 @@ void refuse_what_the_model_lacks(const Settings& settings, const SystemConfig& c
          "ue.receiver=rake, but for the single-ray channel");
   for (const char* key :
        {"channel.speed_timeline", "channel.geometry_timeline", "channel.bearing_timeline"}) {
-    refuse(settings.is_set(key), key);
+    refuse(is_changed(settings, key), key);
   }
-  refuse(settings.is_set("cell.scheduler"), "cell.scheduler; set system.scheduler");
+  refuse(is_changed(settings, "cell.scheduler"), "cell.scheduler; set system.scheduler");
   refuse(link.cell_selection != CellSelection::off, "cell.selection; set system.fcs");
   refuse(!settings.boolean("channel.uplink"), "channel.uplink=false");
   refuse(link.ue.verification == Verification::off, "ue.verification=off");
@@ -78,23 +79,24 @@ void refuse_what_the_model_lacks(const Settings& settings, const SystemConfig& c
            "system.fcs or system.voice_erlangs in a single link");
     for (const char* key : {"system.site_distance_m", "system.shadowing_db", "system.power_w",
                             "system.noise_figure_db"}) {
-      refuse(settings.is_set(key),
+      refuse(is_changed(settings, key),
              fmt::format("{} in a single link; set channel.geometry_db", key));
     }
     return;
   }
-  refuse(settings.is_set("channel.geometry_db"),
+  refuse(is_changed(settings, "channel.geometry_db"),
          "channel.geometry_db in a network; it is for system.layout=single-link");
   if (config.environment() != nullptr) {
     refuse(config.channel.spatial.pattern.value_or(SectorPattern::three_sector) !=
                SectorPattern::three_sector,
            "a channel.bs_pattern other than 3-sector");
     for (const char* key : {"channel.distance_m", "channel.bearing_deg"}) {
-      refuse(settings.is_set(key),
+      refuse(is_changed(settings, key),
              fmt::format("{} in a network, where the drop places users", key));
     }
     for (const char* key : {"system.site_correlation", "system.shadowing_distance_m"}) {
-      refuse(settings.is_set(key), fmt::format("{} in an scm network, which has its own", key));
+      refuse(is_changed(settings, key),
+             fmt::format("{} in an scm network, which has its own", key));
     }
     refuse(config.channel.chip_spaced, "channel.chip_spaced in an scm network");
   }
@@ -164,6 +166,8 @@ double NetworkPlan::noise_power() const {
   return power_from_db(kThermalNoiseDbwPerHz + noise_figure_db) * kChipRateHz / power_w;
 }
 
+int SystemConfig::sectors() const { return single_link ? 1 : kSectors; }
+
 bool SystemConfig::is_single_ray() const {
   const Scheme& scheme = scheme_named(link.diversity.scheme);
   const bool one_stream =
@@ -182,6 +186,7 @@ Settings with_system_defaults(Settings settings) {
   const Defaulter fall_back{settings};
   const bool network = settings.text("system.layout") == "network";
   if (network) give_link_the_studys_values(settings);
+  settings = with_implied_defaults(settings);
   const SystemConfig config = config_with_link(settings);
   const bool single_ray = config.is_single_ray();
   fall_back("system.users_per_sector", !network ? 1 : single_ray ? 37 : 10);

@@ -73,6 +73,8 @@ struct SystemConfig {
   VoicePlan voice;
   FeedbackPlan feedback;
 
+  int sectors() const;
+  int users() const { return sectors() * users_per_sector; }
   bool is_study() const { return link.hsdsch.variant == HsdschVariant::study; }
   int tti_slots() const { return is_study() ? link.study.tti_slots : kSlotsPerSubframe; }
   double tti_seconds() const { return tti_slots() * kSlotChips / kChipRateHz; }

@@ -6,57 +6,23 @@
 #include "tools/syssim/mac/harq_combining.h"
 
 namespace utralab {
-namespace {
-
-constexpr float kLeastTabledSinrDb = -40;
-constexpr float kSinrStepsPerDb = 4;
-constexpr int kSinrSteps = 320;
-
-/// 0 stands for out of range.
-std::vector<int> promised_bits_by_sinr(const MacTraits& traits) {
-  std::vector<int> table(kSinrSteps);
-  // Below its threshold, the sturdiest format needs as many transmissions as make up the energy.
-  const RateStep sturdiest = std::ranges::min(traits.steps, {}, &RateStep::least_sinr_db);
-  for (int n = 0; traits.sends_below_all_steps && n < kSinrSteps; ++n) {
-    const float sinr_db = kLeastTabledSinrDb + static_cast<float>(n) / kSinrStepsPerDb;
-    const float share = std::min(1.0F, power_from_db(sinr_db - sturdiest.least_sinr_db()));
-    table[n] = std::max(1, static_cast<int>(share * static_cast<float>(sturdiest.bits)));
-  }
-  for (const RateStep& step : traits.steps) {
-    const float first = (step.least_sinr_db() - kLeastTabledSinrDb) * kSinrStepsPerDb;
-    for (int n = std::max(0, static_cast<int>(first)); n < kSinrSteps; ++n) {
-      table[n] = std::max(table[n], step.bits);
-    }
-  }
-  return table;
-}
-
-int sinr_step_of(float sinr_db) {
-  return static_cast<int>(
-      std::clamp((sinr_db - kLeastTabledSinrDb) * kSinrStepsPerDb, 0.0F, kSinrSteps - 1.0F));
-}
-
-}  // namespace
 
 SystemDrop::SystemDrop(SystemConfig config)
     : config_(std::move(config)),
-      sectors_(config_.single_link ? 1 : kSectors),
+      sectors_(config_.sectors()),
       now_(first_system_tti(config_)),
       downlinks_(config_.is_single_ray() ? make_single_ray_downlinks(config_, powers_)
                                          : make_array_downlinks(config_, powers_)),
-      macs_(config_.is_study() ? make_study_macs(config_, sectors_ * config_.users_per_sector)
-                               : make_standard_macs(config_, sectors_ * config_.users_per_sector)),
-      scheduler_(config_.scheduler, sectors_ * config_.users_per_sector),
-      traffic_(config_.traffic, sectors_ * config_.users_per_sector, config_.tti_seconds(), now_,
-               config_.link.seed),
-      admission_(config_.dedicated_channels, sectors_, sectors_ * config_.users_per_sector),
+      macs_(config_.is_study() ? make_study_macs(config_, config_.users())
+                               : make_standard_macs(config_, config_.users())),
+      scheduler_(config_.scheduler, config_.users()),
+      traffic_(config_.traffic, config_.users(), config_.tti_seconds(), now_, config_.link.seed),
+      admission_(config_.dedicated_channels, sectors_, config_.users()),
       voice_(config_, now_),
       feedback_errors_(config_.link.seed, "feedback errors"),
       block_errors_(config_.link.seed, "block errors"),
-      bits_by_sinr_(promised_bits_by_sinr(mac_traits())),
       processes_(users().size() * mac_traits().processes),
-      contender_places_(users().size(), -1),
-      candidates_(sectors_) {
+      contenders_(config_.feedback, mac_traits(), sectors_, config_.users()) {
   for (Tti past = 0; past < now_; ++past) {
     powers_[past].each.fill(1);
     powers_[past].mean = 1;
@@ -92,7 +58,8 @@ void SystemDrop::step() {
     review(*user);
   }
   voice_.advance(now_);
-  collect_reports();
+  contenders_.collect_reports(*downlinks_, now_, feedback_errors_);
+  counts_.waiting_user_ttis += contenders_.size();
 
   sendings_.clear();
   float total_power = 0;
@@ -125,39 +92,13 @@ void SystemDrop::take_answers() {
   }
 }
 
-void SystemDrop::collect_reports() {
-  const FeedbackPlan& feedback = config_.feedback;
-  downlinks_->measure(contending_users_, now_ - feedback.report_delay_ttis, measurements_);
-  counts_.waiting_user_ttis += std::ssize(contenders_);
-
-  for (std::vector<SchedulingCandidate>& candidates : candidates_) candidates.clear();
-  for (std::size_t i = 0; i < contenders_.size(); ++i) {
-    Contender& contender = contenders_[i];
-    // A lost report leaves the one before it in force, and the cell that it named (A.4.3).
-    if (!std::exchange(contender.has_report, true) ||
-        !feedback_errors_.chance(feedback.report_error_rate)) {
-      contender.report = measurements_[i];
-      if (feedback.measurement_error_db > 0) {
-        contender.report.sinr_db +=
-            feedback.measurement_error_db * static_cast<float>(feedback_errors_.normal());
-      }
-    }
-    const auto [sector, sinr_db] = contender.report;
-    const int bits = bits_by_sinr_[sinr_step_of(sinr_db)];
-    if (bits > 0 || contender.urgent_from != kNever) {
-      candidates_[sector].emplace_back() = {contending_users_[i], sinr_db, bits,
-                                            now_ >= contender.urgent_from};
-    }
-  }
-}
-
 void SystemDrop::schedule(int sector) {
   const float voice_power = voice_.power(sector);
   counts_.voice_power_sum += voice_power;
   float& power = powers_[now_].each[sector];
   power = 1 - config_.data_power() + voice_power;
 
-  std::vector<SchedulingCandidate>& candidates = candidates_[sector];
+  std::vector<SchedulingCandidate>& candidates = contenders_.candidates(sector);
   const int codes = voice_.codes_left(sector, mac_traits().codes, mac_traits().spreading_factor);
   const float power_share = 1 - voice_power / config_.data_power();
   constexpr float kLeastPowerShare = 0.01F;
@@ -178,15 +119,15 @@ bool SystemDrop::try_to_send(int sector, const SchedulingCandidate& candidate, i
   const int user = candidate.user;
   drop_expired_blocks(user);
   const Tti measured = now_ - config_.feedback.report_delay_ttis;
-  const std::optional<MacTransmission> sent = macs_->transmit(
-      {.user = user,
-       .tti = now_,
-       .sinr_db = candidate.sinr_db,
-       .gain = downlinks_->measured_gain(user, measured),
-       .gain_error_db = candidate.sinr_db - measurements_[contender_places_[user]].sinr_db,
-       .codes = codes,
-       .power_share = power_share,
-       .queued_bits = traffic_.queued_bits(user)});
+  const std::optional<MacTransmission> sent =
+      macs_->transmit({.user = user,
+                       .tti = now_,
+                       .sinr_db = candidate.sinr_db,
+                       .gain = downlinks_->measured_gain(user, measured),
+                       .gain_error_db = candidate.sinr_db - contenders_.true_sinr_db(user),
+                       .codes = codes,
+                       .power_share = power_share,
+                       .queued_bits = traffic_.queued_bits(user)});
   if (sent) {
     int new_bits = 0;
     for (const SentBlock& block : std::span(sent->blocks).first(sent->block_count)) {
@@ -301,7 +242,7 @@ void SystemDrop::settle(int user, const Process& process) {
 }
 
 void SystemDrop::review(int user) {
-  Tti urgent_from = kNever;
+  Tti urgent_from = Contenders::kNeverUrgent;
   bool has_idle_process = false;
   for (const Process& process : processes_of(user)) {
     has_idle_process |= process.state == Process::State::idle;
@@ -309,27 +250,11 @@ void SystemDrop::review(int user) {
       urgent_from = std::min(urgent_from, process.failed_at + config_.feedback.retry_delay_ttis);
     }
   }
-  int& place = contender_places_[user];
   const bool has_data = traffic_.queued_bits(user) > 0 && admission_.is_connected(user);
-  if (urgent_from != kNever || (has_idle_process && has_data)) {
-    if (place < 0) {
-      place = static_cast<int>(contenders_.size());
-      contending_users_.push_back(user);
-      contenders_.emplace_back();
-      measurements_.emplace_back();
-    }
-    contenders_[place].urgent_from = urgent_from;
-  } else if (place >= 0) {
-    const int vacated = place;
-    contender_places_[contending_users_.back()] = vacated;
-    place = -1;
-    const auto fill_from_back = [vacated](auto& values) {
-      values[vacated] = values.back();
-      values.pop_back();
-    };
-    fill_from_back(contending_users_);
-    fill_from_back(contenders_);
-    fill_from_back(measurements_);
+  if (urgent_from != Contenders::kNeverUrgent || (has_idle_process && has_data)) {
+    contenders_.enter(user, urgent_from);
+  } else {
+    contenders_.leave(user);
   }
 }
 

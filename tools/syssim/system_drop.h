@@ -9,6 +9,7 @@
 #include "tools/syssim/load/admission.h"
 #include "tools/syssim/load/user_traffic.h"
 #include "tools/syssim/load/voice_load.h"
+#include "tools/syssim/mac/contenders.h"
 #include "tools/syssim/mac/user_macs.h"
 #include "tools/syssim/radio/downlinks.h"
 #include "tools/syssim/results/drop_counts.h"
@@ -44,15 +45,6 @@ class SystemDrop {
     Tti failed_at = 0;
   };
 
-  static constexpr Tti kNever = std::numeric_limits<Tti>::max();
-
-  /// A user who could be sent something.
-  struct Contender {
-    Tti urgent_from = kNever;  ///< When its oldest failed block gains priority.
-    bool has_report = false;
-    CellMeasurement report{};  ///< The latest that reached the network.
-  };
-
   struct Sending {
     DataBurst burst;
     MacTransmission transmission;
@@ -68,7 +60,6 @@ class SystemDrop {
 
   void step();
   void take_answers();
-  void collect_reports();
   void schedule(int sector);
   bool try_to_send(int sector, const SchedulingCandidate& candidate, int codes, float power_share);
   void decode(const Sending& sending);
@@ -94,18 +85,11 @@ class SystemDrop {
   VoiceLoad voice_;
   Random feedback_errors_;
   Random block_errors_;
-  std::vector<int> bits_by_sinr_;  ///< What a report promises, in steps of a fraction of a dB.
 
   std::vector<Process> processes_;  ///< [user][process]
   std::deque<Answer> answers_;      ///< Under way, oldest first.
 
-  // These three are dense and in step.
-  std::vector<int> contending_users_;
-  std::vector<Contender> contenders_;
-  std::vector<CellMeasurement> measurements_;
-  std::vector<int> contender_places_;  ///< By user; -1 for the others.
-
-  std::vector<std::vector<SchedulingCandidate>> candidates_;  ///< By sector.
+  Contenders contenders_;
   std::vector<Sending> sendings_;
   DropCounts counts_;
 };

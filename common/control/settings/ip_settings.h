@@ -1,8 +1,6 @@
 // The settings of IP over the link.
 #pragma once
 
-#include <string>
-
 #include "common/control/role.h"
 #include "common/control/settings/settings.h"
 #include "common/net/tun_device.h"

@@ -8,6 +8,7 @@
 #include "common/base/error.h"
 #include "common/base/units.h"
 #include "common/control/settings/cell_settings.h"
+#include "common/control/settings/default_settings.h"
 #include "common/control/settings/mimo_settings.h"
 #include "common/control/settings/radio_carriers.h"
 #include "common/control/settings/radio_profile.h"
@@ -176,7 +177,7 @@ OfflineConfig make_offline_config(const Settings& settings, Venue venue) {
   }
   for (const Option& option : settings.options()) {
     const bool is_radio_flaw = option.key.starts_with("sim.") && option.key != "sim.clock";
-    if (offline.chip_rate && is_radio_flaw && settings.is_set(option.key)) {
+    if (offline.chip_rate && is_radio_flaw && is_changed(settings, option.key)) {
       throw InputError(
           fmt::format("link.samples_per_chip=1 has no radio for {} to act on", option.key));
     }
@@ -273,8 +274,8 @@ Options link_options() {
       {"ue.category", IntegerRange{1, kUeCategories}, "14", "HS-DSCH category of TS 25.306."},
       {"ue.receiver", Choices{{"rake", "mmse", "mpic", "ml", "vblast"}}, "mmse",
        "A rake, the MMSE chip equaliser, or a rake with the multipath interference canceller. ml "
-       "and vblast follow the equaliser with a detector of code-reuse's streams, which has one of "
-       "them unless this is set."},
+       "and vblast follow the equaliser with a detector of streams. Only code-reuse takes them, "
+       "and it has one of them unless this is set."},
       {"ue.mpic_stages", IntegerRange{1, 4}, "4", "The stages of ue.receiver=mpic."},
       {"ue.verification", Choices{{"real", "off", "ideal"}}, "real",
        "How the UE learns the applied weights: from the dedicated pilots, by trusting its own "
@@ -296,7 +297,8 @@ Options link_options() {
   };
 }
 
-LinkConfig make_link_config(const Settings& settings, Venue venue) {
+LinkConfig make_link_config(const Settings& given, Venue venue) {
+  const Settings settings = with_implied_defaults(given);
   LinkConfig config;
   config.seed = settings.long_integer("seed");
   config.service = settings.text("service") == "dch" ? Service::dch : Service::hsdsch;
@@ -318,8 +320,9 @@ LinkConfig make_link_config(const Settings& settings, Venue venue) {
   config.hsdsch.target_bler = static_cast<float>(settings.real("hsdsch.target_bler"));
   config.ue = make_ue_config(settings);
   config.uplink.target_sir_db = static_cast<float>(settings.real("uplink.target_sir_db"));
-  config.downlink_hz = carriers_from(settings).downlink.hz;
-  config.uplink_hz = carriers_from(settings).uplink.hz;
+  const Carriers carriers = carriers_from(settings);
+  config.downlink_hz = carriers.downlink.hz;
+  config.uplink_hz = carriers.uplink.hz;
   if (settings.text("hsdsch.mimo") == "dual-stream") config.hsdsch.mimo = MimoMode::dual_stream;
   config.hsdpcch = make_hsdpcch_config(settings);
   apply_study_settings(settings, config);

@@ -12,6 +12,6 @@ Options link_options();
 enum class Venue { radio, simulator };
 
 /// Fills in the defaults that depend on other settings. Throws InputError where settings conflict.
-LinkConfig make_link_config(const Settings& settings, Venue venue = Venue::radio);
+LinkConfig make_link_config(const Settings& given, Venue venue = Venue::radio);
 
 }  // namespace utralab

@@ -44,8 +44,7 @@ Options mimo_options() {
   return {
       {"hsdpcch.format", Choices{{"rel7", "proposal"}}, "rel7",
        "The words and CQI table for two streams: those of Release 7, or of the RAN1 proposal "
-       "before "
-       "it. Without MIMO the two are the same."},
+       "before it. Without MIMO the two are the same."},
       {"hsdpcch.feedback_cycle_ms", IntegerChoices{{2, 4, 8, 10, 16, 20, 32, 40, 64, 80, 160}}, "2",
        "Time from one CQI report to the next."},
       {"hsdpcch.cqi_repetitions", repetitions, "1",

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/base/error.h"
+#include "common/phy/link_config.h"
 
 namespace utralab {
 namespace {
@@ -68,8 +69,9 @@ const FddBand& band_of(const Settings& settings, const CarrierKeys& keys) {
       keys.uarfcn, number, band_1.first, band_1.last, keys.hz));
 }
 
-Carrier carrier_from(const Settings& settings, const CarrierKeys& keys) {
-  const Carrier in_hz{settings.real(keys.hz), settings.is_set(keys.hz)};
+Carrier carrier_from(const Settings& settings, const CarrierKeys& keys, double unset_hz) {
+  const Carrier in_hz =
+      settings.is_set(keys.hz) ? Carrier{settings.real(keys.hz), true} : Carrier{unset_hz, false};
   if (!settings.is_set(keys.uarfcn)) return in_hz;
   const double hz = (band_of(settings, keys).*keys.range).hz(settings.integer(keys.uarfcn));
   if (in_hz.chosen && std::abs(in_hz.hz - hz) >= 1) {
@@ -85,11 +87,12 @@ Options carrier_options() {
   constexpr RealRange kCarrierHz{70e6, 6000e6};
   constexpr IntegerRange kUarfcn{0, 16383};
   return {
-      {kDownlinkKeys.hz, kCarrierHz, "2140e6",
-       "Downlink carrier. A Node B on a real radio refuses to start until it or its UARFCN is "
-       "set."},
-      {kUplinkKeys.hz, kCarrierHz, "1950e6",
-       "Uplink carrier. A UE on a real radio refuses to start until it or a UARFCN is set."},
+      {kDownlinkKeys.hz, kCarrierHz, std::nullopt,
+       "Downlink carrier. Unset, it is that of the UARFCN, or else 2140e6, and then a Node B on a "
+       "real radio refuses to start."},
+      {kUplinkKeys.hz, kCarrierHz, std::nullopt,
+       "Uplink carrier. Unset, it is that of a UARFCN, or else 1950e6, and then a UE on a real "
+       "radio refuses to start."},
       {kDownlinkKeys.uarfcn, kUarfcn, std::nullopt,
        "The downlink carrier as a channel number, such as 10700. It also sets the paired uplink, "
        "unless that is given."},
@@ -98,7 +101,9 @@ Options carrier_options() {
 }
 
 Carriers carriers_from(const Settings& settings) {
-  Carriers carriers{carrier_from(settings, kDownlinkKeys), carrier_from(settings, kUplinkKeys)};
+  const LinkConfig usual;
+  Carriers carriers{carrier_from(settings, kDownlinkKeys, usual.downlink_hz),
+                    carrier_from(settings, kUplinkKeys, usual.uplink_hz)};
   if (!carriers.uplink.chosen && settings.is_set(kDownlinkKeys.uarfcn)) {
     const FddBand& band = band_of(settings, kDownlinkKeys);
     const int place = settings.integer(kDownlinkKeys.uarfcn) - band.downlink.first;

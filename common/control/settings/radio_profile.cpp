@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <sstream>
 
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/control/program/program_folder.h"
+#include "common/control/settings/default_settings.h"
 
 namespace utralab {
 namespace {
@@ -76,6 +78,21 @@ RadioHardware hardware_from(const Settings& fields) {
   return hardware;
 }
 
+/// Reads UHD's "key=value,key=value". `source` names them in a refusal.
+DeviceArgs parse_device_args(const std::string& text, const std::string& source) {
+  DeviceArgs args;
+  std::istringstream pairs(text);
+  for (std::string pair; std::getline(pairs, pair, ',');) {
+    const std::size_t equals = pair.find('=');
+    const std::string key(trimmed(pair.substr(0, equals)));
+    if (key.empty() || std::ranges::count(pair, '=') > 1) {
+      throw InputError(source + " is written key=value,key=value, not " + in_quotes(text));
+    }
+    args[key] = equals == std::string::npos ? "" : trimmed(pair.substr(equals + 1));
+  }
+  return args;
+}
+
 void add_user_args(const Settings& settings, DeviceArgs& args) {
   if (settings.is_set("radio.args")) {
     for (const auto& [key, value] : parse_device_args(settings.text("radio.args"), "radio.args")) {
@@ -97,23 +114,57 @@ void add_user_args(const Settings& settings, DeviceArgs& args) {
   }
 }
 
+/// Without an address, UHD would search every network of the host by broadcast, and open whichever
+/// radio answers first.
+void require_address(const RadioProfile& profile) {
+  constexpr std::array<std::string_view, 6> kNetworkTypes{"usrp2", "x300", "e3xx",
+                                                          "n3xx",  "x4xx", "mpm"};
+  const std::string& type = profile.device_args.at("type");
+  if (profile.transport != "ethernet" && std::ranges::count(kNetworkTypes, type) == 0) return;
+  // UHD numbers the arguments of several boards. `resource` names a radio on PCIe.
+  const auto has = [&](const std::string& key, int board) {
+    const auto& args = profile.device_args;
+    const auto own = args.find(key + std::to_string(board));
+    const auto found = own != args.end() || profile.hardware.boards > 1 ? own : args.find(key);
+    return found != args.end() && !found->second.empty();
+  };
+  for (int board = 0; board < profile.hardware.boards; ++board) {
+    if (has("addr", board) || has("mgmt_addr", board) || has("resource", board)) continue;
+    throw InputError(fmt::format(
+        "the radio of type {} has no address, so UHD would search for one by broadcast; give "
+        "addr{}=ADDRESS in the profile's args or in radio.args",
+        in_quotes(type), profile.hardware.boards > 1 ? std::to_string(board) : ""));
+  }
+}
+
+/// The simulated radio, posing as the device of `real`. Of the arguments, only the master clock and
+/// the sources stay, so that none can lead UHD to any hardware.
+RadioProfile posed_profile(RadioProfile real, const std::filesystem::path& prefix) {
+  if (real.simulated) return real;
+  if (real.device.empty()) {
+    throw InputError(
+        "the simulated radio cannot pose as this radio.profile, which has no `device`; give it "
+        "one, or run utralab-nodeb and utralab-ue on the real radio");
+  }
+  const RadioProfile simulated = load_radio_profile("utrasim", prefix);
+  DeviceArgs args = simulated.device_args;
+  args["sim.device"] = real.device;
+  args["sim.boards"] = std::to_string(real.hardware.boards);
+  for (const char* key : {"master_clock_rate", "clock_source", "time_source"}) {
+    args.insert(real.device_args.extract(key));
+  }
+  real.device_args = args;
+  real.module = simulated.module;
+  real.simulated = true;
+  real.hardware.lock_timeout_s = 0;  // A simulated reference locks at once or never.
+  real.transport.clear();
+  real.host_images.clear();
+  return real;
+}
+
 }  // namespace
 
 Choices reference_sources() { return {{"internal", "external", "gpsdo"}}; }
-
-DeviceArgs parse_device_args(const std::string& text, const std::string& source) {
-  DeviceArgs args;
-  std::istringstream pairs(text);
-  for (std::string pair; std::getline(pairs, pair, ',');) {
-    const std::size_t equals = pair.find('=');
-    const std::string key(trimmed(pair.substr(0, equals)));
-    if (key.empty() || std::ranges::count(pair, '=') > 1) {
-      throw InputError(source + " is written key=value,key=value, not " + in_quotes(text));
-    }
-    args[key] = equals == std::string::npos ? "" : trimmed(pair.substr(equals + 1));
-  }
-  return args;
-}
 
 RadioProfile load_radio_profile(const std::string& name, const std::filesystem::path& prefix) {
   const std::filesystem::path path = profile_path(name, prefix / "share/utralab/fpga_cfg");
@@ -147,43 +198,25 @@ RadioProfile load_radio_profile(const std::string& name, const std::filesystem::
   return profile;
 }
 
-RadioProfile posed_profile(RadioProfile real, const std::filesystem::path& prefix) {
-  if (real.simulated) return real;
-  if (real.device.empty()) {
-    throw InputError(
-        "the simulated radio cannot pose as this radio.profile, which has no `device`; give it "
-        "one, or run utralab-nodeb and utralab-ue on the real radio");
-  }
-  const RadioProfile simulated = load_radio_profile("utrasim", prefix);
-  DeviceArgs args = simulated.device_args;
-  args["sim.device"] = real.device;
-  args["sim.boards"] = std::to_string(real.hardware.boards);
-  for (const char* key : {"master_clock_rate", "clock_source", "time_source"}) {
-    args.insert(real.device_args.extract(key));
-  }
-  real.device_args = args;
-  real.module = simulated.module;
-  real.simulated = true;
-  real.hardware.lock_timeout_s = 0;  // A simulated reference locks at once or never.
-  real.transport.clear();
-  real.host_images.clear();
-  return real;
-}
-
 RadioProfile radio_profile_from(const Settings& settings, const std::filesystem::path& prefix) {
   RadioProfile profile = load_radio_profile(settings.text("radio.profile"), prefix);
   add_user_args(settings, profile.device_args);
-  return settings.boolean("radio.pose") ? posed_profile(profile, prefix) : profile;
+  if (settings.boolean("radio.pose")) return posed_profile(profile, prefix);
+  if (!profile.simulated) require_address(profile);
+  return profile;
 }
 
 RadioProfile radio_profile_from(const Settings& settings) {
   return radio_profile_from(settings, program_folder().parent_path());
 }
 
+RadioProfile named_profile(const Settings& settings) {
+  return load_radio_profile(settings.text("radio.profile"), program_folder().parent_path());
+}
+
 std::optional<double> profile_lead_us(const Settings& settings) {
-  if (!settings.is_set("radio.profile")) return std::nullopt;
-  return load_radio_profile(settings.text("radio.profile"), program_folder().parent_path())
-      .tx_lead_us;
+  if (!is_changed(settings, "radio.profile")) return std::nullopt;
+  return named_profile(settings).tx_lead_us;
 }
 
 }  // namespace utralab

@@ -17,9 +17,6 @@ inline constexpr RealRange kTxDelayRangeNs{-5000, 5000};
 
 using DeviceArgs = std::map<std::string, std::string>;
 
-/// Reads UHD's "key=value,key=value". `source` names them in a refusal.
-DeviceArgs parse_device_args(const std::string& text, const std::string& source);
-
 struct RadioProfile {
   DeviceArgs device_args;        ///< They include `type`.
   std::filesystem::path module;  ///< Empty for a device that is built into UHD.
@@ -41,16 +38,15 @@ Choices reference_sources();
 /// `name` is the value of radio.profile. `prefix` is the folder above the programs' own.
 RadioProfile load_radio_profile(const std::string& name, const std::filesystem::path& prefix);
 
-/// The simulated radio, posing as the device of `real`. Of the arguments, only the master clock and
-/// the sources stay, so that none can lead UHD to any hardware.
-RadioProfile posed_profile(RadioProfile real, const std::filesystem::path& prefix);
-
 /// The one that radio.profile names, with radio.args and the two sources among its arguments, and
-/// posed if radio.pose says so.
+/// posed if radio.pose says so. Throws InputError for a network radio with no address.
 RadioProfile radio_profile_from(const Settings& settings, const std::filesystem::path& prefix);
 RadioProfile radio_profile_from(const Settings& settings);
 
-/// Empty unless radio.profile is set, and has a lead of its own.
+/// The one that radio.profile names, as its file has it.
+RadioProfile named_profile(const Settings& settings);
+
+/// Empty unless radio.profile is another than the default, and has a lead of its own.
 std::optional<double> profile_lead_us(const Settings& settings);
 
 }  // namespace utralab

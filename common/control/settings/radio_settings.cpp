@@ -8,6 +8,7 @@
 
 #include "common/base/error.h"
 #include "common/control/settings/cell_settings.h"
+#include "common/control/settings/default_settings.h"
 #include "common/control/settings/radio_carriers.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/link_timing.h"
@@ -34,7 +35,7 @@ DeviceArgs simulator_args(const Settings& settings, Role role) {
 
 void refuse_simulator_settings(const Settings& settings) {
   for (const Option& option : settings.options()) {
-    if (is_simulator_key(option.key) && settings.is_set(option.key)) {
+    if (is_simulator_key(option.key) && is_changed(settings, option.key)) {
       throw InputError(option.key + " is for the simulated radio, and radio.profile is a real one");
     }
   }
@@ -173,7 +174,7 @@ Options runtime_options() {
 }
 
 Settings posed_link_settings(Settings settings) {
-  if (!radio_profile_from(settings).simulated && !settings.is_set("radio.pose")) {
+  if (!settings.is_set("radio.pose") && !named_profile(settings).simulated) {
     settings.set("radio.pose", "true");
   }
   const RadioProfile profile = radio_profile_from(settings);
@@ -185,7 +186,7 @@ Settings posed_link_settings(Settings settings) {
   if (const std::optional<int> slots = unstated_delay_slots(settings, profile)) {
     settings.set("txdiv.delay_slots", std::to_string(*slots));
   }
-  return settings;
+  return with_implied_defaults(settings);
 }
 
 void require_transmit_settings(const Settings& settings, Role role) {

@@ -22,7 +22,7 @@ void require_transmit_settings(const Settings& settings, Role role);
 void require_shared_delay(const Settings& settings, const RadioProfile& profile);
 
 /// All but the antenna counts, for the `profile` that radio_profile_from() gave. It makes the two
-/// checks above, the first for a real radio, and refuses that the simulated one's settings.
+/// checks above, the first only for a real radio, which also refuses the simulated one's settings.
 RadioConfig make_radio_config(const Settings& settings, const RadioProfile& profile, Role role);
 
 /// For a radio that receives as `role` does, and never transmits. All but the antenna count.

@@ -6,6 +6,8 @@
 #include <array>
 
 #include "common/base/error.h"
+#include "common/control/settings/cell_settings.h"
+#include "common/control/settings/default_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/study/study_signalling.h"
 
@@ -53,27 +55,65 @@ std::string study_selector(const Settings& settings) {
 
 void refuse_without_study(const Settings& settings) {
   for (const Option& option : settings.options()) {
-    require_for_study(!option.key.starts_with("study.") || !settings.is_set(option.key), option.key,
-                      "hsdsch.variant=study");
+    require_for_study(!option.key.starts_with("study.") || !is_changed(settings, option.key),
+                      option.key, "hsdsch.variant=study");
+  }
+}
+
+/// The formats, HARQ and link adaptation.
+StudyConfig make_study_config(const Settings& settings) {
+  const auto real = [&](std::string_view key) { return static_cast<float>(settings.real(key)); };
+  StudyConfig study;
+  study.fixed_mcs = fixed_study_mcs(settings);
+  study.mcs_mask = mcs_mask_of(settings.text("study.mcs_set"));
+  if (settings.is_set("study.code_rate")) {
+    require_for_study(study.fixed_mcs != 0, "study.code_rate", "hsdsch.fixed=mcs1 to mcs7");
+    study.code_rate = settings.real("study.code_rate");
+  }
+  study.codes = settings.integer("study.codes");
+  study.tti_slots =
+      settings.boolean("study.variable_tti") ? 0 : settings.integer("study.tti_slots");
+
+  study.harq = study_choice<HarqScheme>(kHarqNames, settings.text("study.harq"));
+  study.separate_mapping = settings.boolean("study.separate_mapping");
+  if (settings.is_set("study.harq_processes")) {
+    study.harq_processes = settings.integer("study.harq_processes");
+  }
+  study.harq_tied_to_frame = settings.text("study.harq_timing") == "frame";
+  require_for_study(!study.harq_tied_to_frame || study.tti_slots > 0, "study.harq_timing=frame",
+                    "study.variable_tti=false");
+  study.max_transmissions = settings.integer("study.max_transmissions");
+
+  study.choice =
+      study_choice<FormatChoice>(kFormatChoiceNames, settings.text("study.format_choice"));
+  study.outer_loop = settings.boolean("study.outer_loop");
+  study.target_bler = real("hsdsch.target_bler");
+  study.tpc_weight = real("study.tpc_weight");
+  study.prediction = settings.boolean("study.cqi_prediction");
+  study.measurement_error_db = real("study.measurement_error_db");
+  study.report_error_rate = settings.real("study.report_error_rate");
+  study.ack_error_rate = settings.real("study.ack_error_rate");
+  study.report_delay_slots = settings.integer("study.report_delay_slots");
+  return study;
+}
+
+/// With one stream these would do nothing.
+void refuse_without_code_reuse(const Settings& settings) {
+  constexpr std::string_view kNeed = "hsdsch.mimo=code-reuse";
+  const std::string& receiver = settings.text("ue.receiver");
+  require_for_study(receiver != "ml" && receiver != "vblast", "ue.receiver=" + receiver, kNeed);
+  for (const char* key :
+       {"study.streams", "study.stream_power", "study.stream_order", "study.stream_cancellation"}) {
+    require_for_study(!is_changed(settings, key), key, kNeed);
   }
 }
 
 void apply_code_reuse(const Settings& settings, LinkConfig& config) {
   constexpr std::string_view kName = "hsdsch.mimo=code-reuse";
   StudyConfig& study = config.study;
-  const bool streams_are_set = settings.is_set("study.streams");
-  if (!settings.is_set("ue.antennas")) {
-    config.ue.antennas = streams_are_set ? settings.integer("study.streams") : 2;
-  }
-  const int most = std::min(config.cell.antennas, config.ue.antennas);
-  study.streams = streams_are_set ? settings.integer("study.streams") : std::max(most, 2);
-  require_for_study(study.streams <= most, kName,
+  study.streams = reused_streams_from(settings);
+  require_for_study(study.streams <= std::min(config.cell.antennas, config.ue.antennas), kName,
                     fmt::format("{} or more cell.antennas and ue.antennas", study.streams));
-  // 6.5 has its results from these.
-  if (!settings.is_set("ue.receiver")) {
-    config.ue.receiver =
-        study.streams == 2 && !study.stream_power ? ReceiverKind::ml : ReceiverKind::vblast;
-  }
   require_for_study(config.ue.receiver != ReceiverKind::mpic, kName,
                     "a ue.receiver other than mpic");
 
@@ -91,7 +131,6 @@ void apply_punctured(const Settings& settings, LinkConfig& config) {
   require_for_study(config.cell.antennas > 1, kName, "cell.antennas=2 or 4");
   if (!settings.is_set("txdiv.scheme")) config.diversity.scheme = "sttd";
   require_for_study(config.diversity.scheme == "sttd", kName, "txdiv.scheme=sttd");
-  if (!settings.is_set("ue.antennas")) config.ue.antennas = 2;
   const int mcs = config.study.fixed_mcs;
   require_for_study(mcs == 0 || punctured_mcs(mcs).code_rate > 0, kName,
                     "hsdsch.fixed=mcs5 or lower: 64QAM cannot double the others");
@@ -163,7 +202,8 @@ Options study_options() {
       {"study.stream_power", BooleanType{}, "false",
        "With code-reuse, the UE asks for each stream's power in the FBI field."},
       {"study.stream_order", Choices{{"best-first", "fixed"}}, std::nullopt,
-       "The order in which vblast takes the streams. Unset, it is fixed with study.stream_power, "
+       "With code-reuse, the order in which vblast takes the streams. Unset, it is fixed with "
+       "study.stream_power, "
        "and otherwise best-first."},
       {"study.stream_cancellation", BooleanType{}, "true",
        "With code-reuse, whether the UE can cancel streams. Without it, vblast is a linear MMSE "
@@ -177,50 +217,15 @@ std::vector<std::string> with_study_mcs_names(std::vector<std::string> names) {
   return names;
 }
 
-StudyConfig make_study_config(const Settings& settings) {
-  const auto real = [&](std::string_view key) { return static_cast<float>(settings.real(key)); };
-  StudyConfig study;
-  study.fixed_mcs = fixed_study_mcs(settings);
-  study.mcs_mask = mcs_mask_of(settings.text("study.mcs_set"));
-  if (settings.is_set("study.code_rate")) {
-    require_for_study(study.fixed_mcs != 0, "study.code_rate", "hsdsch.fixed=mcs1 to mcs7");
-    study.code_rate = settings.real("study.code_rate");
-  }
-  study.codes = settings.integer("study.codes");
-  study.tti_slots =
-      settings.boolean("study.variable_tti") ? 0 : settings.integer("study.tti_slots");
-
-  study.harq = study_choice<HarqScheme>(kHarqNames, settings.text("study.harq"));
-  study.separate_mapping = settings.boolean("study.separate_mapping");
-  if (settings.is_set("study.harq_processes")) {
-    study.harq_processes = settings.integer("study.harq_processes");
-  }
-  study.harq_tied_to_frame = settings.text("study.harq_timing") == "frame";
-  require_for_study(!study.harq_tied_to_frame || study.tti_slots > 0, "study.harq_timing=frame",
-                    "study.variable_tti=false");
-  study.max_transmissions = settings.integer("study.max_transmissions");
-
-  study.choice =
-      study_choice<FormatChoice>(kFormatChoiceNames, settings.text("study.format_choice"));
-  study.outer_loop = settings.boolean("study.outer_loop");
-  study.target_bler = real("hsdsch.target_bler");
-  study.tpc_weight = real("study.tpc_weight");
-  study.prediction = settings.boolean("study.cqi_prediction");
-  study.measurement_error_db = real("study.measurement_error_db");
-  study.report_error_rate = settings.real("study.report_error_rate");
-  study.ack_error_rate = settings.real("study.ack_error_rate");
-  study.report_delay_slots = settings.integer("study.report_delay_slots");
-  return study;
+int reused_streams_from(const Settings& settings) {
+  if (settings.is_set("study.streams")) return settings.integer("study.streams");
+  return std::max(std::min(cell_antennas_from(settings), settings.integer("ue.antennas")), 2);
 }
 
 void apply_study_settings(const Settings& settings, LinkConfig& config) {
   const std::string& mimo = settings.text("hsdsch.mimo");
-  const bool detects_streams =
-      config.ue.receiver == ReceiverKind::ml || config.ue.receiver == ReceiverKind::vblast;
+  if (mimo != "code-reuse") refuse_without_code_reuse(settings);
   const std::string selector = study_selector(settings);
-  require_for_study(!detects_streams || !selector.empty(),
-                    "ue.receiver=" + settings.text("ue.receiver"),
-                    "the HS-DSCH of TR 25.848, as with hsdsch.mimo=code-reuse");
   if (selector.empty()) return refuse_without_study(settings);
 
   require_for_study(
@@ -244,9 +249,6 @@ void apply_study_settings(const Settings& settings, LinkConfig& config) {
   if (mimo == "code-reuse") {
     config.hsdsch.mimo = MimoMode::code_reuse;
     apply_code_reuse(settings, config);
-  } else {
-    require_for_study(!config.study.stream_power, "study.stream_power", "hsdsch.mimo=code-reuse");
-    require_for_study(!settings.is_set("study.streams"), "study.streams", "hsdsch.mimo=code-reuse");
   }
   if (mimo == "punctured") {
     config.hsdsch.mimo = MimoMode::punctured;

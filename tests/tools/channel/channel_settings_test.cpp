@@ -17,7 +17,7 @@ TEST(ChannelSettings, ParsesEveryKey) {
                                                            {"channel.uplink", "false"},
                                                            {"channel.uplink_snr_db", "2"},
                                                            {"sim.ue_ppm", "+10"},
-                                                           {"seed", "18446744073709551615"}});
+                                                           {"seed", "9223372036854775807"}});
   EXPECT_EQ(settings.model, "veh-a");
   EXPECT_EQ(settings.speed_kmh, 30.5);
   EXPECT_EQ(settings.geometry_db, -5);
@@ -25,7 +25,7 @@ TEST(ChannelSettings, ParsesEveryKey) {
   EXPECT_FALSE(settings.uplink);
   EXPECT_EQ(settings.uplink_snr_db, 2);
   EXPECT_EQ(settings.ue_ppm, 10);
-  EXPECT_EQ(settings.seed, ~std::uint64_t{0});
+  EXPECT_EQ(settings.seed, ~std::uint64_t{0} >> 1);
 }
 
 TEST(ChannelSettings, RefusalNamesTheKeyAndTheValidValues) {

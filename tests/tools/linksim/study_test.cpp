@@ -124,6 +124,9 @@ TEST(StudySettings, NameWhatDoesNotGoTogether) {
   const std::vector<std::pair<Assignments, const char*>> cases{
       {{"study.harq=off"}, "study.harq needs hsdsch.variant=study"},
       {{"ue.receiver=ml"}, "ue.receiver=ml needs"},
+      {{"hsdsch.variant=study", "ue.receiver=ml"}, "ue.receiver=ml needs hsdsch.mimo=code-reuse"},
+      {{"hsdsch.mimo=punctured", "ue.receiver=vblast"}, "needs hsdsch.mimo=code-reuse"},
+      {{"hsdsch.variant=study", "study.stream_order=fixed"}, "needs hsdsch.mimo=code-reuse"},
       {{"hsdsch.fixed=mcs1", "hsdsch.variant=standard"}, "needs hsdsch.variant=study"},
       {{"hsdsch.variant=study", "hsdsch.fixed=hset1-qpsk"}, "hsdsch.fixed=off"},
       {{"hsdsch.fixed=mcs1", "service=dch"}, "service=hsdsch"},

@@ -1,6 +1,5 @@
 #include "tools/channel/fading/delay_profile.h"
 
-#include <cmath>
 #include <map>
 
 #include "common/base/air_time.h"

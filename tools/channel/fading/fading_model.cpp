@@ -162,6 +162,7 @@ LinkArrays link_arrays(const ChannelSettings& settings, const FadingConfig& conf
     return {spatial.nodeb_array(config.tx_antennas), spatial.ue_array(config.rx_antennas)};
   }
   LinkArrays arrays{spatial.nodeb_array(config.rx_antennas), spatial.ue_array(config.tx_antennas)};
+  // A radio knows only its own carriers, so the ratio of the wavelengths is that of band I.
   for (LinearArray* array : {&arrays.nodeb, &arrays.ue}) {
     for (ArrayElement& element : *array) element.position *= kDefaultUplinkHz / kDefaultDownlinkHz;
   }

@@ -37,7 +37,10 @@ std::vector<Drop> draw_site_drops(const NetworkConfig& network, std::span<const 
 
 NetworkDrop::NetworkDrop(const NetworkConfig& config, std::span<const Site> sites, MapPoint ue,
                          Random& random)
-    : config_(config), drops_(draw_site_drops(config, sites, ue, random)) {
+    : config_(config) {
+  const std::vector<Drop> drops = draw_site_drops(config, sites, ue, random);
+  for (const Drop& drop : drops)
+    site_losses_.push_back({drop.path_loss_db, drop.bulk.shadowing_db});
   rank_sectors(sites, ue);
   const int coloured =
       config.coloured_sectors.value_or(config.pattern == SectorPattern::six_sector ? 12 : 8);
@@ -46,7 +49,7 @@ NetworkDrop::NetworkDrop(const NetworkConfig& config, std::span<const Site> site
   for (const SectorGain& sector : sectors().first(std::min(1 + coloured, count))) {
     const UeCourse course{Timeline::constant(config.speed_kmh),
                           Timeline::constant(sector.bearing_deg)};
-    channels_.emplace_back(drops_[sector.site],
+    channels_.emplace_back(drops[sector.site],
                            RayChannel::Config{config.nodeb, config.ue, config.pattern,
                                               Direction::downlink, config.carrier_hz, course},
                            Random(phase_seed, "site", sector.site));
@@ -56,10 +59,6 @@ NetworkDrop::NetworkDrop(const NetworkConfig& config, std::span<const Site> site
   }
   weak_fading_ = JakesProcess::independent(
       (count - spatial_sectors()) * static_cast<int>(config.ue.size()), random);
-}
-
-void NetworkDrop::forget_site_drops() {
-  for (Drop& drop : drops_) drop.paths = std::vector<SpatialPath>();
 }
 
 double NetworkDrop::mean_gain(int rank) const {
@@ -79,7 +78,7 @@ double NetworkDrop::weak_power(double air_s, int ue_antenna) const {
 }
 
 double NetworkDrop::site_gain_db(int site) const {
-  return drops_[site].bulk.shadowing_db - drops_[site].path_loss_db +
+  return site_losses_[site].shadowing_db - site_losses_[site].path_loss_db +
          boresight_gain_dbi(config_.pattern) + kUeAntennaGainDbi;
 }
 

@@ -52,9 +52,7 @@ class NetworkDrop {
 
   /// Strongest first. That one serves the UE.
   std::span<const SectorGain> sectors() const { return sectors_; }
-  const Drop& site_drop(int site) const { return drops_[site]; }
-  /// Frees the rays that site_drop() gives, which must not be called again.
-  void forget_site_drops();
+  double shadowing_db(int site) const { return site_losses_[site].shadowing_db; }
   /// The serving sector and the B that follow it have channel matrices.
   int spatial_sectors() const { return static_cast<int>(channels_.size()); }
   /// Of unit mean power.
@@ -71,11 +69,16 @@ class NetworkDrop {
   Reception interference(double air_s, int serving_rank = 0) const;
 
  private:
+  struct SiteLoss {
+    double path_loss_db;
+    double shadowing_db;  ///< Positive where it helps.
+  };
+
   void rank_sectors(std::span<const Site> sites, MapPoint ue);
   double site_gain_db(int site) const;
 
   NetworkConfig config_;
-  std::vector<Drop> drops_;
+  std::vector<SiteLoss> site_losses_;
   std::vector<SectorGain> sectors_;
   std::vector<RayChannel> channels_;
   std::vector<double> weak_gains_;

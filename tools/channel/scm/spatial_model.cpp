@@ -5,7 +5,6 @@
 #include <functional>
 #include <map>
 
-#include "common/base/air_time.h"
 #include "common/base/error.h"
 #include "tools/channel/fading/delay_profile.h"
 #include "tools/channel/scm/link_cases.h"

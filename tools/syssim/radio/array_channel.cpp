@@ -60,7 +60,6 @@ ArrayChannel::ArrayChannel(const SystemConfig& config, std::unique_ptr<NetworkDr
                            MapPoint place, double speed_kmh)
     : ArrayChannel(config, speed_kmh) {
   drop_ = std::move(drop);
-  drop_->forget_site_drops();
   unit_gain_ = drop_->mean_gain(0);
   noise_ = static_cast<float>(config.network.noise_power() / unit_gain_);
   double others = config.network.noise_power();

@@ -196,8 +196,7 @@ HtmlReport system_report(const Settings& settings, const SystemDrop& drop,
   HtmlReport report("System simulation");
   report.paragraph(
       fmt::format("{} users in {}, with {} traffic and the {} scheduler{}, in the channel {}. One "
-                  "drop, measured "
-                  "for {:.4g} s.",
+                  "drop, measured for {:.4g} s.",
                   drop.users().size(), config.single_link ? "one sector" : "57 sectors",
                   settings.text("system.traffic"), settings.text("system.scheduler"),
                   config.cell_selection ? " with fast cell selection" : "", config.channel.model,

@@ -81,6 +81,25 @@ TEST_F(RadioSettingsTest, ARealRadioCannotPassAsSimulated) {
   EXPECT_REFUSAL(profile(), "has no `device`");
 }
 
+TEST_F(RadioSettingsTest, ANetworkRadioNeedsAnAddress) {
+  for (const char* text :
+       {"args = 'type=x300'", "args = 'type=n3xx,serial=31A4F2B'", "args = 'type=x4xx,addr='",
+        "args = 'type=new'\ntransport = 'ethernet'"}) {
+    use_profile(text);
+    EXPECT_REFUSAL(profile(), "give addr=ADDRESS");
+  }
+  use_profile("args = 'type=x300,addr0=192.0.2.9'\nboards = 2");
+  EXPECT_REFUSAL(profile(), "give addr1=ADDRESS");
+  use_profile("args = 'type=x300'\ndevice = 'x310'");
+  for (const char* args : {"addr=192.0.2.9", "addr0=192.0.2.9", "resource=RIO0"}) {
+    settings.set("radio.args", args);
+    EXPECT_NO_THROW(profile()) << args;
+  }
+  settings.assign("radio.args=serial=1");
+  settings.assign("radio.pose=true");
+  EXPECT_TRUE(profile().simulated);
+}
+
 TEST_F(RadioSettingsTest, PosingKeepsNoArgumentThatLeadsToHardware) {
   settings.assign("radio.profile=x310-dual");
   settings.assign("radio.args=resource=RIO0,use_dpdk=1,master_clock_rate=200e6");

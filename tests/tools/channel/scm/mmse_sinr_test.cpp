@@ -84,7 +84,7 @@ TEST(NetworkDrop, ReceivedPowerIsPathLossShadowingAndAntennaGain) {
   const std::array sites{Site{{0, 0}, 90}};
   const NetworkDrop network({.environment = kSuburbanMacro}, sites, {0, 1000}, random);
   const SectorGain& serving = network.sectors().front();
-  const double expected_db = 14 - 1 - (31.5 + 35 * 3) + network.site_drop(0).bulk.shadowing_db;
+  const double expected_db = 14 - 1 - (31.5 + 35 * 3) + network.shadowing_db(0);
   EXPECT_EQ(serving.sector, 0);
   EXPECT_NEAR(serving.gain_db, expected_db, 1e-9);
   double power = 0;
