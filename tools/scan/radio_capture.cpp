@@ -1,8 +1,11 @@
 #include "tools/scan/radio_capture.h"
 
+#include <nlohmann/json.hpp>
+
 #include <csignal>
 #include <stdexcept>
 
+#include "common/control/program/provenance.h"
 #include "common/control/settings/radio_settings.h"
 #include "common/radio/driver/block_receiver.h"
 #include "common/radio/recording/recorder.h"
@@ -71,7 +74,7 @@ void capture_downlink(const Settings& settings, SampleTime samples,
   const std::unique_ptr<Radio> radio = open_uhd_radio(config);
   Recorder recorder(
       {stem, config.rx.antennas, config.rx.carrier_hz, "UMTS FDD downlink, for a scan",
-       "UHD device of type " + config.device_args.at("type")},
+       "UHD device of type " + config.device_args.at("type"), indented_json(provenance(settings))},
       overwrite, driver.lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop);
   radio->start();
   listen_into(recorder, *radio, driver, config.rx.antennas, samples);

@@ -215,14 +215,6 @@ HtmlReport system_report(const Settings& settings, const SystemDrop& drop,
       "geometries. Buffers are full and reports are exact. Beams, multipath and speech are left "
       "out.");
   add_analytic_plots(report, drop, tally);
-  report.heading("Settings");
-  ReportTable given;
-  for (const auto& [key, value] : settings.entries()) {
-    if (key.starts_with("system.") || key == "seed" || settings.is_set(key)) {
-      given.rows.push_back({key, setting_text(value)});
-    }
-  }
-  report.table(given);
   return report;
 }
 
