@@ -13,6 +13,17 @@ namespace {
 
 double to_hundredths(double value) { return std::round(100 * value) / 100; }
 
+/// With the fewest decimals that give this very share again, so that a run can be repeated exactly.
+double exact_db(float share) {
+  const double db = db_from_power(double{share});
+  for (int decimals = 0; decimals < 9; ++decimals) {
+    const double steps = std::pow(10, decimals);
+    const double rounded = std::round(db * steps) / steps;
+    if (static_cast<float>(power_from_db(rounded)) == share) return rounded;
+  }
+  return db;
+}
+
 Settings with_values_of(const LinkConfig& link, Settings settings) {
   const auto note = [&](std::string_view key, const auto& value) {
     if (!settings.is_set(key)) settings.set(key, fmt::format("{}", value));
@@ -21,9 +32,9 @@ Settings with_values_of(const LinkConfig& link, Settings settings) {
   note("cell.rx_antennas", link.cell.rx_antennas);
   note("txdiv.scheme", link.diversity.scheme);
   note("txdiv.delay_slots", link.diversity.delay_slots);
-  note("dpch.ec_ior_db", to_hundredths(db_from_power(link.cell.power.dpch)));
+  note("dpch.ec_ior_db", exact_db(link.cell.power.dpch));
   if (link.service == Service::hsdsch) {
-    note("hsscch.ec_ior_db", to_hundredths(db_from_power(link.cell.power.hsscch)));
+    note("hsscch.ec_ior_db", exact_db(link.cell.power.hsscch));
   }
   note("ue.antennas", link.ue.antennas);
   note("link.uplink", link.offline.ideal_uplink ? "ideal" : "real");
