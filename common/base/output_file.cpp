@@ -181,7 +181,7 @@ void WholeFile::flush() {
   waiting_.clear();
 }
 
-void WholeFile::commit() {
+void WholeFile::commit_as(const fs::path& path) {
   flush();
   if (!draft_.empty() && !draft_has_name_) {
     const std::string open_file = fmt::format("/proc/self/fd/{}", descriptor_);
@@ -193,7 +193,7 @@ void WholeFile::commit() {
   // A network file system may tell of a full disk only now.
   if (close(std::exchange(descriptor_, -1)) != 0) throw write_failure(path_);
   if (draft_.empty()) return;
-  const fs::path file = destination_of(path_).file;
+  const fs::path file = destination_of(path).file;
   if (rename(draft_.c_str(), file.c_str()) != 0) throw write_failure(path_);
   draft_has_name_ = false;
 }

@@ -57,7 +57,9 @@ class WholeFile {
   void write(std::string_view bytes);
   /// Hands all to the system. Files that belong together all do so before the first is committed.
   void flush();
-  void commit();
+  void commit() { commit_as(path_); }
+  /// `path` is in the same folder.
+  void commit_as(const std::filesystem::path& path);
 
  private:
   std::filesystem::path path_;

@@ -41,17 +41,30 @@ TEST_P(ReadmeCommand, Works) {
     EXPECT_THAT(file_contents(kProject / ".ci/run"), testing::HasSubstr("quickstart\" test"));
     return;
   }
+  // A test installs nothing on the machine that runs it.
+  constexpr int kWouldInstall = 77;
   const ScratchFolder folder;
+  for (const char* name : {"apt-get", "sudo"}) {
+    permissions(folder.write(name, "#!/bin/sh\nexit " + std::to_string(kWouldInstall)),
+                std::filesystem::perms::owner_all);
+  }
   const std::string in_lockstep =
       std::regex_replace(written, std::regex(" (demo|latency)\\b"), "$& --set sim.clock=lockstep");
   // The two commands that build would get in each other's way.
   const Outcome outcome = run_shell_line(
       folder.path(),
-      "ln -s \"$SOURCE/tools\" tools; ln -s \"$BUILD\" build; export UTRALAB_BUILD_DIR=$BUILD; " +
+      "ln -s \"$SOURCE/tools\" tools; ln -s \"$BUILD\" build; export UTRALAB_BUILD_DIR=$BUILD "
+      "PATH=$PWD:$PATH; " +
           (written.starts_with("tools/quickstart") ? "flock \"$BUILD\" " : std::string()) +
           in_lockstep);
+  if (outcome.status == kWouldInstall) GTEST_SKIP() << outcome.output << outcome.errors;
   ASSERT_EQ(outcome.status, 0) << outcome.output << outcome.errors;
   EXPECT_NE(outcome.output, "");
+  if (written.find(" demo ") != std::string::npos) {
+    EXPECT_THAT(outcome.output, testing::ContainsRegex("goodput_mbps +[1-9]"));
+    EXPECT_THAT(outcome.output, testing::ContainsRegex("payload_errors +0"));
+  }
+  EXPECT_THAT(outcome.output, testing::Not(testing::HasSubstr("No cell was found")));
 
   if (written == "tools/quickstart package") {
     const std::string deb = " build/utralab_" UTRALAB_VERSION "_*.deb";

@@ -1,6 +1,7 @@
 // What every command does about files that exist, kills and full disks, and what its results say
 // of how they were made.
 #include <gmock/gmock.h>
+#include <sys/stat.h>
 #include <nlohmann/json.hpp>
 
 #include <csignal>
@@ -118,6 +119,35 @@ TEST_F(CommandOutputs, AKillSparesTheOldFile) {
   kill(program.pid(), SIGKILL);
   EXPECT_EQ(program.wait().status, -SIGKILL);
   EXPECT_EQ(file_contents(kept), "kept");
+}
+
+TEST_F(CommandOutputs, AFileThatAppearsDuringTheRunIsKept) {
+  ASSERT_EQ(mkfifo(at("pipe").c_str(), 0600), 0);
+  Program program(joined(channel, {"--drops=5000", "--out", at("pipe"), "--report", at("r.html")}));
+  // The gains are more than a pipe holds, so the run cannot end until they are read.
+  std::ifstream gains(at("pipe"));
+  folder.write("r.html", "kept");
+  gains.ignore(std::numeric_limits<std::streamsize>::max());
+  EXPECT_THAT(program.wait().errors, testing::HasSubstr("appeared during the run"));
+  EXPECT_EQ(file_contents(at("r.html")), "kept");
+  EXPECT_THAT(file_contents(at("r.1.html")), testing::HasSubstr("</html>"));
+}
+
+TEST_F(CommandOutputs, AReportRepeatsItsRun) {
+  const Line link{"utralab", "link", "--json", "--seconds=0.3"};
+  for (const char* setting : {"--set=service=dch", "--set=hsdsch.ec_ior_db=-1"}) {
+    const Outcome first = Program(joined(link, {setting, "--seed=5"})).wait();
+    const Outcome again =
+        Program(joined(link, {"--config", folder.write("first.json", first.output)})).wait();
+    ASSERT_EQ(again.status, 0) << again.errors;
+    const auto figures = [](const Outcome& outcome) {
+      nlohmann::json report = nlohmann::json::parse(outcome.output);
+      report.erase("wall_seconds");
+      report.erase("cpu_seconds");
+      return report;
+    };
+    EXPECT_EQ(figures(again), figures(first)) << setting;
+  }
 }
 
 TEST_F(CommandOutputs, EveryResultHasVersionsSeedAndSettings) {

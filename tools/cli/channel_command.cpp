@@ -103,19 +103,21 @@ int run_channel(const Arguments& arguments) {
   const ChannelSurvey survey =
       survey_channel(channel, nodeb_antennas, ue_antennas, drops, npy ? write_gains : GainSink());
   const Settings used = with_channel_defaults(settings);
+  const std::filesystem::path gains_file = npy ? place_for_result(arguments, *outputs.gains) : "";
   std::vector<FileContents> files;
   if (outputs.description) {
     Json description = survey_json(survey);
     description.update(provenance(used));
-    files.push_back({*outputs.description, indented_json(description)});
+    files.push_back({gains_file.string() + ".json", indented_json(description)});
   }
   if (outputs.report) {
-    files.push_back({*outputs.report, with_provenance(channel_report(used, survey).html(),
-                                                      indented_json(provenance(used)))});
+    files.push_back(
+        {place_for_result(arguments, *outputs.report),
+         with_provenance(channel_report(used, survey).html(), indented_json(provenance(used)))});
   }
   if (npy) npy->flush();
   write_whole_files(files);
-  if (npy) npy->commit();
+  if (npy) npy->commit_as(gains_file);
   print_report(survey_json(survey), used, arguments.has("--json"));
   return kExitSuccess;
 }

@@ -66,11 +66,13 @@ void publish_latency(const Arguments& arguments, const std::optional<fs::path>& 
       outputs.timeline->insert(1, fmt::format(R"("otherData":{},)", compact_json(about_run)));
       files.push_back({*folder / kTimelineName, *outputs.timeline});
     }
+    for (FileContents& file : files) file.path = place_for_result(arguments, file.path);
     write_whole_files(files);
     // An earlier run's timeline must not pass for this one's.
-    if (!outputs.timeline && holds_data(*folder / kTimelineName))
+    if (!outputs.timeline && arguments.has("--force") && holds_data(*folder / kTimelineName)) {
       fs::remove(*folder / kTimelineName);
-    fmt::print(stderr, "Wrote {}\n", (*folder / kLatencyReportName).string());
+    }
+    fmt::print(stderr, "Wrote {}\n", files[1].path.string());
   }
   if (!printed) throw std::runtime_error("cannot write to standard output");
 }

@@ -53,10 +53,11 @@ Json scan_provenance(const Settings& settings, const ScanOptions& options) {
 void publish_scan(const Arguments& arguments, const ScanResult& result, const Json& about_run) {
   std::vector<FileContents> files;
   if (const std::optional<std::string> path = arguments.value("--html")) {
-    files.push_back({*path, with_provenance(scan_html(result), indented_json(about_run))});
+    files.push_back({place_for_result(arguments, *path),
+                     with_provenance(scan_html(result), indented_json(about_run))});
   }
   if (const std::optional<std::string> path = arguments.value("--pcap")) {
-    files.push_back({*path, scan_pcap(result)});
+    files.push_back({place_for_result(arguments, *path), scan_pcap(result)});
   }
   write_whole_files(files);
   if (!arguments.has("--json")) return fmt::print("{}", scan_text(result));

@@ -49,8 +49,9 @@ int run_system(const Arguments& arguments) {
   if (report_path) {
     Json about_run = provenance(used);
     about_run["air_seconds"] = counts.seconds;
-    write_whole_file(*report_path, with_provenance(system_report(settings, drop, counts).html(),
-                                                   indented_json(about_run)));
+    write_whole_file(
+        place_for_result(arguments, *report_path),
+        with_provenance(system_report(settings, drop, counts).html(), indented_json(about_run)));
   }
   figures.update(Json{{"sectors", counts.sectors.size()},
                       {"users", counts.users.size()},

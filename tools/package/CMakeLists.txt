@@ -2,6 +2,12 @@
 # themselves, so these folders are fixed and an installation can be moved.
 set(data_folders fpga_cfg tools/scenarios tools/dashboard)
 
+# Whatever the builder's umask, every user must be able to run what is installed.
+set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
+    GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS ${CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS})
+install(CODE "set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS ${CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS})")
+
 # The build tree gets the same shape by links, so that an edit takes effect at once.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/utralab)
 foreach(folder IN LISTS data_folders)
@@ -54,6 +60,7 @@ set(CPACK_PACKAGE_DESCRIPTION
 a scanner for recordings, and link and system simulators. The recommended
 packages are needed only to build against its libraries.")
 set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

@@ -1,5 +1,7 @@
 #include "common/control/program/common_flags.h"
 
+#include <fmt/core.h>
+
 #include <cmath>
 
 #include "common/base/error.h"
@@ -10,7 +12,7 @@ namespace utralab {
 
 std::vector<Flag> common_flags(const std::vector<Flag>& more) {
   std::vector<Flag> flags{
-      {"--config", "FILE", "Read settings from a TOML file; repeatable"},
+      {"--config", "FILE", "Read settings from a TOML file or a --json report; repeatable"},
       {"--set", "KEY=VALUE", "Change one setting; repeatable. `utralab settings` lists them"},
       {"--seed", "N", "The same as --set seed=N"},
       {"--seconds", "S", "Length of the run, in air time"},
@@ -45,6 +47,20 @@ OutputGuard output_guard_from(const Arguments& arguments, const Settings& settin
   for (const std::string& path : arguments.values("--config")) guard.protect(path);
   protect_profiles(guard, settings);
   return guard;
+}
+
+std::filesystem::path place_for_result(const Arguments& arguments,
+                                       const std::filesystem::path& claimed) {
+  std::filesystem::path place = claimed;
+  for (int number = 1; !arguments.has("--force") && holds_data(place); ++number) {
+    place.replace_filename(
+        fmt::format("{}.{}{}", claimed.stem().string(), number, claimed.extension().string()));
+  }
+  if (place != claimed) {
+    fmt::print(stderr, "warning: '{}' appeared during the run, so this run's is '{}'\n",
+               claimed.string(), place.string());
+  }
+  return place;
 }
 
 void protect_profiles(OutputGuard& guard, const Settings& settings) {

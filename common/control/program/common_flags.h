@@ -39,6 +39,11 @@ std::optional<SampleTime> run_samples_from(const Arguments& arguments);
 OutputGuard output_guard_from(const Arguments& arguments, const Settings& settings);
 void protect_profiles(OutputGuard& guard, const Settings& settings);
 
+/// Where a finished result goes. That is the path claimed for it, or without --force a numbered one
+/// beside it, with a warning, if something else has written there in the meantime.
+std::filesystem::path place_for_result(const Arguments& arguments,
+                                       const std::filesystem::path& claimed);
+
 /// From --record.
 std::optional<std::filesystem::path> recording_folder_from(const Arguments& arguments);
 

@@ -9,6 +9,8 @@
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/text_file.h"
+#include "common/control/settings/stored_settings.h"
 #include "common/control/settings/toml_tree.h"
 
 namespace utralab {
@@ -74,7 +76,9 @@ void Settings::assign(std::string_view assignment) {
 }
 
 void Settings::load(const std::filesystem::path& path) {
-  const TomlNode root = read_toml_tree(path);
+  const std::string text = read_text_file(path);
+  if (trimmed(text).starts_with('{')) return take_stored_settings(text, path, *this);
+  const TomlNode root = toml_tree_of(text, path);
   for (const auto& [key, node] : toml_leaves(root, path)) {
     try {
       if (node->shape != TomlNode::Shape::value) {

@@ -22,7 +22,7 @@ class Settings {
   void set(std::string_view key, std::string_view text);
   /// Takes "KEY=VALUE".
   void assign(std::string_view assignment);
-  /// Takes every value in a TOML file.
+  /// Takes every value in a TOML file, or the settings of a stored JSON result.
   void load(const std::filesystem::path& path);
 
   /// Whether a value was given, even one equal to the default.

@@ -84,8 +84,8 @@ Options sim_options() {
        "Name of the simulated air; radios with the same name hear each other. Unset, the demo "
        "makes a private one and the programs use the simulated radio's default."},
       {"sim.nodes", IntegerRange{1, 8}, std::nullopt,
-       "Radios that lockstep time waits for before it starts. Unset, it is 2 in the demo and 1 "
-       "otherwise."},
+       "Radios that lockstep time waits for before it starts. Unset, it is 1, or in the demo "
+       "1 + cell.ues."},
       {"sim.impairments", Choices{{"none", "b210"}}, "none",
        "Flaws of both radios. b210 is an estimate of that USRP's, not a measurement. Each of the "
        "next eleven settings, if set, replaces the preset's value."},

@@ -105,7 +105,10 @@ const TomlNode* TomlNode::find(std::string_view child_key) const {
 }
 
 TomlNode read_toml_tree(const std::filesystem::path& path) {
-  const std::string text = read_text_file(path);
+  return toml_tree_of(read_text_file(path), path);
+}
+
+TomlNode toml_tree_of(const std::string& text, const std::filesystem::path& path) {
   try {
     return converted(toml::parse(strict_toml(text, path.string())), "", 0, path);
   } catch (const toml::parse_error& error) {

@@ -27,6 +27,8 @@ struct TomlNode {
 /// Takes what read_text_file() and strict_toml() do. Throws InputError, with the line, for bad
 /// syntax, a repeated key, a date, or a file beyond the limits above.
 TomlNode read_toml_tree(const std::filesystem::path& path);
+/// The same, for the text of `path`.
+TomlNode toml_tree_of(const std::string& text, const std::filesystem::path& path);
 
 /// A value or a list, with its dotted key.
 struct TomlLeaf {

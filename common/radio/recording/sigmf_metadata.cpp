@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "common/base/error.h"
@@ -35,13 +37,20 @@ SigmfMetadata::SigmfMetadata(const StoredFile& file) : name_(file.name) {
   std::string section;
   json::array_t captures;
   int other_objects = 0;
+  std::array<std::set<std::string>, kMaxSigmfDepth + 2> keys_at_depth;
   const auto keep = [&](int depth, json::parse_event_t event, json& parsed) {
     if (depth > kMaxSigmfDepth) {
       refuse(fmt::format("it is nested deeper than the limit of {}", kMaxSigmfDepth));
     }
-    if (event == json::parse_event_t::key && depth == 1) {
-      section = lower_case(trimmed(parsed.get_ref<const std::string&>()));
-      return section != "annotations";
+    if (event == json::parse_event_t::object_start) keys_at_depth[depth + 1].clear();
+    if (event == json::parse_event_t::key) {
+      const std::string key = lower_case(trimmed(parsed.get_ref<const std::string&>()));
+      if (depth == 1) section = key;
+      if (section == "annotations") return false;
+      const bool is_ours = depth == 1 || key.starts_with("core:");
+      if (is_ours && !keys_at_depth[depth].insert(key).second) {
+        refuse(in_quotes(key) + " is given twice");
+      }
     }
     if (event != json::parse_event_t::object_end || section == "annotations") return true;
     if (section == "captures" && depth >= 2) {

@@ -59,8 +59,15 @@ void read_captures(const SigmfMetadata& meta, Dataset& dataset, Recording& recor
   const auto room = [&] { return (dataset.file.size - open.first_byte) / dataset.stride_bytes(); };
   std::optional<std::int64_t> index_of_time_zero;
   std::optional<std::int64_t> length;
-  for (const json& entry : meta.list(meta.root(), "captures")) {
-    const std::int64_t start = meta.count(entry, "core:sample_start").value_or(0);
+  const json& captures = meta.list(meta.root(), "captures");
+  const auto written_start = [&](const json& entry) {
+    return meta.count(entry, "core:sample_start").value_or(0);
+  };
+  // In a part of a longer recording, some writers count from core:offset and others from 0.
+  std::int64_t offset = meta.count(meta.object("global"), "core:offset").value_or(0);
+  if (captures.empty() || written_start(captures.front()) < offset) offset = 0;
+  for (const json& entry : captures) {
+    const std::int64_t start = written_start(entry) - offset;
     if (start < open.first_sample) meta.refuse("its captures are not sorted by core:sample_start");
     open.samples = start - open.first_sample;
     if (open.samples >= room()) break;
@@ -80,7 +87,8 @@ void read_captures(const SigmfMetadata& meta, Dataset& dataset, Recording& recor
     open = {start, 0, open.end_time(), byte + std::min(header, dataset.file.size - byte)};
     const std::optional<std::int64_t> index = meta.count(entry, "core:global_index");
     // With no index on the first capture, the specification takes it to be its sample_start.
-    if (start == 0 || !index_of_time_zero) index_of_time_zero = start == 0 ? index.value_or(0) : 0;
+    if (start == 0 || !index_of_time_zero)
+      index_of_time_zero = start == 0 ? index.value_or(offset) : offset;
     if (!index) continue;
     if (*index - *index_of_time_zero > kLongestTime) {
       meta.refuse("core:global_index leaves a gap of days");

@@ -1,6 +1,7 @@
 #include "tools/channel/fading/profile_csv.h"
 
 #include <fmt/core.h>
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/tokenizer.hpp>
 
 #include <algorithm>
@@ -44,13 +45,17 @@ Cells cells_of(const std::string& line, char separator) {
   return cells;
 }
 
+/// In lower case. Of a legacy code page's letters, only a micro sign stands before an s here.
+std::string with_plain_micro(const std::string& text) {
+  std::string plain = lower_case(text);
+  for (const char* micro : {"\u00B5s", "\u03BCs", "\uFFFDs"})
+    boost::replace_all(plain, micro, "us");
+  return plain;
+}
+
 /// "Relative Delay (µs)" gives "delayus".
 std::string column_name(const std::string& heading) {
-  std::string name = lower_case(heading);
-  for (const std::string_view micro : {"\u00B5", "\u03BC"}) {
-    if (const auto at = name.find(micro); at != std::string::npos)
-      name.replace(at, micro.size(), "u");
-  }
+  std::string name = with_plain_micro(heading);
   std::erase_if(name, [](char letter) {
     return std::string_view(" _-.()[]/#").find(letter) != std::string::npos;
   });
@@ -66,7 +71,9 @@ std::optional<ProfileColumns> columns_named_in(const CsvLine& line) {
   if (lower_case(line.text).find("power") == std::string::npos) return std::nullopt;
   for (const char separator : kSeparators) {
     // A header may be written as a comment, as numpy.savetxt does.
-    Cells names = cells_of(line.text.substr(line.text.starts_with("# ") ? 2 : 0), separator);
+    std::string headings = line.text.substr(line.text.starts_with("# ") ? 2 : 0);
+    for (const char* unit : {" (", " ["}) boost::replace_all(headings, unit, unit + 1);
+    Cells names = cells_of(headings, separator);
     std::ranges::transform(names, names.begin(), column_name);
     const auto power = std::ranges::find(names, "powerdb");
     for (const auto& [delay_name, unit_ns] : kDelayNames) {
@@ -112,6 +119,30 @@ std::vector<CsvLine> filled_lines(const std::string& text, const std::string& na
 bool has_a_letter_first(const CsvLine& line) {
   const std::size_t first = line.text.find_first_not_of(";\t|, \"");
   return std::isalpha(static_cast<unsigned char>(line.text[first])) != 0;
+}
+
+/// Without a header the units are ns and dB, which a comment above the rows may contradict.
+void refuse_other_units(const std::string& text, const std::string& name) {
+  constexpr std::array<std::string_view, 14> kOtherUnits{
+      "us",   "usec",  "microseconds", "ms",     "s",   "sec",       "seconds",
+      "chip", "chips", "samples",      "linear", "lin", "amplitude", "magnitude"};
+  std::istringstream stream(text);
+  int number = 0;
+  for (std::string line; std::getline(stream, line);) {
+    ++number;
+    if (!trimmed(line).empty() && !trimmed(line).starts_with('#')) return;
+    const std::string plain = with_plain_micro(line);
+    if (plain.find("delay") == std::string::npos && plain.find("tau") == std::string::npos)
+      continue;
+    for (const std::string& word :
+         boost::tokenizer(plain, boost::char_separator(" \t,;|_()[]/:#\""))) {
+      if (std::ranges::count(kOtherUnits, word) == 0) continue;
+      throw InputError(fmt::format(
+          "{}:{}: the comment speaks of {}, so the units are in doubt; add a header that names "
+          "delay_ns or delay_us, and power_db",
+          name, number, in_quotes(word)));
+    }
+  }
 }
 
 ProfileColumns unnamed_columns(const std::vector<CsvLine>& lines) {
@@ -190,6 +221,7 @@ std::vector<WrittenPath> written_paths_in_csv(const std::string& text, const std
   const auto header = std::ranges::find_if(
       lines, [](const CsvLine& line) { return columns_named_in(line).has_value(); });
   const bool has_header = header != lines.end();
+  if (!has_header) refuse_other_units(text, name);
   const ProfileColumns columns = has_header ? *columns_named_in(*header) : unnamed_columns(lines);
   for (auto title = lines.begin(); has_header && title != header; ++title) {
     const Cells cells = cells_of(title->text, columns.separator);

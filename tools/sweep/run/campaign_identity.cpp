@@ -87,7 +87,10 @@ std::optional<std::string> identity_difference(const Identity& stored, const Ide
     for (const Identity* side : {&here[i], &there[i]}) {
       for (const auto& item : side->items()) {
         if (const auto words = difference_in(there[i], here[i], item.key())) {
-          return fmt::format("at point {}, {}", i, *words);
+          return fmt::format("at point {}, {}{}", i, *words,
+                             item.key() == "run_seconds"
+                                 ? " (a limit below min_runs times run_seconds shortens the runs)"
+                                 : "");
         }
       }
     }

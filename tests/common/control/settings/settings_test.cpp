@@ -137,6 +137,20 @@ TEST_F(SettingsTest, RefusesABadFileWithTheLine) {
   EXPECT_REFUSAL(settings.load(folder.path()), "Is a directory");
 }
 
+TEST(StoredSettings, ASimulatedRunsDefaultCarrierIsNoChoiceForARealRadio) {
+  const ScratchFolder folder;
+  const auto has_carrier = [&](const std::string& stored) {
+    Settings settings(all_options());
+    settings.load(folder.write("run.json", R"({"settings": {)" + stored + "}}"));
+    return settings.is_set("radio.downlink_hz");
+  };
+  EXPECT_FALSE(has_carrier(R"("radio.downlink_hz": 2140e6)"));
+  EXPECT_TRUE(has_carrier(R"("radio.downlink_hz": 2140e6, "radio.tx_gain_db": 10)"));
+  EXPECT_TRUE(has_carrier(R"("radio.downlink_hz": 900e6)"));
+  EXPECT_REFUSAL(has_carrier(R"("seed": [1])"), "run.json: 'seed' must be one number");
+  EXPECT_REFUSAL(has_carrier("x"), "run.json: not valid JSON");
+}
+
 TEST(AllOptions, EveryValueSurvivesItsOwnText) {
   const Settings defaults(all_options());
   Settings copy(all_options());

@@ -241,6 +241,18 @@ TEST_F(Recordings, MetadataIsReadAsPeopleEditIt) {
   expect_tones(recording);
 }
 
+TEST_F(Recordings, CapturesMayCountFromTheOffsetOfASplitRecording) {
+  for (const int first : {0, 1'000'000}) {
+    const Recording recording =
+        open_meta(sigmf_meta(R"(, "core:offset": 1000000)",
+                             fmt::format(R"({{"core:sample_start": {}, "core:frequency": 2.14e9}},)"
+                                         R"({{"core:sample_start": {}, "core:frequency": 2.15e9}})",
+                                         first, first + 39'000)));
+    EXPECT_EQ(recording.centre_hz, 2.14e9);
+    EXPECT_THAT(recording.notes, ElementsAre(HasSubstr("changes at sample 39000")));
+  }
+}
+
 TEST_F(Recordings, BadFilesAreRefusedWithTheirCause) {
   const std::string data = tone_bytes(0, kToneSamples);
   const RecordingOptions rate{.rate_hz = kSampleRateHz};
@@ -262,6 +274,7 @@ TEST_F(Recordings, BadFilesAreRefusedWithTheirCause) {
   EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channel": 2)")),
                  "did you mean core:num_channels?");
   EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "Core:Datatype": "ci8")")), "given twice");
+  EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:sample_rate": 1e7)")), "given twice");
   EXPECT_REFUSAL(open_meta(std::string(100, '[')), "deeper than the limit of 64");
   EXPECT_REFUSAL(open_meta(sigmf_meta("", "5")), "captures must be a list of objects");
   EXPECT_REFUSAL(open_meta(sigmf_meta(R"(, "core:num_channels": 0)")), "core:num_channels");

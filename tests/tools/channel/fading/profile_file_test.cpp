@@ -21,6 +21,8 @@ TEST(ProfileFile, ReadsEachForm) {
       {"f.csv", "sep=;\n#;Relative Delay (\u00B5s);Mean power [dB]\n1;0;0\n2;0,1305;-3\n"},
       {"g.csv", "\"delay_ns\",\"power_db\",note\n0,0,\"near, strong\"\n\"130,5\",-3\n"},
       {"h.txt", "# power_db delay_ns\n0.0e+00  0.0e+00\n-3.0e+00  1.305e+02 # Far\n"},
+      {"j.txt", "# Delay (\xB5s)  Power (dB)\n0 0\n0.1305 -3\n"},
+      {"k.csv", "# Power delay profile, in ns\n0,0\n130.5,-3\n"},
       {"i.tsv", "Delay ns\tPower dB\n0\t0\n130.5\t\u22123\n"}};
   for (const auto& [name, text] : files) {
     const ChannelSettings settings =
@@ -55,6 +57,8 @@ TEST(ProfileFile, RefusalNamesThePlaceAndTheCause) {
       {"a.csv", "100001,0", "0 to 100000"},
       {"a.csv", "0,inf", "a.csv:1: power_db"},
       {"a.csv", "0,0\n#N/A,-3", "a.csv:2: delay_ns is '#N/A'"},
+      {"a.csv", "# delay_us, gain_db\n0,0", "a.csv:1: the comment speaks of 'us'"},
+      {"a.csv", "# Campus\n# delay_ns, power_linear\n0,1", "a.csv:2: the comment speaks of"},
       {"a.csv", "0", "expected 2 cells"},
       {"a.csv", "0,0\n130,5,-3", "part the cells with semicolons"},
       {"a.csv", "0;0\n1.090;-3", "a.csv:2: '1.090' may have a decimal mark or a thousands"},
