@@ -91,6 +91,7 @@ std::string WebAddress::resolve() const {
 }
 
 bool is_numeric_host(const std::string& host) {
+  if (host.find('\0') != std::string::npos) return false;  // inet_pton() would stop there.
   in6_addr address{};
   return inet_pton(AF_INET, host.c_str(), &address) == 1 ||
          inet_pton(AF_INET6, host.c_str(), &address) == 1;
