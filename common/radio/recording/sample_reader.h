@@ -11,6 +11,9 @@ namespace utralab {
 
 class SampleReader {
  public:
+  /// Of I or Q, as read. A spike that the cleaner has left is cut off here.
+  static constexpr float kLargestValue = 1e4F;
+
   /// `recording` must outlive the reader.
   explicit SampleReader(const Recording& recording);
 
@@ -27,7 +30,8 @@ class SampleReader {
   std::vector<std::ifstream> files_;
   std::vector<SampleCleaner> cleaners_;
   std::vector<char> bytes_;
-  double gain_ = 0;  ///< Set by the first samples that are not silent.
+  /// Set by the first samples that are not silent, and again by any over 80 dB louder.
+  double gain_ = 0;
 };
 
 }  // namespace utralab
