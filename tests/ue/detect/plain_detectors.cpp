@@ -173,8 +173,10 @@ PlainSoftBits itpp_ml(const StreamLink& link, Modulation modulation) {
         }
       }
       // With no table for the Jacobian logarithm, it is max-log.
-      set_llrcalc(itpp::LLR_calc_unit(12, 0, 7));
+      // IT++ copies an empty table from a null pointer, so the unit is changed and read in place.
+      llrcalc.init_llr_tables(12, 0, 7);
     }
+    double nats(itpp::QLLR value) const { return llrcalc.to_double(value); }
   };
   const Constellation points(modulation);
   Table table(points, link.streams);
@@ -185,8 +187,7 @@ PlainSoftBits itpp_ml(const StreamLink& link, Modulation modulation) {
     table.demodulate_soft_bits(heard_at(link, i), paths_of(link), 1.0,
                                itpp::zeros_i(link.streams * points.bits), out);
     for (int bit = 0; bit < out.size(); ++bit) {
-      soft[(bit / points.bits * size + i) * points.bits + bit % points.bits] =
-          table.get_llrcalc().to_double(out(bit));
+      soft[(bit / points.bits * size + i) * points.bits + bit % points.bits] = table.nats(out(bit));
     }
   }
   return soft;
