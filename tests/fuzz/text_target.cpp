@@ -1,5 +1,5 @@
 // The files that people write or that a run leaves: settings, radio profiles, campaigns, tap
-// profiles, checkpoints and traces.
+// profiles, checkpoints, traces and reports.
 #include <cmath>
 #include <sstream>
 
@@ -82,11 +82,8 @@ void read_any_text(FuzzInput input) {
                "decoded text is plain UTF-8");
 }
 
-void read_settings_file(FuzzInput input) {
+void use_settings_in(const std::filesystem::path& path) {
   static const Settings defaults(all_options());
-  const std::filesystem::path path =
-      text_folder().write("settings.toml", std::string(input.rest()));
-  if (!names_no_folder(read_toml_tree(path))) return;
   Settings settings = defaults;
   settings.load(path);
   is_accepted([&] { make_link_config(settings, Venue::radio); });
@@ -95,6 +92,18 @@ void read_settings_file(FuzzInput input) {
   is_accepted([&] { make_impairments(settings); });
   is_accepted([&] { make_tun_config(settings, Role::ue, kMaxUes - 1); });
   is_accepted([&] { make_system_config(with_system_defaults(settings)); });
+}
+
+void read_settings_file(FuzzInput input) {
+  const std::filesystem::path path =
+      text_folder().write("settings.toml", std::string(input.rest()));
+  if (names_no_folder(read_toml_tree(path))) use_settings_in(path);
+}
+
+void read_stored_report(FuzzInput input) {
+  std::string text = "{" + std::string(input.rest());
+  std::erase_if(text, [](char c) { return c == '/' || c == '\\'; });  // No name leaves the folder.
+  use_settings_in(text_folder().write("report.json", text));
 }
 
 void read_radio_profile(FuzzInput input) {
@@ -170,9 +179,9 @@ void read_traces(FuzzInput input) { measure_edited_traces(input, text_folder());
 
 void fuzz_text(FuzzInput input) {
   const InTextFolder confined;
-  const auto read =
-      input.one_of({read_any_text, read_settings_file, read_radio_profile, read_campaign_file,
-                    read_csv_taps, read_toml_taps, read_checkpoint_lines, read_traces});
+  const auto read = input.one_of({read_any_text, read_settings_file, read_radio_profile,
+                                  read_campaign_file, read_csv_taps, read_toml_taps,
+                                  read_checkpoint_lines, read_traces, read_stored_report});
   is_accepted([&] { read(input); });
 }
 
@@ -206,7 +215,9 @@ std::vector<std::string> text_seeds() {
       seed(6, fuzz_bytes({1}) + identity_line(seed_campaign()) + "\n"),
       seed(6, fuzz_bytes({0}) + record_line({run, "build"}) + "\n"),
       seed(7, fuzz_bytes({1})),
-      seed(7, fuzz_bytes({0, 1, 4, 0, 20, 9, 13, 1, 0, 0, 2, 0, 30, 6, 0, 0, 0}))};
+      seed(7, fuzz_bytes({0, 1, 4, 0, 20, 9, 13, 1, 0, 0, 2, 0, 30, 6, 0, 0, 0})),
+      seed(8, R"("settings": {"seed": 7, "radio.downlink_hz": 2.14e9, "txdiv.prediction": true}})"),
+      seed(8, R"("global": {"utralab:run": {"settings": {"channel.model": "veh-a"}}}})")};
 }
 
 }  // namespace
