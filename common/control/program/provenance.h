@@ -7,13 +7,11 @@
 #include <string>
 
 #include "common/control/settings/settings.h"
+#include "common/control/settings/stored_settings.h"
 
 namespace utralab {
 
 using Json = nlohmann::ordered_json;
-
-/// Of all JSON, CSV and HTML that we write. It rises only if a key goes or changes its meaning.
-inline constexpr int kFormatVersion = 1;
 
 /// `format_version` and `utralab_version`, for a result to which no setting applies.
 Json provenance();

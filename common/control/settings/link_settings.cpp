@@ -224,7 +224,8 @@ Options link_options() {
        "Second SF256 code of the four-antenna CPICH. From 16 on it takes HS-PDSCH codes away."},
       {"txdiv.scheme", names_in(schemes()), std::nullopt,
        "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas; with 4 "
-       "and dual-stream it is eigen-select."},
+       "and dual-stream it is eigen-select. With code-reuse, punctured, or cell.selection on 2 "
+       "antennas it is sttd."},
       {"txdiv.delay_slots", IntegerRange{1, kLongestFeedbackDelaySlots}, std::nullopt,
        "Slots from a feedback bit to the pilots that follow it. The standard allows 1 or 2. Unset, "
        "it is the least that radio.tx_lead_us permits."},

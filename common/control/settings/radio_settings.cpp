@@ -190,11 +190,18 @@ Settings posed_link_settings(Settings settings) {
 }
 
 void require_transmit_settings(const Settings& settings, Role role) {
+  const char* carrier_key = role == Role::nodeb ? "radio.downlink_hz" : "radio.uplink_hz";
+  if (settings.is_from_result(carrier_key)) {
+    throw InputError(fmt::format(
+        "a real radio does not transmit on a stored result's carrier, which may have been a "
+        "default; give {} with --set",
+        carrier_key));
+  }
   if (sent_carrier(settings, role).chosen && settings.is_set("radio.tx_gain_db")) return;
   throw InputError(fmt::format(
       "a real radio does not transmit until {} (or radio.downlink_uarfcn) and radio.tx_gain_db are "
       "set; set them, and use cables or a band that you are licensed for",
-      role == Role::nodeb ? "radio.downlink_hz" : "radio.uplink_hz"));
+      carrier_key));
 }
 
 void require_shared_delay(const Settings& settings, const RadioProfile& profile) {

@@ -65,6 +65,7 @@ void Settings::set(std::string_view key, std::string_view text) {
   const auto option = std::ranges::find(options_, clean_key, &Option::key);
   if (option == options_.end()) throw InputError(unknown_key_message(options_, clean_key));
   given_.insert_or_assign(clean_key, parse_value(clean_key, option->type, text));
+  from_result_.erase(clean_key);
 }
 
 void Settings::assign(std::string_view assignment) {
@@ -77,7 +78,13 @@ void Settings::assign(std::string_view assignment) {
 
 void Settings::load(const std::filesystem::path& path) {
   const std::string text = read_text_file(path);
-  if (trimmed(text).starts_with('{')) return take_stored_settings(text, path, *this);
+  if (trimmed(text).starts_with('{')) {
+    try {
+      return load_result(text);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    }
+  }
   const TomlNode root = toml_tree_of(text, path);
   for (const auto& [key, node] : toml_leaves(root, path)) {
     try {
@@ -88,6 +95,13 @@ void Settings::load(const std::filesystem::path& path) {
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}:{}: {}", path.string(), node->line, error.what()));
     }
+  }
+}
+
+void Settings::load_result(const std::string& text) {
+  for (const auto& [key, value] : stored_settings_in(text)) {
+    set(key, value);
+    from_result_.insert(lower_case(trimmed(key)));
   }
 }
 
@@ -112,6 +126,9 @@ const T& Settings::get(std::string_view key) const {
 }
 
 bool Settings::is_set(std::string_view key) const { return given_.contains(option_named(key).key); }
+bool Settings::is_from_result(std::string_view key) const {
+  return from_result_.contains(option_named(key).key);
+}
 bool Settings::boolean(std::string_view key) const { return get<bool>(key); }
 int Settings::integer(std::string_view key) const { return static_cast<int>(long_integer(key)); }
 std::int64_t Settings::long_integer(std::string_view key) const { return get<std::int64_t>(key); }

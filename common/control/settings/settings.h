@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +28,8 @@ class Settings {
 
   /// Whether a value was given, even one equal to the default.
   bool is_set(std::string_view key) const;
+  /// Whether its value came from a stored result, where it may have been that run's default.
+  bool is_from_result(std::string_view key) const;
 
   bool boolean(std::string_view key) const;
   int integer(std::string_view key) const;
@@ -47,6 +50,7 @@ class Settings {
  private:
   using Values = std::map<std::string, SettingValue, std::less<>>;
 
+  void load_result(const std::string& text);
   const Option& option_named(std::string_view key) const;
   const SettingValue* find(std::string_view key) const;
   template <class T>
@@ -55,6 +59,7 @@ class Settings {
   Options options_;
   Values defaults_;
   Values given_;
+  std::set<std::string, std::less<>> from_result_;
 };
 
 }  // namespace utralab

@@ -3,51 +3,76 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <array>
+#include <set>
+#include <tuple>
+
 #include "common/base/error.h"
 #include "common/base/text.h"
-#include "common/phy/link_config.h"
 
 namespace utralab {
 namespace {
 
 using nlohmann::json;
 
-/// A real radio transmits only on a carrier that somebody chose. A run without a transmit gain was
-/// on none, so its default carriers are no such choice.
-bool is_unchosen_carrier(const json& stored, const std::string& key) {
-  if (stored.contains("radio.tx_gain_db")) return false;
-  const LinkConfig defaults;
-  return (key == "radio.downlink_hz" && stored[key] == defaults.downlink_hz) ||
-         (key == "radio.uplink_hz" && stored[key] == defaults.uplink_hz);
+/// The parser would keep the last of two equal keys. A first pass, which keeps nothing, finds them.
+json parsed_result(const std::string& text) {
+  constexpr bool kThrows = true;
+  constexpr bool kSkipsComments = true;
+  constexpr int kDeepestSetting = 4;
+  std::array<std::set<std::string>, kDeepestSetting + 2> keys_at_depth;
+  const auto check = [&](int depth, json::parse_event_t event, json& parsed) {
+    if (depth > kDeepestSetting) return false;
+    if (event == json::parse_event_t::object_start) keys_at_depth[depth + 1].clear();
+    if (event != json::parse_event_t::key) return false;
+    const std::string key = lower_case(trimmed(parsed.get_ref<const std::string&>()));
+    if (!keys_at_depth[depth].insert(key).second) {
+      throw InputError(in_quotes(key) + " is given twice");
+    }
+    return false;
+  };
+  try {
+    std::ignore = json::parse(text, check, kThrows, kSkipsComments);
+    return json::parse(text, nullptr, kThrows, kSkipsComments);
+  } catch (const json::exception& error) {
+    throw InputError(fmt::format("not valid JSON: {:.200}", error.what()));
+  }
 }
 
-const json& settings_object_in(const json& report) {
-  for (const char* place : {"/settings", "/global/utralab:run/settings"}) {
-    const json::json_pointer pointer(place);
-    if (report.contains(pointer) && report[pointer].is_object()) return report[pointer];
+/// The object that has the format's version and the settings.
+const json& run_in(const json& result) {
+  for (const char* place : {"", "/global/utralab:run"}) {
+    const json::json_pointer settings = json::json_pointer(place) / "settings";
+    if (result.contains(settings) && result[settings].is_object()) {
+      return result[settings.parent_pointer()];
+    }
   }
   throw InputError("it is JSON, but has no \"settings\" object as a report of utralab does");
 }
 
 }  // namespace
 
-void take_stored_settings(const std::string& text, const std::filesystem::path& path,
-                          Settings& settings) {
-  try {
-    const json report = json::parse(text);
-    const json& stored = settings_object_in(report);
-    for (const auto& [key, value] : stored.get_ref<const json::object_t&>()) {
-      if (value.is_structured() || value.is_null()) {
-        throw InputError(in_quotes(key) + " must be one number, string or boolean");
-      }
-      if (is_unchosen_carrier(stored, key)) continue;
-      settings.set(key, value.is_string() ? value.get<std::string>() : value.dump());
-    }
-  } catch (const json::exception& error) {
-    throw InputError(fmt::format("{}: not valid JSON: {:.200}", path.string(), error.what()));
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+std::map<std::string, std::string> stored_settings_in(const std::string& text) {
+  const json result = parsed_result(text);
+  const json& run = run_in(result);
+  const auto version = run.find("format_version");
+  if (version != run.end() && (!version->is_number() || *version > kFormatVersion)) {
+    throw InputError(fmt::format("its format_version is not one that this utralab reads, up to {}",
+                                 kFormatVersion));
   }
+  if (run.contains("points")) {
+    throw InputError("it is the report of a campaign, whose points have different settings");
+  }
+  std::map<std::string, std::string> values;
+  for (const auto& [key, value] : run["settings"].get_ref<const json::object_t&>()) {
+    if (value.is_structured() || value.is_null()) {
+      throw InputError(in_quotes(key) + " must be one number, string or boolean");
+    }
+    // These name the air that the demo made for that run alone.
+    if (key == "sim.air" || key == "sim.nodes") continue;
+    values[key] = value.is_string() ? value.get<std::string>() : value.dump();
+  }
+  return values;
 }
 
 }  // namespace utralab

@@ -1,16 +1,16 @@
 // The settings in a stored result, as a configuration that repeats its run.
 #pragma once
 
-#include <filesystem>
+#include <map>
 #include <string>
-
-#include "common/control/settings/settings.h"
 
 namespace utralab {
 
-/// `text` is a --json report, or the SigMF metadata of --record, from the file `path`. Throws
-/// InputError.
-void take_stored_settings(const std::string& text, const std::filesystem::path& path,
-                          Settings& settings);
+/// Of all JSON, CSV and HTML that we write. It rises only if a key goes or changes its meaning.
+inline constexpr int kFormatVersion = 1;
+
+/// Each value as text, by its key. `text` is a --json report, or the SigMF metadata of --record.
+/// Throws InputError.
+std::map<std::string, std::string> stored_settings_in(const std::string& text);
 
 }  // namespace utralab

@@ -5,6 +5,7 @@
 #include "common/control/settings/radio_settings.h"
 #include "tests/support/refusal.h"
 #include "tests/support/reported_settings.h"
+#include "tests/support/scratch_folder.h"
 
 namespace utralab {
 namespace {
@@ -50,6 +51,18 @@ TEST(DefaultSettings, AReportChoosesNoCarrierForARealRadio) {
   EXPECT_REFUSAL(make_radio_config(settings, profile, Role::nodeb), "does not transmit until");
   settings.assign("radio.downlink_uarfcn=4400");
   EXPECT_EQ(make_radio_config(settings, profile, Role::nodeb).tx.carrier_hz, 880e6);
+}
+
+TEST(DefaultSettings, ARealRadioNeedsTheCarrierOfAStoredResultAgain) {
+  const ScratchFolder folder;
+  Settings settings = settings_given({"radio.profile=x310"});
+  settings.load(folder.write("run.json", R"({"settings": {"radio.tx_gain_db": 10,
+      "radio.downlink_hz": 900e6, "radio.uplink_hz": 1950e6}})"));
+  const RadioProfile profile = radio_profile_from(settings, UTRALAB_BINARY_DIR);
+  EXPECT_REFUSAL(make_radio_config(settings, profile, Role::nodeb), "give radio.downlink_hz");
+  settings.assign("radio.downlink_hz=900M");
+  EXPECT_EQ(make_radio_config(settings, profile, Role::nodeb).tx.carrier_hz, 900e6);
+  EXPECT_REFUSAL(make_radio_config(settings, profile, Role::ue), "give radio.uplink_hz");
 }
 
 }  // namespace

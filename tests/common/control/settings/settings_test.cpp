@@ -137,18 +137,23 @@ TEST_F(SettingsTest, RefusesABadFileWithTheLine) {
   EXPECT_REFUSAL(settings.load(folder.path()), "Is a directory");
 }
 
-TEST(StoredSettings, ASimulatedRunsDefaultCarrierIsNoChoiceForARealRadio) {
+TEST(StoredSettings, AResultGivesAllButItsPrivateAirAndIsRefusedWhereInDoubt) {
   const ScratchFolder folder;
-  const auto has_carrier = [&](const std::string& stored) {
+  const auto loaded = [&](const std::string& stored, const std::string& beside = "") {
     Settings settings(all_options());
-    settings.load(folder.write("run.json", R"({"settings": {)" + stored + "}}"));
-    return settings.is_set("radio.downlink_hz");
+    settings.load(folder.write("run.json", "{" + beside + R"("settings": {)" + stored + "}}"));
+    return settings;
   };
-  EXPECT_FALSE(has_carrier(R"("radio.downlink_hz": 2140e6)"));
-  EXPECT_TRUE(has_carrier(R"("radio.downlink_hz": 2140e6, "radio.tx_gain_db": 10)"));
-  EXPECT_TRUE(has_carrier(R"("radio.downlink_hz": 900e6)"));
-  EXPECT_REFUSAL(has_carrier(R"("seed": [1])"), "run.json: 'seed' must be one number");
-  EXPECT_REFUSAL(has_carrier("x"), "run.json: not valid JSON");
+  const Settings settings =
+      loaded(R"("radio.downlink_hz": 2140e6, /* edited */ "sim.air": "demo-1", "sim.nodes": 2)",
+             R"("format_version": 1, "seed": 1, "ends": [{"seed": 1}, {"seed": 1}],)");
+  EXPECT_EQ(settings.real("radio.downlink_hz"), 2140e6);
+  EXPECT_FALSE(settings.is_set("sim.air") || settings.is_set("sim.nodes"));
+  EXPECT_REFUSAL(loaded(R"("seed": [1])"), "run.json: 'seed' must be one number");
+  EXPECT_REFUSAL(loaded(R"("seed": 1, "Seed": 2)"), "run.json: 'seed' is given twice");
+  EXPECT_REFUSAL(loaded("", R"("format_version": 2,)"), "format_version is not one");
+  EXPECT_REFUSAL(loaded("", R"("points": [],)"), "the report of a campaign");
+  EXPECT_REFUSAL(loaded("x"), "run.json: not valid JSON");
 }
 
 TEST(AllOptions, EveryValueSurvivesItsOwnText) {
