@@ -14,7 +14,7 @@ namespace utralab {
 namespace {
 
 constexpr const char* kSeedMetadata = R"({"global": {"core:datatype": "ci8", "core:num_channels": 1,
-"core:sample_rate": 4.8e6, "core:version": "1.2.5", "core:trailing_bytes": 2,
+"core:sample_rate": 4.8e6, "core:version": "1.2.5", "core:trailing_bytes": 2, "core:offset": 0,
 "core:extensions": [{"name": "antenna", "optional": false}]},
 "captures": [{"core:sample_start": 0, "core:frequency": 2.14e9, "core:global_index": 10},
 {"core:sample_start": 900, "core:global_index": 1000, "core:header_bytes": 4},
@@ -170,10 +170,11 @@ FuzzTarget sigmf_fuzz_target() {
                 fuzz_bytes({2, 0, 0}) + collection + metadata +
                     tar_entry("x", 'x', "14 size=49000\n27 path=one/one.sigmf-data\n") + data,
                 fuzz_bytes({2, 0, 0}) + tar_entry("x", 'L', "one/one.sigmf-meta") + metadata + data,
-                fuzz_bytes({3, 17, 15, 0, 128, 0, 1, 0x01, 0, 128, 0, 1, 0x3f})},
+                fuzz_bytes({3, 17, 15, 0, 16, 1, 1, 0x40})},
       .words = {R"("core:dataset":)",
                 R"("core:metadata_only":)",
                 R"("core:global_index":)",
+                R"("core:offset":)",
                 R"("core:header_bytes":)",
                 R"("core:sample_start":)",
                 R"("core:frequency":)",

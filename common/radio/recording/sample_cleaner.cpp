@@ -1,5 +1,7 @@
 #include "common/radio/recording/sample_cleaner.h"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace utralab {
@@ -64,6 +66,10 @@ double SampleCleaner::clean(Signal samples) {
     return 0;
   }
 
+  // The mean of a stretch of garbage would drown the signal for seconds.
+  const double rms = std::sqrt(kept.variance);
+  if (highest_rms_ > kLevelJumpRatio * rms) offset_ = offset_samples_ = highest_rms_ = 0;
+  highest_rms_ = std::max(highest_rms_, rms);
   offset_samples_ = std::min(offset_samples_ + kept.count, kOffsetMemorySamples);
   offset_ += (kept.mean - offset_) * (kept.count / offset_samples_);
   const Complex offset(offset_);

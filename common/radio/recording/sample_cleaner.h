@@ -10,6 +10,9 @@ namespace utralab {
 
 class SampleCleaner {
  public:
+  /// Levels further apart than this, 80 dB, are not of one signal.
+  static constexpr double kLevelJumpRatio = 1e4;
+
   /// Takes the next few thousand finite samples, and returns their mean power once cleaned.
   double clean(Signal samples);
 
@@ -18,6 +21,7 @@ class SampleCleaner {
  private:
   std::complex<double> offset_;
   double offset_samples_ = 0;
+  double highest_rms_ = 0;  ///< Of the samples that the offset is from.
   std::int64_t spikes_ = 0;
 };
 

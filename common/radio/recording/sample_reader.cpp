@@ -24,8 +24,10 @@ void SampleReader::read(std::int64_t first_sample, Signals out) {
     power = std::max(power, cleaners_[a].clean(out[a]));
   }
   // Floats have no full scale, and a receiver's sums of squares have a limited range.
+  constexpr double kJump = SampleCleaner::kLevelJumpRatio;
   const double rms = std::sqrt(power);
-  if (rms > 0 && (gain_ == 0 || gain_ * rms > kLargestValue / 4)) gain_ = kFullPowerRms / rms;
+  const double level = gain_ * rms / kFullPowerRms;
+  if (rms > 0 && (level > kJump || level < 1 / kJump)) gain_ = kFullPowerRms / rms;
   for (int a = 0; a < out.channels; ++a) {
     for (float* plane : {out[a].re, out[a].im}) {
       for (int i = 0; i < out.size; ++i) {

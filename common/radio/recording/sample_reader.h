@@ -30,7 +30,7 @@ class SampleReader {
   std::vector<std::ifstream> files_;
   std::vector<SampleCleaner> cleaners_;
   std::vector<char> bytes_;
-  /// Set by the first samples that are not silent, and again by any over 80 dB louder.
+  /// Set by the first samples that are not silent, and again by any over 80 dB away.
   double gain_ = 0;
 };
 

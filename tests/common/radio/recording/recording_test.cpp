@@ -211,6 +211,17 @@ TEST_F(Recordings, AnyRateAndOffsetComesOutOnTimeAndWithoutAliases) {
   EXPECT_NEAR(tone_error(open_recording(path, {.rate_hz = 20e6}), 0, 0, 100, 70'000), 1, 1e-3);
 }
 
+TEST_F(Recordings, AStretchOfLoudGarbageDoesNotSpoilWhatFollows) {
+  std::string bytes = tone_bytes(0, 3 * kToneSamples);
+  Random random(1);
+  for (int i = kToneSamples; i < kToneSamples + 2000; ++i) {
+    const Complex garbage = 1e12F * random.complex_normal();
+    std::memcpy(&bytes[i * sizeof garbage], &garbage, sizeof garbage);
+  }
+  const Recording recording = open_meta(sigmf_meta(), bytes);
+  EXPECT_LT(tone_error(recording, 0, kToneCycles, 2 * kToneSamples, 3 * kToneSamples), 1e-3);
+}
+
 TEST(SampleCleaning, RemovesDcAndSpikesButNotTheStartOfASignal) {
   constexpr int kSize = 16384;
   Random random(1);
