@@ -132,10 +132,13 @@ void refuse_other_units(const std::string& text, const std::string& name) {
     ++number;
     if (!trimmed(line).empty() && !trimmed(line).starts_with('#')) return;
     const std::string plain = with_plain_micro(line);
-    if (plain.find("delay") == std::string::npos && plain.find("tau") == std::string::npos)
+    const auto is_named = [&](const char* subject) {
+      return plain.find(subject) != std::string::npos;
+    };
+    if (std::ranges::none_of(std::array{"delay", "tau", "time", "unit", "power"}, is_named))
       continue;
     for (const std::string& word :
-         boost::tokenizer(plain, boost::char_separator(" \t,;|_()[]/:#\""))) {
+         boost::tokenizer(plain, boost::char_separator(" \t,;|_()[]/:#\".=-"))) {
       if (std::ranges::count(kOtherUnits, word) == 0) continue;
       throw InputError(fmt::format(
           "{}:{}: the comment speaks of {}, so the units are in doubt; add a header that names "

@@ -59,6 +59,8 @@ TEST(ProfileFile, RefusalNamesThePlaceAndTheCause) {
       {"a.csv", "0,0\n#N/A,-3", "a.csv:2: delay_ns is '#N/A'"},
       {"a.csv", "# delay_us, gain_db\n0,0", "a.csv:1: the comment speaks of 'us'"},
       {"a.csv", "# Campus\n# delay_ns, power_linear\n0,1", "a.csv:2: the comment speaks of"},
+      {"a.csv", "# Delays in \u00B5s.\n0,0", "the comment speaks of 'us'"},
+      {"a.csv", "# time=ms\n0,0", "the comment speaks of 'ms'"},
       {"a.csv", "0", "expected 2 cells"},
       {"a.csv", "0,0\n130,5,-3", "part the cells with semicolons"},
       {"a.csv", "0;0\n1.090;-3", "a.csv:2: '1.090' may have a decimal mark or a thousands"},
