@@ -2,7 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include <csignal>
 #include <stdexcept>
 
 #include "common/control/program/provenance.h"
@@ -15,16 +14,6 @@ namespace utralab {
 namespace {
 
 constexpr int kMostEmptyReads = 50;  // Five seconds of timeouts.
-
-/// Takes a held stop signal, if one has come.
-bool stop_requested() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  sigaddset(&signals, SIGINT);
-  sigaddset(&signals, SIGTERM);
-  const timespec at_once{};
-  return sigtimedwait(&signals, nullptr, &at_once) > 0;
-}
 
 /// The programs' receive path, with its gain control, on the caller's thread.
 class Listener {
@@ -50,7 +39,7 @@ void listen_into(Recorder& recorder, Radio& radio, const DriverConfig& driver, i
                  SampleTime samples) {
   Listener listener(radio, driver, antennas);
   int empty_reads = 0;
-  for (SampleTime recorded = 0; recorded < samples && !stop_requested();) {
+  for (SampleTime recorded = 0; recorded < samples && !take_stop_signal();) {
     const SampleBlock* block = listener.next();
     empty_reads = block != nullptr || driver.lockstep ? 0 : empty_reads + 1;
     if (empty_reads > kMostEmptyReads) throw std::runtime_error("the radio stopped giving samples");

@@ -100,15 +100,14 @@ TraceReader::TraceReader(const std::filesystem::path& path)
   if (!file_.read(reinterpret_cast<char*>(&header), sizeof header) || header.magic != kTraceMagic) {
     throw InputError(fmt::format("{} is not a trace; --trace writes one", path.string()));
   }
-  if (header.version < 1 || header.version > kTraceVersion) {
-    throw InputError(fmt::format("{} has trace format {}, and this utralab reads formats 1 to {}",
+  if (header.version != kTraceVersion) {
+    throw InputError(fmt::format("{} has trace format {}, and this utralab reads format {}",
                                  path.string(), header.version, kTraceVersion));
   }
   if (header.lead_samples <= 0 || header.lead_samples > kLongestLeadSamples) {
     throw InputError(fmt::format("{} is damaged: its lead is impossible", path.string()));
   }
   info_ = {header.is_ue != 0 ? Role::ue : Role::nodeb, header.lockstep != 0, header.lead_samples};
-  if (header.version == 1) return;
   const std::optional<std::string> provenance = read_trace_provenance(file_);
   if (!provenance) {
     throw InputError(fmt::format("{} is damaged: its settings cannot be read", path.string()));

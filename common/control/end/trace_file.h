@@ -16,7 +16,6 @@
 
 namespace utralab {
 
-/// Version 1 has no provenance.
 inline constexpr int kTraceVersion = 2;
 
 struct TraceInfo {

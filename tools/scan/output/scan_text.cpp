@@ -1,27 +1,14 @@
-#include <fmt/core.h>
+#include <algorithm>
 
+#include "tools/report/text_table.h"
 #include "tools/scan/output/scan_output.h"
 #include "tools/scan/output/scan_tables.h"
 
 namespace utralab {
 namespace {
 
-std::string aligned_table(const ReportTable& table) {
-  if (table.rows.empty()) return "";
-  std::vector<std::vector<ReportCell>> rows = table.rows;
-  rows.emplace(rows.begin(), table.columns.begin(), table.columns.end());
-  std::vector<std::size_t> widths(table.columns.size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], row[i].text.size());
-  }
-  std::string text = "\n";
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      text += fmt::format("{:>{}}{}", row[i].text, widths[i], i + 1 < row.size() ? "  " : "\n");
-    }
-  }
-  return text;
+std::string table_unless_empty(const ReportTable& table) {
+  return table.rows.empty() ? "" : "\n" + text_table(table, Alignment::right);
 }
 
 }  // namespace
@@ -34,7 +21,7 @@ std::string scan_text(const ScanResult& result) {
         line, [](unsigned char letter) { return letter < ' '; }, '?');
     text += line + '\n';
   }
-  return text + aligned_table(cell_table(result)) + aligned_table(ue_table(result));
+  return text + table_unless_empty(cell_table(result)) + table_unless_empty(ue_table(result));
 }
 
 }  // namespace utralab

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tools/report/text_table.h"
+
 namespace utralab {
 namespace {
 
@@ -252,23 +254,8 @@ ReportTable overview_table(const Campaign& campaign, const CampaignResults& resu
   return table;
 }
 
-std::string aligned_text(const ReportTable& table) {
-  std::vector<std::vector<ReportCell>> rows{{table.columns.begin(), table.columns.end()}};
-  rows.insert(rows.end(), table.rows.begin(), table.rows.end());
-  std::vector<std::size_t> widths(table.columns.size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], row[i].text.size());
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      text += fmt::format("  {:<{}}", row[i].text, widths[i]);
-    }
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  return text;
+std::string indented_table(const ReportTable& table) {
+  return text_table(table, Alignment::left, 2);
 }
 
 }  // namespace
@@ -314,9 +301,9 @@ std::string results_text(const Campaign& campaign, const CampaignResults& result
   for (const PointGroup& group : campaign.groups) {
     text += fmt::format("{}{}\n{}\n", group.name,
                         group.reference ? ": " + reference_sentence(*group.reference) : "",
-                        aligned_text(group_table(group, results_in(group, results))));
+                        indented_table(group_table(group, results_in(group, results))));
     if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
-      text += aligned_text(checks) + '\n';
+      text += indented_table(checks) + '\n';
     }
   }
   std::ranges::replace_if(
