@@ -108,7 +108,9 @@ int run_channel(const Arguments& arguments) {
   if (outputs.description) {
     Json description = survey_json(survey);
     description.update(provenance(used));
-    files.push_back({gains_file.string() + ".json", indented_json(description)});
+    std::filesystem::path path = gains_file.string() + ".json";
+    if (!describes_gains(path)) path = place_for_result(arguments, path);
+    files.push_back({path, indented_json(description)});
   }
   if (outputs.report) {
     files.push_back(
