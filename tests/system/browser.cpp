@@ -33,21 +33,14 @@ std::string from_base64(std::string_view text) {
 }  // namespace
 
 Browser::Browser() {
-  std::vector<std::string> words{"chromium",
-                                 "--headless",
-                                 "--disable-gpu",
-                                 "--disable-quic",
-                                 "--no-first-run",
-                                 "--disable-background-networking",
-                                 "--disable-component-update",
-                                 "--disable-sync",
-                                 "--disable-extensions",
-                                 "--no-proxy-server",
-                                 "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                                 "--remote-debugging-pipe",
-                                 "--user-data-dir=" + profile_.path().string(),
-                                 "about:blank"};
-  if (geteuid() == 0) words.emplace_back("--no-sandbox");  // It refuses to start as root otherwise.
+  std::vector<std::string> words{
+      "chromium", "--headless",
+      // It opens only our own pages, and has no sandbox as root or in a chroot.
+      "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run",
+      "--disable-background-networking", "--disable-component-update", "--disable-sync",
+      "--disable-extensions", "--no-proxy-server",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-pipe",
+      "--user-data-dir=" + profile_.path().string(), "about:blank"};
   std::vector<char*> argv(words.size() + 1);
   std::ranges::transform(words, argv.begin(), [](std::string& word) { return word.data(); });
 

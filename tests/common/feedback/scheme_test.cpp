@@ -172,7 +172,7 @@ TEST(Schemes, RefuseFormatsThatDoNotExist) {
   EXPECT_THROW(Loop("eigen-combine", {.eigen_slow_bits = 0}), InputError);
 }
 
-// The example of docs/diversity.md.
+// One feedback bit picks the better of two antennas.
 struct AntennaSwitch {
   static MessageBit bit_in(Slot /*slot*/) { return {.place = 0, .end = 1}; }
   static Weights weights(const FeedbackRegister& message) {

@@ -1,4 +1,5 @@
-// Low rates make the buffers last for seconds, so that a busy host cannot fail these tests.
+// Low rates make the buffers last for seconds, so that these tests bear a host's stall of up to 0.3
+// s.
 #include <thread>
 
 #include "tests/tools/simradio/test_radio.h"
