@@ -1,6 +1,8 @@
 // The BCH's coding chain, the system information in it, and what the scanner makes of its blocks.
 #include <array>
 #include <cmath>
+#include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "common/phy/transport/system_information.h"
 #include "tests/fuzz/fuzz_target.h"
@@ -83,7 +85,9 @@ void report_scanned_bch(FuzzInput input) {
     cell.bch.push_back({frame, sfn_of_bch_block(bits), bits});
   }
   const std::string pcap = scan_pcap(result);
-  const std::string json = scan_json(result);
+  std::ostringstream written;
+  write_scan_json(result, nlohmann::ordered_json::object(), written);
+  const std::string json = written.str();
   const std::string page = wants_page ? scan_html(result) : json;
   constexpr std::size_t kFileHeaderBytes = 24;
   constexpr std::size_t kBlockBytes = 31;
