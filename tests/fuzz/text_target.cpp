@@ -14,6 +14,7 @@
 #include "tools/channel/fading/profile_file.h"
 #include "tools/linksim/offline_link.h"
 #include "tools/sweep/campaign/campaign_file.h"
+#include "tools/sweep/run/campaign_identity.h"
 #include "tools/sweep/run/run_text.h"
 #include "tools/sweep/run/schedule.h"
 #include "tools/syssim/system_config.h"
@@ -89,7 +90,6 @@ void use_settings_in(const std::filesystem::path& path) {
   is_accepted([&] { make_link_config(settings, Venue::radio); });
   is_accepted([&] { make_link_config(settings, Venue::simulator); });
   is_accepted([&] { make_channel_settings(settings); });
-  is_accepted([&] { make_impairments(settings); });
   is_accepted([&] { make_tun_config(settings, Role::ue, kMaxUes - 1); });
   is_accepted([&] { make_system_config(with_system_defaults(settings)); });
 }
@@ -134,7 +134,9 @@ void read_campaign_file(FuzzInput input) {
   const TomlNode root = read_toml_tree(path);
   if (!names_no_folder(root) || most_points_under(root, false) > kMostPoints) return;
   const Campaign campaign = read_campaign(path);
-  require_that(!identity_difference(identity_line(campaign), campaign), "a campaign knows its own");
+  require_that(
+      is_accepted([&] { require_same_identity(identity_line(campaign), campaign, "own"); }),
+      "a campaign knows its own");
   const std::optional<RunOrder> order = Schedule(campaign).next();
   require_that(order && order->seconds > 0, "a campaign has something to run");
 }
@@ -163,7 +165,11 @@ void read_checkpoint_lines(FuzzInput input) {
   const bool has_identity = input.flag();
   std::istringstream lines{std::string(input.rest())};
   std::string line;
-  if (has_identity && std::getline(lines, line)) identity_difference(line, seed_campaign());
+  if (has_identity && std::getline(lines, line)) {
+    Campaign resumed = seed_campaign();
+    require_same_identity(line, resumed, "checkpoint");
+    restore_defaults(line, resumed);
+  }
   Schedule schedule(seed_campaign());
   while (std::getline(lines, line)) {
     const std::optional<RecordLine> run = parse_record_line(line);
