@@ -53,7 +53,8 @@ TEST_P(ReadmeCommand, Works) {
   // The two commands that build would get in each other's way.
   const Outcome outcome = run_shell_line(
       folder.path(),
-      "ln -s \"$SOURCE/tools\" tools; ln -s \"$BUILD\" build; export UTRALAB_BUILD_DIR=$BUILD "
+      "umask 077; ln -s \"$SOURCE/tools\" tools; ln -s \"$BUILD\" build; export "
+      "UTRALAB_BUILD_DIR=$BUILD "
       "PATH=$PWD:$PATH; " +
           (written.starts_with("tools/quickstart") ? "flock \"$BUILD\" " : std::string()) +
           in_lockstep);
@@ -72,7 +73,8 @@ TEST_P(ReadmeCommand, Works) {
                 testing::HasSubstr("libuhd"));
     EXPECT_THAT(run_shell_line(folder.path(), "dpkg-deb --contents" + deb).output,
                 testing::AllOf(testing::HasSubstr("./usr/bin/utralab-ue"),
-                               testing::HasSubstr("./usr/lib/uhd-modules/libutrasim.so")));
+                               testing::HasSubstr("./usr/lib/uhd-modules/libutrasim.so"),
+                               testing::Not(testing::HasSubstr("------ root/root"))));
   }
 }
 

@@ -2,12 +2,6 @@
 # themselves, so these folders are fixed and an installation can be moved.
 set(data_folders fpga_cfg tools/scenarios tools/dashboard)
 
-# Whatever the builder's umask, every user must be able to run what is installed.
-set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
-    GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS ${CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS})
-install(CODE "set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS ${CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS})")
-
 # The build tree gets the same shape by links, so that an edit takes effect at once.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/utralab)
 foreach(folder IN LISTS data_folders)
