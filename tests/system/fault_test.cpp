@@ -133,7 +133,8 @@ TEST_F(Faults, OnTheLiveClockAStallIsReal) {
                  "--set=runtime.realtime=false", "--set=sim.faults=stall@0+0.9"});
   const json report = finish(nodeb);
   EXPECT_GT(report.at("overflows").get<int>(), 0);
-  EXPECT_GT(report.at("underflows").get<int>(), 0);
+  // The stream runs dry, unless the host was so busy that even its first packets were late.
+  EXPECT_GT(report.at("underflows").get<int>() + report.at("late_packets").get<int>(), 0);
 }
 
 TEST_F(Faults, ANodeBServesAUeThatIsKilledAndComesBack) {

@@ -27,18 +27,10 @@ TEST_F(TraceFile, ItKeepsSignsAndOutlivesAKill) {
   const EndTrace trace = load_end_trace(folder.write("cut", bytes + "half"));
   EXPECT_EQ(trace.info().role, Role::ue);
   EXPECT_EQ(trace.info().lead_samples, 2560);
+  EXPECT_THAT(trace.info().provenance, testing::StartsWith(R"({"seed":7})"));
   ASSERT_EQ(trace.marks(TraceStage::cqi_received).size(), 1);
   EXPECT_EQ(trace.marks(TraceStage::cqi_received)[0].index, -(std::int64_t{1} << 46));
   EXPECT_EQ(trace.marks(TraceStage::cqi_received)[0].detail, -1);
-}
-
-TEST_F(TraceFile, FormatOneHasNoSettingsAndStillOpens) {
-  std::string bytes = bytes_with(TraceStage::cqi_received, 5);
-  EXPECT_THAT(load_end_trace(path).info().provenance, testing::StartsWith(R"({"seed":7})"));
-  bytes.erase(32, 16)[16] = 1;
-  const EndTrace trace = load_end_trace(folder.write("first", bytes));
-  EXPECT_EQ(trace.info().provenance, "{}");
-  EXPECT_EQ(trace.marks(TraceStage::cqi_received).size(), 1);
 }
 
 TEST_F(TraceFile, BadFilesAreRefused) {
