@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <iterator>
 
 #include "tools/latency/loop_passes.h"
 
@@ -39,7 +38,8 @@ class TimelineWriter {
   template <class... Values>
   void add(fmt::format_string<Values...> format, Values&&... values) {
     events_ += events_.empty() ? "\n" : ",\n";
-    fmt::format_to(std::back_inserter(events_), format, std::forward<Values>(values)...);
+    // Not fmt::format_to, which clang 14 cannot link against Debian's libfmt.
+    events_ += fmt::format(format, std::forward<Values>(values)...);
   }
 
   ChipTime first_;
