@@ -38,6 +38,14 @@ endif()
 add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
 
 include(tools/package/linked_libraries.cmake)
+
+# Debian's uhd.pc also names boost_system, which is neither needed nor installed with it.
+pkg_check_modules(uhd REQUIRED uhd)
+find_library(UHD_LIBRARY uhd HINTS ${uhd_LIBRARY_DIRS} REQUIRED)
+add_library(utralab::uhd INTERFACE IMPORTED)
+target_link_libraries(utralab::uhd INTERFACE ${UHD_LIBRARY})
+target_include_directories(utralab::uhd INTERFACE ${uhd_INCLUDE_DIRS})
+
 # These are headers alone. Targets name them within $<BUILD_INTERFACE:>, so that users of the
 # installed libraries do not need them.
 find_package(Boost REQUIRED)

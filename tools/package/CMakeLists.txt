@@ -41,7 +41,9 @@ install(TARGETS ${libraries} EXPORT utralabTargets ARCHIVE DESTINATION lib/utral
 install(EXPORT utralabTargets NAMESPACE utralab:: DESTINATION lib/cmake/utralab)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(utralabConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES utralabConfig.cmake linked_libraries.cmake
+file(REAL_PATH ${UHD_LIBRARY} uhd_shared_library)
+configure_file(utralabConfig.cmake.in utralabConfig.cmake @ONLY)
+install(FILES linked_libraries.cmake ${CMAKE_CURRENT_BINARY_DIR}/utralabConfig.cmake
               ${CMAKE_CURRENT_BINARY_DIR}/utralabConfigVersion.cmake DESTINATION lib/cmake/utralab)
 
 set(CPACK_GENERATOR DEB)
@@ -58,7 +60,8 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# Not libuhd-dev: it recommends GNU Radio, and so some 600 more packages.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "cmake, g++, make, pkgconf, libfftw3-dev, libfmt-dev, libhwy-dev, libliquid-dev, libtomlplusplus-dev, libuhd-dev")
+    "cmake, g++, make, pkgconf, libfftw3-dev, libfmt-dev, libhwy-dev, libliquid-dev, libtomlplusplus-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "uhd-host, openmpi-bin")
 include(CPack)
