@@ -35,6 +35,7 @@ if(UTRALAB_FUZZ)
   # tests/fuzz adds the coverage counters, to the libraries that gain from them.
   add_compile_definitions(_GLIBCXX_ASSERTIONS) # Checks each index into a span or an array.
 endif()
+# SSSE3 is no choice of runtime.instruction_set: a CPU with nothing newer runs the portable kernels.
 add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
 
 include(tools/package/linked_libraries.cmake)
