@@ -13,13 +13,16 @@
 namespace utralab {
 namespace {
 
-constexpr std::array<std::string_view, 5> kFaultNames{"late", "underflow", "overflow", "stall",
-                                                      "fade"};
-constexpr std::array<double, kFaultNames.size()> kUsualFaultS{0.005, 0.0005, 0.05, 0.12, 0.3};
-constexpr double kShortestFaultS = 1e-4;
-/// The programs give up a radio that has been mute for five seconds. A fade may last any time.
-constexpr double kLongestRadioFaultS = 4;
 constexpr double kLatestFaultS = 1e6;
+constexpr auto kFaultNames = std::to_array<std::string_view>(
+    {"late", "underflow", "overflow", "stall", "fade", "lost-packet", "lost-rx-packet", "lost-ack",
+     "rx-hang", "tx-hang", "slow-start", "failed-tune", "wrong-rate"});
+constexpr std::array<double, kFaultNames.size()> kUsualFaultS{
+    0.005, 0.0005, 0.05, 0.12, 0.3, 1e-4, 1e-4, 1, 1e-4, 1e-4, 0.08, kLatestFaultS, kLatestFaultS};
+constexpr double kShortestFaultS = 1e-4;
+/// The programs give up a radio that has been mute for five seconds. Other faults may last any
+/// time.
+constexpr double kLongestRadioFaultS = 4;
 /// Leaves the link time to come up.
 constexpr double kFirstRandomFaultS = 1;
 
@@ -48,7 +51,9 @@ Fault parse_fault(const std::string_view entry) {
   }
   const std::optional<std::string_view> start = take_until('+', rest);
   fault.start_s = real_from_text(part("start"), start.value_or(rest), 0, kLatestFaultS);
-  const double longest_s = fault.kind == FaultKind::fade ? kLatestFaultS : kLongestRadioFaultS;
+  const bool mutes_radio = fault.kind != FaultKind::fade && fault.kind != FaultKind::lost_ack &&
+                           kind < kRandomFaultKinds;
+  const double longest_s = mutes_radio ? kLongestRadioFaultS : kLatestFaultS;
   fault.end_s =
       fault.start_s + (start ? real_from_text(part("duration"), rest, kShortestFaultS, longest_s)
                              : kUsualFaultS[kind]);
@@ -69,7 +74,7 @@ std::vector<Fault> FaultPlan::parse_list(std::string_view text) {
 
 Fault FaultPlan::random_fault(std::int64_t period) const {
   Random random(seed, "faults", period);
-  const int kind = random.below(kFaultNames.size());
+  const int kind = random.below(kRandomFaultKinds);
   const NodeRole role{random.below(kNodeRoleNames.size())};
   const double half_period_s = 0.5 / random_rate_hz;
   const double duration_s = std::min(kUsualFaultS[kind] * random.uniform(0.5, 1.5), half_period_s);
@@ -96,7 +101,8 @@ Fault FaultTrack::find(double air_s) const {
   if (plan_.random_rate_hz > 0) {
     auto period =
         static_cast<std::int64_t>(std::max(air_s - kFirstRandomFaultS, 0.0) * plan_.random_rate_hz);
-    while (!consider(plan_.random_fault(period))) ++period;
+    const auto is_drawn = [](FaultKind kind) { return static_cast<int>(kind) < kRandomFaultKinds; };
+    while (std::ranges::any_of(kinds_, is_drawn) && !consider(plan_.random_fault(period))) ++period;
   }
   return first;
 }

@@ -12,7 +12,23 @@
 
 namespace utralab {
 
-enum class FaultKind { late, underflow, overflow, stall, fade };
+enum class FaultKind {
+  late,
+  underflow,
+  overflow,
+  stall,
+  fade,
+  lost_packet,     ///< One transmit packet of one antenna never reaches the radio.
+  lost_rx_packet,  ///< One received packet never reaches the host.
+  lost_ack,        ///< A burst that ends meanwhile is not acknowledged.
+  rx_hang,         ///< No samples come, and no error, until the stream is stopped and started.
+  tx_hang,         ///< The radio takes no samples until the burst is ended.
+  slow_start,      ///< The next command to start receiving takes the duration to arrive.
+  // These strike as the radio is set up, so they are never drawn at random.
+  failed_tune,  ///< An oscillator that is tuned meanwhile does not lock.
+  wrong_rate,   ///< A rate that is set meanwhile gets the next divider of the master clock.
+};
+inline constexpr int kRandomFaultKinds = static_cast<int>(FaultKind::failed_tune);
 
 /// Times are air times.
 struct Fault {

@@ -96,16 +96,16 @@ TEST(FaultPlan, RandomFaultsComeAtTheirRateAndInEveryKind) {
   int count = 0;
   std::set<std::pair<NodeRole, FaultKind>> seen;
   for (const NodeRole role : {NodeRole::nodeb, NodeRole::ue}) {
-    const FaultTrack track(plan, role,
-                           {FaultKind::late, FaultKind::underflow, FaultKind::overflow,
-                            FaultKind::stall, FaultKind::fade});
-    for (Fault fault = track.find(0); fault.start_s < 101; fault = track.find(fault.end_s)) {
-      ++count;
-      seen.emplace(role, fault.kind);
+    for (int kind = 0; kind < kRandomFaultKinds; ++kind) {
+      const FaultTrack track(plan, role, {FaultKind{kind}});
+      for (Fault fault = track.find(0); fault.start_s < 101; fault = track.find(fault.end_s)) {
+        ++count;
+        seen.emplace(role, fault.kind);
+      }
     }
   }
   EXPECT_EQ(count, 200);
-  EXPECT_EQ(seen.size(), 10U);
+  EXPECT_EQ(seen.size(), 22U);
 }
 
 }  // namespace
