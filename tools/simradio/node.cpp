@@ -10,6 +10,7 @@ namespace utralab {
 namespace {
 
 constexpr float kDeadAntennaAmplitude = 0.01F;
+constexpr double kUnlockedOscillatorRatio = 1.03;  // Far enough to hear nothing.
 // How a second board differs from the first until a common pulse sets both. Any values would do.
 constexpr double kSecondBoardAheadS = 0.731;
 constexpr double kSecondBoardPulseLagS = 0.37;
@@ -29,9 +30,11 @@ Node::Node(const DeviceSettings& settings) : settings_(settings), air_(settings)
   boards_.back().offset = kSecondBoardAheadS;
   retune(Side::rx, [&](ChainTuning& rx) {
     rx.local_oscillator_hz = is_ue ? kDefaultDownlinkHz : kDefaultUplinkHz;
+    rx.bandwidth_hz = settings.model.most_bandwidth_hz;
   });
   retune(Side::tx, [&](ChainTuning& tx) {
     tx.local_oscillator_hz = is_ue ? kDefaultUplinkHz : kDefaultDownlinkHz;
+    tx.bandwidth_hz = settings.model.most_bandwidth_hz;
   });
 }
 
@@ -42,9 +45,10 @@ ChainTuning Node::tuning(Side side) const {
 
 StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) const {
   const ChainTuning now = tuning(side);
+  const double pull = now.locked ? 1 : kUnlockedOscillatorRatio;
   StreamTuning result{.end = {.oscillator = oscillator_,
                               .rate_hz = now.rate_hz,
-                              .carrier_hz = now.local_oscillator_hz + now.shift_hz,
+                              .carrier_hz = pull * now.local_oscillator_hz + now.shift_hz,
                               .antennas = static_cast<int>(front_ends.size()),
                               .id = id_}};
   for (std::size_t i = 0; i < front_ends.size(); ++i) {
@@ -55,6 +59,15 @@ StreamTuning Node::stream_tuning(Side side, const std::vector<int>& front_ends) 
 }
 
 void Node::set_gain(Side side, int front_end, float amplitude) {
+  const double call_s = settings_.model.gain_call_s;
+  if (side == Side::rx && !settings_.model.timed_gain && receiver_has_started_) {
+    uhd::time_spec_t due = time_at(0, air_.now_s());
+    std::unique_lock lock(mutex_);
+    if (!timed_gains_.empty()) due = std::max(due, timed_gains_.back().time);
+    timed_gains_.push_back({due + call_s, front_end, amplitude});
+    lock.unlock();
+    return pass_time_if_live(call_s);
+  }
   const std::lock_guard lock(mutex_);
   const bool timed = command_time_ != uhd::time_spec_t() || !timed_gains_.empty();
   if (side == Side::rx && timed && settings_.model.timed_gain) {
@@ -78,6 +91,16 @@ std::optional<SampleTime> Node::apply_due_gains(SampleTime sample, double rate_h
 
 Random Node::front_end_random(Side side) const {
   return Random(settings_.channel.seed, side == Side::rx ? "receiver" : "transmitter", id_);
+}
+
+void Node::lose_transmission_until(double air_s) {
+  if (air_.is_live()) return;
+  transmission_lost_until_s_ = std::max(transmission_lost_until_s_.load(), air_s);
+  air_.own_seat().sent.raise(air_s);
+}
+
+void Node::pass_time_if_live(double seconds) {
+  if (air_.is_live() && seconds > 0) sleep_until_deadline(deadline_after(seconds));
 }
 
 void Node::open_streamer(Side side) {
@@ -127,11 +150,14 @@ uhd::time_spec_t Node::time_now(int board) {
   std::unique_lock lock(mutex_);
   const uhd::time_spec_t command_time = command_time_;
   lock.unlock();
-  const double now_s = present_s();
-  const double wait_s = (command_time - time_at(board, now_s)).get_real_secs();
-  if (command_time == uhd::time_spec_t() || wait_s <= 0) return time_at(board, now_s);
-  if (air_.is_live()) sleep_until_deadline(air_.wall_time(now_s + wait_s));
-  return command_time;
+  const double one_way_s = settings_.transport.delay_s;
+  const double read_s = present_s() + one_way_s;
+  const double wait_s =
+      command_time == uhd::time_spec_t()
+          ? 0
+          : std::max((command_time - time_at(board, read_s)).get_real_secs(), 0.0);
+  pass_time_if_live(wait_s + 2 * one_way_s);
+  return wait_s > 0 ? command_time : time_at(board, read_s);
 }
 
 void Node::set_time_now(int board, const uhd::time_spec_t& time) {

@@ -22,6 +22,9 @@ struct ChainTuning {
   double local_oscillator_hz = 0;
   double shift_hz = 0;  ///< The carrier's distance above the local oscillator.
   std::array<float, kMaxAntennas> amplitudes{1, 1, 1, 1};  ///< The gain of each front end.
+  int ticks_per_sample = 4;                                ///< Of the master clock.
+  double bandwidth_hz = 0;                                 ///< Of the analogue filter.
+  bool locked = true;                                      ///< The local oscillator.
 };
 
 /// Any thread may call it. Its lock is never held across a wait.
@@ -40,7 +43,8 @@ class Node {
   }
   StreamTuning stream_tuning(Side side, const std::vector<int>& front_ends) const;
   /// Under a command time, a receive gain waits for that time, and later ones queue behind it,
-  /// unless the posed device cannot time its gain.
+  /// unless the posed device cannot time its gain. Then each call takes a while, and the gain
+  /// changes as it returns.
   void set_gain(Side side, int front_end, float amplitude);
   /// Puts into effect the receive gains that are due at `sample`. Returns when the next one is.
   std::optional<SampleTime> apply_due_gains(SampleTime sample, double rate_hz);
@@ -49,6 +53,16 @@ class Node {
   FaultTrack faults(std::initializer_list<FaultKind> kinds) const {
     return {settings_.faults, settings_.role, kinds};
   }
+
+  /// Whether a fault of this kind is under way.
+  bool has_fault(FaultKind kind) { return faults({kind}).find(present_s()).start_s <= present_s(); }
+  /// Whether reception starts for the first time since the device was opened.
+  bool note_receiver_start() { return !receiver_has_started_.exchange(true); }
+
+  /// In lockstep, for a host that is held up until `air_s`: what it sends for an earlier time is
+  /// late, and the other nodes may run on so far.
+  void lose_transmission_until(double air_s);
+  double transmission_lost_until_s() const { return transmission_lost_until_s_; }
 
   /// Each side has at most one streamer. Throws InputError for a second.
   void open_streamer(Side side);
@@ -90,6 +104,7 @@ class Node {
   };
 
   double present_s();
+  void pass_time_if_live(double seconds);
   void skip_past_pulse(double pulse_air_s);
   BoardTime board_time(int board) const;
   uhd::time_spec_t time_at(int board, double air_s) const;
@@ -100,6 +115,8 @@ class Node {
   Oscillator oscillator_;
   double start_delay_s_;  ///< Keeps lockstep nodes that do the same from doing it in step.
   std::array<std::atomic<bool>, 2> has_streamer_{};
+  std::atomic<bool> receiver_has_started_ = false;
+  std::atomic<double> transmission_lost_until_s_ = -kForever;
 
   mutable std::mutex mutex_;
   std::array<ChainTuning, 2> tunings_;

@@ -72,11 +72,12 @@ Options channel_options() {
 Options sim_options() {
   constexpr RealRange kIqGainDb{-3, 3};
   constexpr RealRange kIqPhaseDeg{-20, 20};
+  constexpr RealRange kHostDelayUs{0, 10000};
   constexpr RealRange kDcDbfs{-200, -10};
   return {
       {"sim.clock", Choices{{"live", "lockstep"}}, "live",
-       "live is the wall clock. In lockstep, time waits for the slowest node: nothing is late, "
-       "and the seed fixes every figure."},
+       "live is the wall clock. In lockstep, time waits for the slowest node: the host makes "
+       "nothing late, and the seed fixes every figure."},
       {"sim.ue_ppm", RealRange{-20, 20}, "0",
        "Error of the UE's oscillator, on its carrier and its sample clock alike. The cell search "
        "covers 26 kHz, which is 12 ppm at 2.14 GHz."},
@@ -107,9 +108,24 @@ Options sim_options() {
        "Phase drift of each transmit chain against the one before it, in degrees a second."},
       {"sim.faults", TextType{}, std::nullopt,
        "Faults to inject, each as KIND@[END:]START[+DURATION] in seconds of air time, such as "
-       "overflow@ue:1.0,fade@2.0+0.3. The kinds are late, underflow, overflow, stall and fade."},
+       "overflow@ue:1.0,fade@2.0+0.3. The kinds are late, underflow, overflow, stall, fade, "
+       "lost-packet, lost-rx-packet, lost-ack, rx-hang, tx-hang, slow-start, failed-tune and "
+       "wrong-rate."},
       {"sim.fault_rate_hz", RealRange{0, 100}, std::nullopt,
        "Random faults in each second of air time, from 1 s on. The seed fixes them."},
+      {"sim.host_delay_us", kHostDelayUs, std::nullopt,
+       "One way between the simulated radio and the host. Unset, it is the posed device's, or 0."},
+      {"sim.host_jitter_us", kHostDelayUs, std::nullopt,
+       "Each packet takes up to this much longer. Unset, it is the posed device's, or 0."},
+      {"sim.restart_tick", IntegerRange{0, 255}, std::nullopt,
+       "Master-clock ticks past the sample grid at which reception restarts after the first "
+       "overflow; each further one adds a tick. Unset, the seed chooses for a posed device."},
+      {"sim.lna_gain_db", RealRange{-60, 100}, std::nullopt,
+       "Receive gain from which an amplifier is switched in, which turns the phase. Unset, it is "
+       "50 for a posed N310, and the others have none."},
+      {"sim.blocker_db", RealRange{-60, 80}, std::nullopt,
+       "A carrier 10 MHz from the received one, over a signal at full power. What the analogue "
+       "filter leaves of it can make the converter clip."},
   };
 }
 

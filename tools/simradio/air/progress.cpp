@@ -34,6 +34,17 @@ void sleep_until_deadline(Deadline deadline) {
 
 void Progress::set(double air_s) {
   air_s_ = air_s;
+  wake_those_due(air_s);
+}
+
+void Progress::raise(double air_s) {
+  double before = air_s_;
+  while (before < air_s && !air_s_.compare_exchange_weak(before, air_s)) {
+  }
+  wake_those_due(air_s);
+}
+
+void Progress::wake_those_due(double air_s) {
   if (air_s < earliest_wanted_s_) return;
   earliest_wanted_s_ = kNobodyWaits;
   ++wake_count_;  // Those who wait for a later time wake too, and state it again.

@@ -26,10 +26,14 @@ class alignas(kCacheLineBytes) Progress {
 
   double air_s() const { return air_s_; }
   void set(double air_s);
+  /// The same, unless it is later already.
+  void raise(double air_s);
   /// False if the deadline comes first.
   bool wait_for(double air_s, Deadline deadline);
 
  private:
+  void wake_those_due(double air_s);
+
   static_assert(std::atomic<double>::is_always_lock_free);
 
   std::atomic<double> air_s_;

@@ -1,6 +1,7 @@
 #include "tools/simradio/air/ring_writer.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace utralab {
 namespace {
@@ -26,8 +27,25 @@ void RingWriter::describe(const StreamTuning& transmission) {
   seat_.transmission.store(transmission);
 }
 
+void RingWriter::fall_silent() {
+  silent_ = true;
+  seat_.sent.set(kForever);
+}
+
 void RingWriter::settle_until(SampleTime sample) {
-  if (!air_.is_live()) seat_.sent.set(transmission_.end.air_s_of(sample));
+  if (air_.is_live()) return;
+  const double air_s = transmission_.end.air_s_of(sample);
+  if (std::exchange(silent_, false)) {
+    seat_.sent.set(air_s);
+  } else {
+    seat_.sent.raise(air_s);
+  }
+}
+
+void RingWriter::append_silence(int count) {
+  seat_.ring.append(transmission_.end.antennas, count, [](int, int, std::span<WireSample> gap) {
+    std::ranges::fill(gap, WireSample{});
+  });
 }
 
 bool RingWriter::wait_until_read(SampleTime end, Deadline deadline) {
@@ -54,8 +72,7 @@ bool RingWriter::make_room(SampleRange samples, Deadline deadline) {
   if (overwritten_end == held.end) {
     ring.restart(samples.first);
   } else if (!continues) {
-    ring.append(transmission_.end.antennas, static_cast<int>(samples.first - held.end),
-                [](int, int, std::span<WireSample> gap) { std::ranges::fill(gap, WireSample{}); });
+    append_silence(static_cast<int>(samples.first - held.end));
   }
   return true;
 }

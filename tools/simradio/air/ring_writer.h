@@ -1,6 +1,9 @@
 // Puts one node's samples on the air, without overwriting any that a receiver still needs.
 #pragma once
 
+#include <optional>
+#include <span>
+
 #include "tools/simradio/air/air.h"
 
 namespace utralab {
@@ -22,17 +25,35 @@ class RingWriter {
     seat_.ring.append(transmission_.end.antennas, count, fill);
     settle_until(seat_.ring.held().end);
   }
+  /// The same, with each antenna's samples so many early. Those of an antenna with no value are
+  /// lost.
+  template <class Fill>
+  void write_skewed(int count, std::span<const std::optional<int>> early_samples, Fill fill) {
+    const int antennas = transmission_.end.antennas;
+    append_silence(count);
+    const SampleTime end = seat_.ring.held().end;
+    int most_early = 0;
+    for (int antenna = 0; antenna < antennas; ++antenna) {
+      const int early = early_samples[antenna].value_or(count);
+      if (early_samples[antenna])
+        seat_.ring.replace(antenna, {end - count - early, end - early}, fill);
+      most_early = std::max(most_early, early);
+    }
+    settle_until(end - most_early);
+  }
   /// Lets lockstep receivers run on without this writer, until it next makes room.
-  void fall_silent() { seat_.sent.set(kForever); }
+  void fall_silent();
   /// Lets them run on up to `sample`. Nothing more may be written before it.
   void settle_until(SampleTime sample);
 
  private:
+  void append_silence(int count);
   bool wait_until_read(SampleTime end, Deadline deadline);
 
   Air& air_;
   Seat& seat_;
   StreamTuning transmission_;
+  bool silent_ = false;
 };
 
 }  // namespace utralab

@@ -32,12 +32,15 @@ class TransmitRing {
   template <class Fill>
   void append(int antennas, int count, Fill fill) {
     const SampleTime end = end_;
-    for (int antenna = 0; antenna < antennas; ++antenna) {
-      for_each_part({end, end + count}, [&](int offset, int index, int size) {
-        fill(antenna, offset, std::span(samples_[antenna]).subspan(index, size));
-      });
-    }
+    for (int antenna = 0; antenna < antennas; ++antenna) replace(antenna, {end, end + count}, fill);
     end_ = end + count;
+  }
+  /// The same for one antenna, over samples that no receiver has reached.
+  template <class Fill>
+  void replace(int antenna, SampleRange range, Fill fill) {
+    for_each_part(range, [&](int offset, int index, int size) {
+      fill(antenna, offset, std::span(samples_[antenna]).subspan(index, size));
+    });
   }
 
   /// Copies from time `first` on, with silence for what the ring does not hold. Returns false, and

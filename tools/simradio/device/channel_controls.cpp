@@ -18,6 +18,10 @@ void add_channel_controls(uhd::property_tree& tree, const std::shared_ptr<Node>&
           steering->set(key, fmt::to_string(value));
         });
   }
+  if (node->settings().keeps_deadlines()) {
+    tree.create<double>("/controls/round_trip_us")
+        .set(1e6 * node->settings().transport.mean_round_trip_s());
+  }
 }
 
 }  // namespace utralab

@@ -13,6 +13,14 @@ namespace {
 constexpr double kB210TxToRxS = 80 / kSampleRateHz;
 constexpr double kRfnocTxToRxS = 50 / kSampleRateHz;
 
+// Estimates for a tuned host. No measured figures were found.
+constexpr Transport kUsb3{.delay_s = 500e-6, .jitter_s = 200e-6};
+constexpr Transport kTenGigabit{.delay_s = 100e-6, .jitter_s = 50e-6};
+constexpr double kAd9361GainCallS = 0.3e-3;
+constexpr double kMpmGainCallS = 1.5e-3;
+
+constexpr double kRfnocRestartS = 0.05;
+
 std::vector<DeviceModel> device_models() {
   return {
       {},
@@ -24,16 +32,28 @@ std::vector<DeviceModel> device_models() {
        .rx_gain = {0, 76, 1},
        .tx_gain = {0, 89.75, 0.25},
        .tx_to_rx_s = kB210TxToRxS,
+       .transport = kUsb3,
+       .overflow_restart_s = 0.01,
+       .first_start_lag_samples = 48.25,
+       .later_start_lag_samples = 13,
        .timed_gain = false,
+       .gain_call_s = kAd9361GainCallS,
+       .least_bandwidth_hz = 200e3,
+       .most_bandwidth_hz = 56e6,
        .has_ad9361 = true},
-      {.key = "x310",  // With two UBX daughterboards, whose gain is that of their attenuators.
+      {.key = "x310",  // With two UBX daughterboards. The ADC adds 6 dB to their receive gain.
        .name = "X310",
        .most_boards = kMaxBoards,
        .subdevices = "A:0 B:0",
        .master_clocks_hz = {200e6, 184.32e6},
-       .rx_gain = {0, 31.5, 0.5},
+       .rx_gain = {0, 37.5, 0.5},
        .tx_gain = {0, 31.5, 0.5},
-       .tx_to_rx_s = kRfnocTxToRxS},
+       .tx_to_rx_s = kRfnocTxToRxS,
+       .transport = kTenGigabit,
+       .has_duc = true,
+       .overflow_restart_s = kRfnocRestartS,
+       .least_bandwidth_hz = 160e6,
+       .most_bandwidth_hz = 160e6},
       {.key = "n310",
        .name = "N310",
        .subdevices = "A:0 A:1 B:0 B:1",
@@ -41,7 +61,14 @@ std::vector<DeviceModel> device_models() {
        .rx_gain = {0, 75, 0.5},
        .tx_gain = {0, 65, 0.5},
        .tx_to_rx_s = kRfnocTxToRxS,
+       .transport = kTenGigabit,
+       .has_duc = true,
+       .overflow_restart_s = kRfnocRestartS,
        .timed_gain = false,
+       .gain_call_s = kMpmGainCallS,
+       .lna_gain_db = 50,
+       .least_bandwidth_hz = 20e6,
+       .most_bandwidth_hz = 100e6,
        .runs_mpm = true},
       {.key = "n320",
        .name = "N320",
@@ -51,6 +78,11 @@ std::vector<DeviceModel> device_models() {
        .rx_gain = {0, 60, 1},
        .tx_gain = {0, 60, 1},
        .tx_to_rx_s = kRfnocTxToRxS,
+       .transport = kTenGigabit,
+       .has_duc = true,
+       .overflow_restart_s = kRfnocRestartS,
+       .least_bandwidth_hz = 250e6,
+       .most_bandwidth_hz = 250e6,
        .runs_mpm = true},
       {.key = "x410",  // With a 200 MHz image.
        .name = "X410",
@@ -61,6 +93,11 @@ std::vector<DeviceModel> device_models() {
        .rx_gain = {0, 60, 1},
        .tx_gain = {0, 60, 1},
        .tx_to_rx_s = kRfnocTxToRxS,
+       .transport = kTenGigabit,
+       .has_duc = true,
+       .overflow_restart_s = kRfnocRestartS,
+       .least_bandwidth_hz = 400e6,
+       .most_bandwidth_hz = 400e6,
        .runs_mpm = true},
   };
 }

@@ -2,9 +2,12 @@
 // kept apart from the profiles in fpga_cfg/, so that a mistake in a profile is refused.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "tools/simradio/streams/transport.h"
 
 namespace utralab {
 
@@ -35,7 +38,20 @@ struct DeviceModel {
   GainModel tx_gain{};
   /// From a sample's transmit timestamp to the receive timestamp at which a cable returns it.
   double tx_to_rx_s = 0;
+  Transport transport{};
+  /// The DUC of an RFNoC radio keeps only the first timestamp of a burst, and counts on from it.
+  bool has_duc = false;
+  /// From the host's learning of an overflow until UHD has restarted a stream of several channels.
+  double overflow_restart_s = 0;
+  /// From the commanded time to the first timestamp, after a reset of the FPGA and later.
+  double first_start_lag_samples = 0;
+  double later_start_lag_samples = 0;
   bool timed_gain = true;
+  double gain_call_s = 0;  ///< How long it takes to set an untimed gain, for each channel.
+  std::optional<double> lna_gain_db{};  ///< From this receive gain on, the phase is another.
+  /// Of the analogue filters, which start at their widest.
+  double least_bandwidth_hz = 100e3;
+  double most_bandwidth_hz = 61.44e6;
   /// The AD9361 refuses three streaming channels, and has half the clock range with two.
   bool has_ad9361 = false;
   /// The N3xx and X4xx have a GPSDO, and do not open without the reference that they are asked for.

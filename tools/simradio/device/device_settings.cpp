@@ -13,6 +13,7 @@ namespace utralab {
 namespace {
 
 constexpr std::array<std::string_view, 2> kClockNames{"live", "lockstep"};
+constexpr double kLongestHostDelayUs = 10000;
 
 std::string checked_air_name(const std::string& name) {
   constexpr std::size_t kMaxLength = 64;
@@ -52,6 +53,16 @@ bool set_hardware(DeviceSettings& settings, const std::string& key, const std::s
     settings.cables.dead_antenna = count(kMaxAntennas);
   } else if (key == "sim.loopback") {
     settings.cables.loopback = flag_from_text(key, text);
+  } else if (key == "sim.host_delay_us") {
+    settings.transport.delay_s = 1e-6 * real_from_text(key, text, 0, kLongestHostDelayUs);
+  } else if (key == "sim.host_jitter_us") {
+    settings.transport.jitter_s = 1e-6 * real_from_text(key, text, 0, kLongestHostDelayUs);
+  } else if (key == "sim.restart_tick") {
+    settings.restart_tick = static_cast<int>(whole_from_text(key, text, 0, 255));
+  } else if (key == "sim.lna_gain_db") {
+    settings.model.lna_gain_db = real_from_text(key, text, -60, 100);
+  } else if (key == "sim.blocker_db") {
+    settings.blocker_db = real_from_text(key, text, -60, 80);
   } else {
     return key == "sim.device";
   }
@@ -65,6 +76,7 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
   if (const auto device = arguments.find("sim.device"); device != arguments.end()) {
     settings.model = device_model_named(device->second);
     settings.tx_channels = settings.rx_channels = settings.model.channels_per_board();
+    settings.transport = settings.model.transport;
   }
   for (const auto& [key, text] : arguments) {
     if (set_hardware(settings, key, text)) continue;
@@ -78,6 +90,8 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
       settings.faults.listed = FaultPlan::parse_list(text);
     } else if (key == "sim.fault_rate_hz") {
       settings.faults.random_rate_hz = real_from_text(key, text, 0, 100);
+    } else if (key == "sim.hold_between_bursts") {
+      settings.hold_between_bursts = flag_from_text(key, text);
     } else if (key == "ue.index") {
       settings.ue_index = static_cast<int>(whole_from_text(key, text, 0, kMaxNodes - 1));
     } else if (key == "role") {
@@ -89,7 +103,9 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
       throw InputError(
           fmt::format("unknown setting '{}'; the simulated radio has: sim.air, sim.clock, "
                       "sim.nodes, sim.ue_ppm, sim.faults, sim.fault_rate_hz, sim.device, "
-                      "sim.boards, sim.reference, sim.pps, sim.dead_antenna, sim.loopback, {}",
+                      "sim.boards, sim.reference, sim.pps, sim.dead_antenna, sim.loopback, "
+                      "sim.host_delay_us, sim.host_jitter_us, sim.restart_tick, sim.lna_gain_db, "
+                      "sim.blocker_db, sim.hold_between_bursts, {}",
                       key, fmt::join(Impairments::kKeys, ", ")));
     }
   }

@@ -43,11 +43,23 @@ struct DeviceSettings {
   ChannelSettings channel;
   Impairments impairments;
   FaultPlan faults;
+  Transport transport;
+  /// Master-clock ticks past the sample grid at which reception restarts after the first overflow.
+  /// Each further overflow adds one. If empty, the seed chooses for a posed device.
+  std::optional<int> restart_tick;
+  /// A carrier 10 MHz from the receiver's, over a signal at full power.
+  std::optional<double> blocker_db;
+  /// In lockstep, the others wait for this node after a burst has ended too.
+  bool hold_between_bursts = false;
 
   /// Throws InputError for a bad value, or an unknown key under `channel.` or `sim.`. Other keys
   /// are UHD's, and are passed over.
   static DeviceSettings parse(const std::map<std::string, std::string>& arguments);
 
+  /// If not, a packet is never late in lockstep.
+  bool keeps_deadlines() const {
+    return clock == AirClock::live || model.poses() || !transport.is_instant();
+  }
   Direction received_direction() const {
     return role == NodeRole::ue ? Direction::downlink : Direction::uplink;
   }

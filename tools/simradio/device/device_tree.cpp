@@ -80,13 +80,21 @@ class MasterClock {
     fixed_hz_ = hz;
     for (const Side side : {Side::rx, Side::tx}) set_rate(side, node_->tuning(side).rate_hz);
   }
-  void set_rate(Side side, double wanted_hz) const {
+  void set_rate(Side side, double wanted_hz, bool may_fail = false) const {
     double rate_hz = std::clamp(wanted_hz, kMinRateHz, kMaxRateHz);
+    double divider = std::ceil(kLeastAutomaticClockHz / rate_hz);
     if (fixed_hz_) {
-      rate_hz = *fixed_hz_ /
-                std::max(std::round(*fixed_hz_ / rate_hz), std::ceil(*fixed_hz_ / kMaxRateHz));
+      divider = std::max(std::round(*fixed_hz_ / rate_hz), std::ceil(*fixed_hz_ / kMaxRateHz));
+      rate_hz = *fixed_hz_ / divider;
     }
-    node_->retune(side, [&](ChainTuning& tuning) { tuning.rate_hz = rate_hz; });
+    if (may_fail && node_->has_fault(FaultKind::wrong_rate)) {
+      rate_hz *= divider / (divider + 1);
+      ++divider;
+    }
+    node_->retune(side, [&](ChainTuning& tuning) {
+      tuning.rate_hz = rate_hz;
+      tuning.ticks_per_sample = static_cast<int>(divider);
+    });
   }
 
  private:
@@ -182,7 +190,7 @@ class TreeBuilder {
     add_ranged(
         dsp / "rate", {kMinRateHz, kMaxRateHz},
         [node = node_, side] { return node->tuning(side).rate_hz; },
-        [clock = clock_, side](double hz) { clock->set_rate(side, hz); });
+        [clock = clock_, side](double hz) { clock->set_rate(side, hz, true); });
     const double sign = side == Side::rx ? -1 : 1;  // UHD's convention.
     add_ranged(
         dsp / "freq", {-kMaxRateHz / 2, kMaxRateHz / 2},
@@ -198,14 +206,24 @@ class TreeBuilder {
     tree_.create<bool>(path / "use_lo_offset").set(false);
     add_choice(path / "antenna", side == Side::rx ? model().rx_ports : model().tx_ports);
     tree_.create<uhd::sensor_value_t>(path / "sensors/lo_locked")
-        .set({"LO", true, "locked", "unlocked"});
-    tree_.create<meta_range_t>(path / "bandwidth/range").set({kMinRateHz, kMaxRateHz});
-    tree_.create<double>(path / "bandwidth/value").set(kMaxRateHz);
+        .set_publisher([node = node_, side] {
+          return uhd::sensor_value_t("LO", node->tuning(side).locked, "locked", "unlocked");
+        });
+    add_ranged(
+        path / "bandwidth", {model().least_bandwidth_hz, model().most_bandwidth_hz},
+        [node = node_, side] { return node->tuning(side).bandwidth_hz; },
+        [node = node_, side](double hz) {
+          node->retune(side, [&](ChainTuning& tuning) { tuning.bandwidth_hz = hz; });
+        });
     add_ranged(
         path / "freq", {1e6, 7.2e9},
         [node = node_, side] { return node->tuning(side).local_oscillator_hz; },
         [node = node_, side](double hz) {
-          node->retune(side, [&](ChainTuning& tuning) { tuning.local_oscillator_hz = hz; });
+          const bool fails = node->has_fault(FaultKind::failed_tune);
+          node->retune(side, [&](ChainTuning& tuning) {
+            tuning.local_oscillator_hz = hz;
+            tuning.locked = !fails;
+          });
         });
 
     const GainModel gain = side == Side::rx ? model().rx_gain : model().tx_gain;

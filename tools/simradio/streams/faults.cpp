@@ -18,8 +18,8 @@ constexpr auto kFaultNames = std::to_array<std::string_view>(
     {"late", "underflow", "overflow", "stall", "fade", "lost-packet", "lost-rx-packet", "lost-ack",
      "rx-hang", "tx-hang", "slow-start", "failed-tune", "wrong-rate"});
 constexpr std::array<double, kFaultNames.size()> kUsualFaultS{
-    0.005, 0.0005, 0.05, 0.12, 0.3, 1e-4, 1e-4, 1, 1e-4, 1e-4, 0.08, kLatestFaultS, kLatestFaultS};
-constexpr double kShortestFaultS = 1e-4;
+    0.005, 0.0005, 0.05, 0.12, 0.3, 1e-4, 5e-5, 1, 0.01, 0.01, 0.08, kLatestFaultS, kLatestFaultS};
+constexpr double kShortestFaultS = 1e-5;
 /// The programs give up a radio that has been mute for five seconds. Other faults may last any
 /// time.
 constexpr double kLongestRadioFaultS = 4;
@@ -88,6 +88,12 @@ FaultTrack::FaultTrack(const FaultPlan& plan, NodeRole role, std::initializer_li
 
 bool FaultTrack::concerns(const Fault& fault) const {
   return fault.role.value_or(role_) == role_ && std::ranges::count(kinds_, fault.kind) != 0;
+}
+
+std::optional<Fault> FaultTrack::take_due(double air_s) {
+  if (next_.end_s == -kForever) next_ = find(0);
+  if (next_.start_s > air_s) return std::nullopt;
+  return std::exchange(next_, find(std::max(air_s, next_.end_s)));
 }
 
 Fault FaultTrack::find(double air_s) const {

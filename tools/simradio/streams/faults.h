@@ -66,6 +66,8 @@ class FaultTrack {
   }
   /// The same, for any time.
   Fault find(double air_s) const;
+  /// For faults that strike once: one that has begun by `air_s`, and has not been taken before.
+  std::optional<Fault> take_due(double air_s);
 
  private:
   bool concerns(const Fault& fault) const;

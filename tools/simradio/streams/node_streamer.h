@@ -12,6 +12,10 @@
 
 namespace utralab {
 
+/// A program whose receiver has stopped needs two packets before it sends again. In lockstep its
+/// peers must be free to run that far, or two such programs would wait for each other.
+inline constexpr int kResumeSamples = 2 * kMaxPacketSamples + 256;
+
 /// Holds one side of a node for the life of a streamer.
 class StreamerClaim {
  public:
@@ -23,6 +27,7 @@ class StreamerClaim {
   StreamerClaim& operator=(const StreamerClaim&) = delete;
 
   Node* operator->() const { return node_.get(); }
+  Node& operator*() const { return *node_; }
 
  private:
   std::shared_ptr<Node> node_;

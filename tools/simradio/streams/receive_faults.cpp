@@ -15,6 +15,9 @@ constexpr float kFadeAmplitude = 1e-3F;  // -60 dB
 ReceiveFaults::ReceiveFaults(const DeviceSettings& settings, const RadioEnd& end)
     : end_(end),
       live_(settings.clock == AirClock::live),
+      restart_s_(settings.model.has_duc || end.antennas > 1 ? settings.model.overflow_restart_s
+                                                            : 0),
+      lost_packets_(settings.faults, settings.role, {FaultKind::lost_rx_packet}),
       overflows_(settings.faults, settings.role, {FaultKind::overflow}),
       stalls_(settings.faults, settings.role, {FaultKind::stall}),
       fades_(settings.faults, settings.role, {FaultKind::fade}) {}
@@ -33,22 +36,26 @@ std::optional<Fault> ReceiveFaults::fault_at(FaultTrack& track, SampleTime sampl
 SampleTime ReceiveFaults::next_edge(SampleTime sample) {
   const double air_s = end_.air_s_of(sample);
   double edge_s = kForever;
-  for (FaultTrack* track : {&overflows_, &stalls_, &fades_}) {
+  for (FaultTrack* track : {&lost_packets_, &overflows_, &stalls_, &fades_}) {
     const Fault& fault = track->next(air_s);
     edge_s = std::min(edge_s, fault.start_s > air_s ? fault.start_s : fault.end_s);
   }
   return std::max(first_sample_from(edge_s), sample + 1);
 }
 
-std::optional<SampleTime> ReceiveFaults::loss_end(SampleTime sample) {
-  std::optional<Fault> fault = fault_at(overflows_, sample);
-  if (!fault && !live_) {
-    fault = fault_at(stalls_, sample);
-    const double buffer_s = TransmitRing::kReceiveBufferSamples / end_.rate_hz;
-    if (fault && fault->end_s - fault->start_s <= buffer_s) return std::nullopt;
+std::optional<ReceiveLoss> ReceiveFaults::loss_at(SampleTime sample) {
+  const auto until = [&](double air_s) { return std::max(first_sample_from(air_s), sample + 1); };
+  if (const std::optional<Fault> fault = fault_at(overflows_, sample)) {
+    return ReceiveLoss{until(fault->end_s)};
   }
-  if (!fault) return std::nullopt;
-  return std::max(first_sample_from(fault->end_s), sample + 1);
+  const std::optional<Fault> stall = live_ ? std::nullopt : fault_at(stalls_, sample);
+  if (stall && stall->end_s - stall->start_s > TransmitRing::kReceiveBufferSamples / end_.rate_hz) {
+    return ReceiveLoss{until(stall->end_s + restart_s_)};
+  }
+  if (const std::optional<Fault> fault = fault_at(lost_packets_, sample)) {
+    return ReceiveLoss{until(fault->end_s), true};
+  }
+  return std::nullopt;
 }
 
 std::optional<double> ReceiveFaults::stall_end_s(SampleTime sample) {

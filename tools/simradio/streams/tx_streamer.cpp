@@ -1,16 +1,15 @@
 #include "tools/simradio/streams/tx_streamer.h"
 
-#include <boost/circular_buffer.hpp>
 #include <cmath>
-#include <condition_variable>
-#include <limits>
 #include <uhd/exception.hpp>
 #include <uhd/types/metadata.hpp>
 #include <uhd/version.hpp>
 
 #include "tools/channel/flaws/front_end.h"
 #include "tools/simradio/air/ring_writer.h"
+#include "tools/simradio/streams/hang.h"
 #include "tools/simradio/streams/node_streamer.h"
+#include "tools/simradio/streams/tx_radio_core.h"
 
 namespace utralab {
 namespace {
@@ -21,10 +20,16 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
       : NodeStreamer(std::move(node), request),
         writer_(node_->air(), at_antennas(tuning())),
         end_(tuning().end),
+        radio_(*node_, end_),
         front_end_(make_front_end()),
         planar_(end_.antennas, kMaxPacketSamples),
-        outages_(node_->faults(
-            {FaultKind::late, FaultKind::underflow, FaultKind::overflow, FaultKind::stall})) {}
+        outages_(node_->faults({FaultKind::late, FaultKind::underflow, FaultKind::overflow,
+                                FaultKind::stall, FaultKind::rx_hang})),
+        lost_packets_(node_->faults({FaultKind::lost_packet})),
+        lost_acks_(node_->faults({FaultKind::lost_ack})),
+        hang_(*node_, FaultKind::tx_hang) {
+    lost_packets_.next(node_->air().now_s());
+  }
 
   std::size_t send(const buffs_type& buffers, const std::size_t count,
                    const uhd::tx_metadata_t& metadata, const double timeout_s) override {
@@ -39,35 +44,24 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
 
     bool dropped = false;
     for (std::size_t done = 0; done < count;) {
+      if (hang_.holds_at(sent_until_s_)) {
+        hang_.sit_out(timeout_s);
+        return done;
+      }
       const auto size = static_cast<int>(std::min(count - done, get_max_num_samps()));
-      const std::optional<SampleTime> first = place_packet(time);
-      dropped = !first || lose_to_fault({*first, *first + size});
-      if (!dropped && !write_packet(buffers, done, {*first, *first + size}, timeout_s)) return done;
+      const TxRadioCore::Placement placement = radio_.place(time, size, !uses_unaligned_board());
+      dropped = drop(placement);
+      if (!dropped && !write_packet(buffers, done, placement, timeout_s)) return done;
+      sent_until_s_ = end_.air_s_of(placement.packet.end);
       done += size;
       if (time) *time += size;
     }
-    if (metadata.end_of_burst) end_burst(!dropped);
+    if (metadata.end_of_burst) end_burst(!dropped, count == 0);
     return count;
   }
 
   bool recv_async_msg(uhd::async_metadata_t& message, double timeout_s) override {
-    const Deadline deadline = deadline_after(timeout_s);
-    std::unique_lock lock(mutex_);
-    while (true) {
-      notice_underflow();
-      const Deadline now = WallClock::now();
-      if (!events_.empty() && events_.front().due <= now) {
-        message = events_.front().message;
-        events_.pop_front();
-        return true;
-      }
-      if (now >= deadline) return false;
-      Deadline wake = events_.empty() ? deadline : std::min(deadline, events_.front().due);
-      if (in_burst_ && node_->air().is_live()) {
-        wake = std::min(wake, std::max(wall_time_of(next_), now + kUnderflowPollInterval));
-      }
-      changed_.wait_until(lock, wake);
-    }
+    return radio_.next_message(message, timeout_s);
   }
 
 #if UHD_VERSION >= 4080000
@@ -78,32 +72,10 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
 #endif
 
  private:
-  static constexpr std::size_t kEventQueueSize = 1000;
-  static constexpr SampleTime kNothingSent = std::numeric_limits<SampleTime>::min();
-  /// From send() to the air, for a live burst without a timestamp.
-  static constexpr double kUntimedLatencyS = 1e-3;
-  /// Spares a thread in recv_async_msg a wake-up for each packet of a short lead.
-  static constexpr std::chrono::milliseconds kUnderflowPollInterval{5};
-  /// A program whose receiver has stopped needs two packets before it sends again. In lockstep its
-  /// peers must be free to run that far, or two such programs would wait for each other.
-  static constexpr int kResumeSamples = 2 * kMaxPacketSamples + 256;
-
-  struct Event {
-    uhd::async_metadata_t message;
-    Deadline due;
-  };
-
   /// The delay of both directions' filters and converters is put here. Deadlines do not move.
   StreamTuning at_antennas(StreamTuning tuning) const {
     tuning.end.oscillator.zero_air_s += node_->settings().model.tx_to_rx_s;
     return tuning;
-  }
-  SampleTime sample_from(double air_s) const {
-    return static_cast<SampleTime>(std::ceil(end_.sample_at(air_s)));
-  }
-  SampleTime present_sample() const { return sample_from(node_->air().now_s()); }
-  Deadline wall_time_of(SampleTime sample) const {
-    return node_->air().wall_time(end_.air_s_of(sample));
   }
 
   TransmitFrontEnd make_front_end() const {
@@ -114,32 +86,19 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
     const StreamTuning now = tuning();
     writer_.describe(at_antennas(now));
     if (now.end.rate_hz == end_.rate_hz) return;
-    const std::lock_guard lock(mutex_);
     end_ = now.end;
     front_end_ = make_front_end();
-    in_burst_ = false;
-    next_ = kNothingSent;
+    radio_.change_rate(end_);
   }
 
-  /// When a packet goes on the air; empty if it is late. As on a USRP, a timestamp counts only
-  /// while the radio is idle: at the start of a burst, and after an error.
-  std::optional<SampleTime> place_packet(std::optional<SampleTime> time) {
-    const std::lock_guard lock(mutex_);
-    notice_underflow();
-    if (in_burst_) return next_;
-    const bool live = node_->air().is_live();
-    if (!time) {
-      return std::max(next_, sample_from(node_->air().now_s() + (live ? kUntimedLatencyS : 0)));
+  /// Drops a packet that is late as a whole, or that an injected outage touches.
+  bool drop(const TxRadioCore::Placement& placement) {
+    const SampleRange packet = placement.packet;
+    if (placement.late_samples == packet.size()) {
+      radio_.note_late(placement);
+      writer_.settle_until(radio_.free_sample());
+      return true;
     }
-    const SampleTime present = present_sample();
-    const bool aligned = !uses_unaligned_board();
-    if (aligned && *time >= next_ && (!live || *time >= present)) return time;
-    post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, std::max(present, next_));
-    return std::nullopt;
-  }
-
-  /// Drops a packet that an injected fault touches, with the messages that a USRP would give.
-  bool lose_to_fault(SampleRange packet) {
     const double resume_s = kResumeSamples / end_.rate_hz;
     const Fault fault = outages_.next(end_.air_s_of(packet.first) - resume_s);
     if (end_.air_s_of(packet.end) <= fault.start_s) return false;
@@ -148,89 +107,77 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
          next = outages_.find(last.end_s)) {
       last = next;
     }
-    writer_.settle_until(sample_from(last.end_s + resume_s));
-
-    const std::lock_guard lock(mutex_);
-    if (std::exchange(in_burst_, false)) post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, next_);
-    if (fault.kind != FaultKind::underflow) {
-      post(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR, packet.first);
-    }
-    next_ = packet.end;
+    writer_.settle_until(static_cast<SampleTime>(std::ceil(end_.sample_at(last.end_s + resume_s))));
+    radio_.note_outage(placement, fault.kind != FaultKind::underflow);
     return true;
   }
 
-  void write_impaired(const buffs_type& buffers, std::size_t offset, SampleRange samples) {
-    const Signals planar = planar_.view().slice(0, samples.size());
-    for (int antenna = 0; antenna < planar.channels; ++antenna) {
-      format_.read(buffers[antenna], offset, planar[antenna]);
+  /// Writes the packet that `fill` makes. A DUC counts on over a lost one, so that its antenna
+  /// stays early for the rest of the burst.
+  template <class Fill>
+  void write_antennas(SampleRange samples, Fill fill) {
+    const std::optional<Fault> loss = lost_packets_.take_due(end_.air_s_of(samples.end));
+    if (!loss && early_samples_ == decltype(early_samples_){}) {
+      return writer_.write(samples.size(), fill);
     }
-    front_end_.apply(samples.first, planar);
-    writer_.write(samples.size(), [&](int antenna, int first, std::span<WireSample> part) {
-      format_.pack(planar[antenna].slice(first, static_cast<int>(part.size())), part);
-    });
+    std::array<std::optional<int>, kMaxAntennas> early;
+    std::ranges::copy(early_samples_, early.begin());
+    if (loss) {
+      const int antenna =
+          Random(node_->settings().channel.seed, "lost packet", std::llround(1e6 * loss->start_s))
+              .below(end_.antennas);
+      early[antenna].reset();
+      if (node_->settings().model.has_duc) early_samples_[antenna] += samples.size();
+      radio_.report_lost_packet(antenna);
+    }
+    writer_.write_skewed(samples.size(), early, fill);
   }
 
-  bool write_packet(const buffs_type& buffers, std::size_t offset, SampleRange samples,
-                    double timeout_s) {
+  bool write_packet(const buffs_type& buffers, std::size_t offset,
+                    const TxRadioCore::Placement& placement, double timeout_s) {
+    const SampleRange samples{placement.packet.first + placement.late_samples,
+                              placement.packet.end};
+    offset += placement.late_samples;
     if (!writer_.make_room(samples, deadline_after(timeout_s))) return false;
     if (front_end_.is_ideal()) {
-      writer_.write(samples.size(), [&](int antenna, int first, std::span<WireSample> part) {
+      write_antennas(samples, [&](int antenna, int first, std::span<WireSample> part) {
         format_.read(buffers[antenna], offset + first, part);
       });
     } else {
-      write_impaired(buffers, offset, samples);
+      const Signals planar = planar_.view().slice(0, samples.size());
+      for (int antenna = 0; antenna < planar.channels; ++antenna) {
+        format_.read(buffers[antenna], offset, planar[antenna]);
+      }
+      front_end_.apply(samples.first, planar);
+      write_antennas(samples, [&](int antenna, int first, std::span<WireSample> part) {
+        format_.pack(planar[antenna].slice(first, static_cast<int>(part.size())), part);
+      });
     }
     if (!node_->has_streamer(Side::rx)) node_->air().advance_to(end_.air_s_of(samples.end));
-
-    const std::lock_guard lock(mutex_);
-    notice_underflow();  // The thread may have stalled since it placed the packet.
-    next_ = samples.end;
-    if (!std::exchange(in_burst_, true)) changed_.notify_all();
+    radio_.note_sent(placement);
     return true;
   }
 
-  void end_burst(bool acknowledge) {
-    writer_.fall_silent();
-    const std::lock_guard lock(mutex_);
-    notice_underflow();
-    in_burst_ = false;
-    if (acknowledge) {
-      post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, std::max(next_, present_sample()));
-    }
-  }
-
-  /// No thread stands for the radio, so whoever takes the lock looks whether it has run dry.
-  void notice_underflow() {
-    if (!in_burst_ || !node_->air().is_live() || present_sample() <= next_) return;
-    in_burst_ = false;
-    post(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW, next_);
-  }
-
-  void post(uhd::async_metadata_t::event_code_t code, SampleTime sample) {
-    Event event{.message = {}, .due = node_->air().is_live() ? wall_time_of(sample) : Deadline()};
-    event.message.has_time_spec = true;
-    event.message.time_spec = node_->time_of(sample, end_.rate_hz);
-    event.message.event_code = code;
-    for (; event.message.channel < get_num_channels(); ++event.message.channel) {
-      events_.push_back(event);  // A full queue loses its oldest.
-    }
-    changed_.notify_all();
+  void end_burst(bool was_sent, bool pads) {
+    if (!node_->settings().hold_between_bursts) writer_.fall_silent();
+    const bool ack_is_lost = lost_acks_.find(sent_until_s_).start_s <= sent_until_s_;
+    radio_.end_burst(was_sent && !ack_is_lost, pads);
+    early_samples_ = {};
+    hang_.restart();
   }
 
   RingWriter writer_;
   std::optional<SampleTime> held_start_;  ///< From a start of burst that had no samples.
-
-  std::mutex mutex_;  ///< Between send() and recv_async_msg(). It is never held across a wait.
-  std::condition_variable changed_;
   RadioEnd end_;
-  bool in_burst_ = false;
-  SampleTime next_ = kNothingSent;  ///< The end of what has been sent.
-  boost::circular_buffer<Event> events_{kEventQueueSize};
-
-  // The sending thread's own.
+  TxRadioCore radio_;
   TransmitFrontEnd front_end_;
   SignalBuffer planar_;
+  double sent_until_s_ = 0;
+  std::array<int, kMaxAntennas> early_samples_{};
   FaultTrack outages_;
+  FaultTrack lost_packets_;
+  FaultTrack lost_acks_;
+  Hang hang_;
 };
 
 }  // namespace

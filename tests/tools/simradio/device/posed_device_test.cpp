@@ -41,7 +41,9 @@ TEST(PosedDevice, ACableReturnsASampleLateByTheOffset) {
   b210.usrp->set_rx_gain(38);
   const uhd::time_spec_t start = b210.in(0.01);
   b210.send({0.5F}, start + duration_of(100), true);
-  b210.start_receiving(start);
+  b210.start_receiving(start);  // Its first start would lie between two samples.
+  b210.rx->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+  b210.start_receiving(start - duration_of(13));
   const Samples heard = b210.receive(400);
   EXPECT_EQ(count_loud(heard, 0.5F), 1);
   EXPECT_NEAR(std::abs(heard.at(180)), 0.5, 0.01);
