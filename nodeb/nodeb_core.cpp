@@ -5,7 +5,7 @@
 namespace utralab {
 
 NodeBCore::NodeBCore(const LinkConfig& config, CodingMode mode)
-    : config_(config), worker_(mode), sharing_(config.cell), flip_(config) {
+    : config_(config), worker_(mode), sharing_(config.cell), phasing_(config), flip_(config) {
   for (int cell = 0; cell < cell_count(config.cell_selection); ++cell) {
     cells_.push_back(std::make_unique<CellTransmitter>(config_of_cell(config.cell, cell),
                                                        CodePlan(config.cell), config.seed + cell));
@@ -26,8 +26,11 @@ void NodeBCore::transmit(Signals samples) {
   const Slot slot = Slot::containing(next_block_.first_chip());
   if (change_ != nullptr) make_due_change(slot);
   if (slot.first_chip() == next_block_.first_chip()) schedule(slot);
+  if (next_block_.in_frame() == 0) judge_pair_phases();
+  const Complex pair_phase = phasing_.next_block();
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
     DownlinkGrid grid = cells_[cell]->begin(next_block_);
+    grid.pair_phase = pair_phase;
     for (const auto& ue : ues_) {
       if (ue->serving_cell(slot) == cell) ue->add(grid);
     }
@@ -48,6 +51,16 @@ void NodeBCore::transmit(Signals samples) {
 void NodeBCore::skip(std::int64_t blocks) {
   for (const auto& ue : ues_) ue->skip(blocks * kBlockSamples);
   next_block_ = next_block_ + blocks;
+}
+
+void NodeBCore::forget_channel() {
+  for (const auto& ue : ues_) ue->forget_channel();
+}
+
+void NodeBCore::judge_pair_phases() {
+  std::array<LinkStatus, kMaxUes> statuses;
+  for (std::size_t ue = 0; ue < ues_.size(); ++ue) statuses[ue] = ues_[ue]->status();
+  phasing_.judge(std::span(statuses).first(ues_.size()), ues_.front()->dpch().scheme());
 }
 
 void NodeBCore::schedule(Slot slot) {

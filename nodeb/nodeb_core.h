@@ -9,6 +9,7 @@
 #include "common/runtime/core.h"
 #include "nodeb/channel_sharing.h"
 #include "nodeb/downlink/cell_transmitter.h"
+#include "nodeb/downlink/pair_phasing.h"
 #include "nodeb/downlink/phase_flip.h"
 #include "nodeb/ue_context.h"
 
@@ -29,6 +30,7 @@ class NodeBCore final : public Core {
   void receive(ConstSignals samples) override;
   void transmit(Signals samples) override;
   void skip(std::int64_t blocks) override;
+  void forget_channel() override;
   void serve_coding() override { worker_.serve(); }
   void stop_coding() override { worker_.stop(); }
   LinkStatus status() const override { return status_of(0); }
@@ -52,6 +54,7 @@ class NodeBCore final : public Core {
 
  private:
   void schedule(Slot slot);
+  void judge_pair_phases();
   void make_due_change(Slot now);
 
   LinkConfig config_;
@@ -62,6 +65,7 @@ class NodeBCore final : public Core {
 
   Block next_block_;
   std::vector<std::unique_ptr<CellTransmitter>> cells_;
+  PairPhasing phasing_;
   PhaseFlip flip_;
   NodeBChange* change_ = nullptr;  ///< One that waits for its frame.
 };

@@ -23,6 +23,7 @@ class UeContext final : private RakeListener {
   /// For OfflineConfig::ideal_uplink, in place of receive().
   void receive_symbol(Symbol symbol, UplinkSymbol levels);
   void skip(SampleTime samples);
+  void forget_channel() { rake_.forget_gains(); }
 
   /// Null with Service::dch, and while the uplink is not found.
   SharedChannel* schedulable_channel() {

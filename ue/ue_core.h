@@ -25,6 +25,7 @@ class UeCore final : public Core, private UplinkSource {
   void receive(ConstSignals samples) override;
   void transmit(Signals samples) override;
   void skip(std::int64_t blocks) override;
+  void forget_channel() override { cells_.forget_gains(); }
   void serve_coding() override { worker_.serve(); }
   void stop_coding() override { worker_.stop(); }
   LinkStatus status() const override { return status_; }

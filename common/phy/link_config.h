@@ -32,6 +32,7 @@ struct CellConfig {
   int ues = 1;
   int ues_per_tti = 1;  ///< With 2, they share the HS-DSCH by code as well as by time.
   SchedulerKind scheduler = SchedulerKind::proportional_fair;
+  bool pair_phasing = true;  ///< Turns antennas 2 and 4 while both pairs seem to cancel.
 };
 
 /// Fast cell selection (TR 25.848 6.4). With two cells, each has CellConfig::antennas of its own.

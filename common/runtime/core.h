@@ -40,6 +40,9 @@ class Core {
   /// Passes over `blocks` whole blocks of both streams, which the radio lost. It takes about the
   /// same short time for any number.
   virtual void skip(std::int64_t blocks) = 0;
+  /// The receiver's phase may have just jumped, as at a step of its gain. Earlier pilots say
+  /// nothing about the channel.
+  virtual void forget_channel() {}
 
   /// The body of the worker thread: runs coding jobs until stop_coding(). Not for in_line mode.
   virtual void serve_coding() = 0;

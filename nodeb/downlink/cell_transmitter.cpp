@@ -58,6 +58,7 @@ void CellTransmitter::finish_chips(DownlinkGrid& grid, Signals chips) {
     for (int i = 0; i < width; ++i) ports[i] = port_chips_[branch + 2 * i];
     for (int i = 0; i < 4 && width == 2; ++i) {
       weights[i] = kFullPowerRms * kPortToAntenna[branch + i / 2 * 2][2 * branch + i % 2];
+      if (i % 2 == 1) weights[i] *= branch == 0 ? grid.pair_phase : std::conj(grid.pair_phase);
     }
     mix(std::span(ports).first(width), weights, chips.select(branch * width, width));
   }

@@ -14,6 +14,7 @@ struct DownlinkGrid {
   Signals ports;         ///< A grid for each port (channel_code.h). Power 1 is the cell's Ior.
   float used_power = 0;  ///< The mean over the block, so that OCNS can fill the rest.
   bool last_hs_code_used = false;
+  Complex pair_phase = 1;  ///< See PairPhasing::next_block().
 
   Slot slot() const { return Slot::containing(block.first_chip()); }
   int chip_in_slot() const { return static_cast<int>(block.first_chip() - slot().first_chip()); }

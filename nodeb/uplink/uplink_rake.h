@@ -45,6 +45,7 @@ class UplinkRake {
   /// Up to kBlockSamples.
   void receive(ConstSignals samples);
   void skip(SampleTime samples);
+  void forget_gains() { estimator_.forget_gains(); }
 
  private:
   struct StoredSymbol {

@@ -18,6 +18,9 @@ class ActiveSet {
   /// With two cells, either may be the one that was found.
   void start(const FoundCell& found, SampleTime now);
   void resume(SampleTime now);
+  void forget_gains() {
+    for (const auto& cell : cells_) cell->forget_gains();
+  }
   void renumber(std::int64_t frames);
   void push(ConstSignals samples);
   const EqualisedSlot* next_slot();

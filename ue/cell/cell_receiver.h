@@ -41,6 +41,7 @@ class CellReceiver {
   void start(const FoundCell& cell, SampleTime now);
   /// Goes on with the same cell at another time.
   void resume(SampleTime now);
+  void forget_gains() { estimator_.forget_gains(); }
   /// Adds this many frames to the count of slots and chips, once the BCH has told the SFN.
   void renumber(std::int64_t frames);
 

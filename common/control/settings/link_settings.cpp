@@ -218,6 +218,9 @@ Options link_options() {
        "The Node B's receive antennas. Unset, it is 2, or 1 in a one-antenna cell."},
       {"cell.scrambling_code", IntegerRange{0, kPrimaryScramblingCodes - 1}, "0",
        "Primary scrambling code. The UE finds it by search."},
+      {"cell.pair_phasing", BooleanType{}, "true",
+       "With four antennas, turns the second and fourth by 180 degrees while the common channels "
+       "seem to lie in a null, as they can on cables."},
       {"cell.pilot_gain", RealRange{0.1, 10}, "1",
        "g of the four-antenna CPICH: the Release 99 code's amplitude over the second code's."},
       {"cell.pilot_code", IntegerRange{2, 255}, "2",
@@ -308,6 +311,7 @@ LinkConfig make_link_config(const Settings& given, Venue venue) {
   config.offline = make_offline_config(settings, venue);
   config.dch = make_dch_config(settings);
   config.cell = make_cell_config(settings);
+  config.cell.pair_phasing = settings.boolean("cell.pair_phasing");
   config.diversity.scheme = choose_scheme(settings, config.cell.antennas);
   config.diversity.feedback_error_rate = settings.real("txdiv.feedback_error_rate");
   config.diversity.subarray_format = settings.integer("txdiv.subarray_format");
