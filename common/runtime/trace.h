@@ -13,8 +13,8 @@ enum class TraceStage : std::uint8_t {
 
   // The radio's sending side.
   block_sent,   ///< Its first sample.
-  underflow,    ///< The sample at which the radio ran dry.
-  late_packet,  ///< The first sample that the radio dropped.
+  underflow,    ///< The sample at which the radio ran dry, or its burst was ended.
+  late_packet,  ///< A time at which the radio was dropping late samples.
 
   // The coding worker.
   job_started,   ///< Subframe.

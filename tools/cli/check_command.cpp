@@ -42,20 +42,22 @@ Settings trial_settings(const Settings& settings, const LinkConfig& link) {
 }
 
 /// CPU time in lockstep hardly depends on what else the host does. It includes the program's start
-/// and the simulated channel, which stand in for UHD's own work.
-Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role role, int cpus) {
+/// and the simulated channel, so with `uhd_cpus` on top it errs on the safe side.
+Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role role, int cpus,
+                        double uhd_cpus) {
   std::vector<std::string> words = private_air_arguments(trial_settings(settings, link));
   words.push_back(fmt::format("--seconds={}", kTrialSeconds));
   Console console(true);
   const LinkReports reports = supervise_link(words, console, settings.integer("cell.ues"));
   const EndReport& end = role == Role::nodeb ? reports.nodeb : reports.ue;
-  const double load = end.cpu_seconds / kTrialSeconds;
+  double load = end.cpu_seconds / kTrialSeconds;
   Finding finding{CheckVerdict::ok, "CPU load",
                   fmt::format("{} took {:.2f} CPUs in a simulated run", program_name(role), load)};
+  if (uhd_cpus > 0) finding.text += fmt::format(", or {:.2f} with UHD's", load += uhd_cpus);
   const int usable = std::min(cpus, 2);  // The core and the coding worker do nearly all of it.
   if (!end.run.link.has_been_up()) {
     finding.verdict = CheckVerdict::warning;
-    finding.text += " whose link never came up";
+    finding.text += "; its link never came up";
     finding.remedy = "try these settings in `utralab demo`";
   } else if (load > kMostShareOfCpus * usable) {
     finding.verdict = load > usable ? CheckVerdict::problem : CheckVerdict::warning;
@@ -64,7 +66,7 @@ Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role r
   return finding;
 }
 
-Findings check_end(const Settings& settings, Role role, bool open_radio) {
+Findings check_end(const Settings& settings, Role role, bool open_radio, RadioTrial& trial) {
   Findings findings;
   LinkConfig link;
   if (!attempt_step(findings, "settings", [&] { link = make_link_config(settings); })) {
@@ -84,18 +86,24 @@ Findings check_end(const Settings& settings, Role role, bool open_radio) {
                         .profile = profile});
   std::ranges::copy(of_host, std::back_inserter(findings));
   if (radio && open_radio && !has_problem(of_host)) {
-    std::ranges::copy(check_radio(*radio), std::back_inserter(findings));
+    trial = check_radio(*radio, link.tx_lead_samples);
+    std::ranges::copy(trial.findings, std::back_inserter(findings));
   }
   if (has_problem(findings)) return findings;
-  attempt_step(findings, "CPU load",
-               [&] { findings.push_back(time_trial_link(settings, link, role, host.cpus)); });
+  // The simulated radio's cost is in the trial already.
+  const double uhd_cpus =
+      radio && radio->device_args.at("type") != "utrasim" ? trial.driver_cpus.value_or(0) : 0;
+  attempt_step(findings, "CPU load", [&] {
+    findings.push_back(time_trial_link(settings, link, role, host.cpus, uhd_cpus));
+  });
   return findings;
 }
 
 int run_check(const Arguments& arguments) {
   const Role role = bench_role_from(arguments);
   const Settings settings = bench_settings_from(arguments);
-  const Findings findings = check_end(settings, role, !arguments.has("--no-radio"));
+  RadioTrial trial;
+  const Findings findings = check_end(settings, role, !arguments.has("--no-radio"), trial);
   const auto count = [&](CheckVerdict verdict) {
     return std::ranges::count(findings, verdict, &Finding::verdict);
   };
@@ -104,6 +112,8 @@ int run_check(const Arguments& arguments) {
                   {"end", role_name(role)},
                   {"problems", count(CheckVerdict::problem)},
                   {"warnings", count(CheckVerdict::warning)},
+                  {"round_trip_us", trial.round_trip_us ? Json(*trial.round_trip_us) : Json()},
+                  {"uhd_cpus", trial.driver_cpus ? Json(*trial.driver_cpus) : Json()},
                   {"findings", findings_json(findings)}},
                  with_link_defaults(settings), true);
   } else {

@@ -112,8 +112,13 @@ TracedRun run_traced(const Settings& settings, const std::string& seconds, Conso
                       load_end_trace(trace_path(folder.path(), Role::ue)))};
 }
 
-Settings simulated_settings_from(const Arguments& arguments) {
-  Settings settings = posed_link_settings(settings_from(arguments));
+bool has_transport(const Settings& settings) {
+  return !radio_profile_from(settings).device.empty() || settings.is_set("sim.host_delay_us") ||
+         settings.is_set("sim.host_jitter_us");
+}
+
+Settings simulated_settings(const Settings& given, const Arguments& arguments) {
+  Settings settings = posed_link_settings(given);
   run_samples_from(arguments);
   make_link_config(settings);
   if (!radio_profile_from(settings).simulated) {
@@ -143,10 +148,12 @@ int report_loops(const Arguments& arguments, const std::optional<fs::path>& fold
 }
 
 int measure_own_link(const Arguments& arguments) {
-  Settings settings = simulated_settings_from(arguments);
+  Settings settings = simulated_settings(settings_from(arguments), arguments);
   if (!settings.is_set("txdiv.flip_frames")) settings.set("txdiv.flip_frames", kLatencyFlipFrames);
-  // Nothing is late in lockstep, so every delay can have the same lead, and runs then compare.
-  if (settings.text("sim.clock") == "lockstep" && !settings.is_set("radio.tx_lead_us")) {
+  // With no transport, nothing is late in lockstep. So every delay can have the same lead, and runs
+  // then compare.
+  if (settings.text("sim.clock") == "lockstep" && !settings.is_set("radio.tx_lead_us") &&
+      !profile_lead_us(settings) && !has_transport(settings)) {
     settings.set("radio.tx_lead_us", setting_text(longest_lead_samples(1) * 1e6 / kSampleRateHz));
     if (!settings.is_set("txdiv.delay_slots")) {
       settings.set("txdiv.delay_slots", std::to_string(DiversityConfig().delay_slots));
@@ -182,9 +189,12 @@ int join_given_traces(const Arguments& arguments) {
 }
 
 int find_least_lead(const Arguments& arguments) {
-  const Settings settings = simulated_settings_from(arguments);
-  if (settings.text("sim.clock") != "live") {
-    throw InputError("--find-lead needs sim.clock=live, since in lockstep nothing is ever late");
+  const Settings given = settings_from(arguments);
+  const Settings settings = simulated_settings(given, arguments);
+  if (settings.text("sim.clock") != "live" && !has_transport(settings)) {
+    throw InputError(
+        "--find-lead needs sim.clock=live, a posed radio.profile or sim.host_delay_us, since "
+        "otherwise nothing is ever late");
   }
   if (settings.is_set("radio.tx_lead_us")) {
     throw InputError("--find-lead sets radio.tx_lead_us itself");
@@ -192,13 +202,14 @@ int find_least_lead(const Arguments& arguments) {
   const std::optional<fs::path> folder =
       latency_folder_from(arguments, output_guard_from(arguments, settings));
   const std::string seconds = arguments.value("--seconds").value_or(kLeadTrialSeconds);
-  const int longest_samples = settings.is_set("txdiv.delay_slots")
+  const int longest_samples = given.is_set("txdiv.delay_slots")
                                   ? longest_lead_samples(settings.integer("txdiv.delay_slots"))
                                   : kLongestLeadSamples;
 
   const auto try_lead = [&](int lead_us) -> std::optional<LeadTrial> {
-    Settings trial = settings;
+    Settings trial = given;  // Without the delay that the profile's own lead needs.
     trial.set("radio.tx_lead_us", std::to_string(lead_us));
+    trial = posed_link_settings(trial);
     fmt::print(stderr, "radio.tx_lead_us={}\n", lead_us);
     Console console(true);
     const TracedRun run = run_traced(trial, seconds, console);
@@ -210,8 +221,8 @@ int find_least_lead(const Arguments& arguments) {
   // Each trial has its own lead and delay.
   Json about_run = provenance(with_offline_defaults(settings));
   about_run["settings"].erase("radio.tx_lead_us");
-  if (!settings.is_set("txdiv.delay_slots")) about_run["settings"].erase("txdiv.delay_slots");
-  const std::string origin = latency_command_line(settings, "--find-lead --seconds " + seconds);
+  if (!given.is_set("txdiv.delay_slots")) about_run["settings"].erase("txdiv.delay_slots");
+  const std::string origin = latency_command_line(given, "--find-lead --seconds " + seconds);
   publish_latency(
       arguments, folder,
       {lead_sweep_json(sweep), lead_sweep_text(sweep), lead_sweep_report(sweep, origin)},

@@ -16,7 +16,13 @@ std::optional<RadioConfig> check_radio_settings(const Settings& settings, const 
                                                 const RadioProfile& profile, Role role,
                                                 Findings& findings);
 
-/// Brings the radio up, and listens for 0.2 s.
-Findings check_radio(const RadioConfig& config);
+struct RadioTrial {
+  Findings findings;
+  std::optional<double> round_trip_us;  ///< The median.
+  std::optional<double> driver_cpus;    ///< What UHD took to receive, and would take to send.
+};
+
+/// Brings the radio up, listens for 0.2 s, and then measures its round trip for as long.
+RadioTrial check_radio(const RadioConfig& config, int lead_samples);
 
 }  // namespace utralab

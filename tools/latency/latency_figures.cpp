@@ -10,7 +10,8 @@ namespace {
 
 LoopFigures loop_figures(const LinkTrace& link, Loop loop) {
   constexpr std::array kParts{&LatencySplit::air_us, &LatencySplit::buffering_us,
-                              &LatencySplit::queueing_us, &LatencySplit::computing_us};
+                              &LatencySplit::queueing_us, &LatencySplit::computing_us,
+                              &LatencySplit::transport_us};
   const std::vector<LoopPass> passes = follow_loop(link, loop);
   const auto count = [&](Fate fate) { return std::ranges::count(passes, fate, &LoopPass::fate); };
   std::vector<float> totals(passes.size());

@@ -25,7 +25,7 @@ class Distribution {
   std::vector<float> sorted_;
 };
 
-inline constexpr std::array kPartNames{"air", "buffering", "queueing", "computing"};
+inline constexpr std::array kPartNames{"air", "buffering", "queueing", "computing", "transport"};
 
 struct LoopFigures {
   Loop loop = Loop::weights;

@@ -50,6 +50,7 @@ Json latency_json(const LatencyFigures& figures) {
     object[role_name(end.info.role)] = {
         {"clock", end.info.lockstep ? "lockstep" : "live"},
         {"tx_lead_us", rounded_us(samples_to_us(end.info.lead_samples))},
+        {"round_trip_us", rounded_us(end.info.round_trip_us)},
         {"turnaround", distribution_json(end.turnaround_us)},
         {"dropped_events", end.dropped_events}};
   }

@@ -56,9 +56,11 @@ ReportTable causes_table(const LatencyFigures& figures) {
 }
 
 ReportTable ends_table(const LatencyFigures& figures) {
-  ReportTable table{{"Block in to block out, in µs", "p50", "p99", "p99.9", "max", "lead"}};
+  ReportTable table{
+      {"Block in to block out, in µs", "p50", "p99", "p99.9", "max", "transport", "lead"}};
   for (const EndFigures& end : figures.ends) {
     table.rows.push_back(quantile_row(end_title(end), end.turnaround_us));
+    table.rows.back().emplace_back(fmt::format("{:.0f}", end.info.round_trip_us));
     table.rows.back().emplace_back(fmt::format("{:.0f}", samples_to_us(end.info.lead_samples)));
   }
   return table;

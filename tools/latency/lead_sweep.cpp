@@ -4,8 +4,8 @@ namespace utralab {
 namespace {
 
 // 333, 1000, 1666 and every further 667 µs are the longest that each feedback delay allows.
-constexpr std::array kTrialLeadsUs{100,  133,  200,  333,  500,  666, 833,
-                                   1000, 1333, 1666, 2333, 3000, 4000};
+constexpr std::array kTrialLeadsUs{100,  133,  200,  333,  500,  666,  833,
+                                   1000, 1333, 1666, 2000, 2333, 3000, 4000};
 
 }  // namespace
 

@@ -56,7 +56,9 @@ void add_turnaround(const Turnaround& turnaround, LatencySplit& split) {
                          early.total_us() - last.total_us();
 
   split.air_us += static_cast<float>(air_us);
-  split.buffering_us += static_cast<float>(std::max(rest_us, 0.0));
+  const double transport_us = turnaround.end.info().round_trip_us;
+  split.transport_us += static_cast<float>(transport_us);
+  split.buffering_us += static_cast<float>(std::max(rest_us - transport_us, 0.0));
   split.queueing_us += static_cast<float>(early.queueing_us + last.queueing_us);
   split.computing_us += static_cast<float>(early.computing_us + last.computing_us);
 }

@@ -12,6 +12,7 @@ struct LatencySplit {
   float buffering_us = 0;  ///< Samples in blocks, filters and the radio.
   float queueing_us = 0;   ///< Work that waits for a thread.
   float computing_us = 0;
+  float transport_us = 0;  ///< Samples on their way between each radio and its host.
 };
 
 struct Turnaround {

@@ -10,6 +10,7 @@
 #include "common/control/settings/ip_settings.h"
 #include "common/control/settings/radio_settings.h"
 #include "common/radio/recording/replay_radio.h"
+#include "common/radio/round_trip.h"
 
 namespace utralab {
 namespace {
@@ -31,6 +32,12 @@ std::unique_ptr<Radio> open_replay(const Replay& replay, int antennas, DriverCon
   driver.lockstep = true;
   driver.realtime_priority = 0;
   return radio;
+}
+
+/// In lockstep a radio cannot stream before its peers do, so a simulated one is asked.
+double round_trip_us_of(Radio& radio, bool lockstep) {
+  if (lockstep) return radio.control("round_trip_us").value_or(0);
+  return 1e6 * measure_round_trip_s(radio).value_or(0);
 }
 
 std::unique_ptr<IpBridge> open_bridge(Core& core, const Settings& settings, Role role) {
@@ -68,12 +75,18 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   radio.tx.antennas = core_->tx_antennas();
   radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
                        : open_uhd_radio(radio);
+  // With a thread that reads ahead, whether a packet is late would depend on the host.
+  if (lockstep && radio_->control("round_trip_us")) {
+    driver_config_.rx_thread = driver_config_.tx_thread = false;
+  }
 
   const std::string about_run = indented_json(provenance(with_link_defaults(settings)));
   if (plan.trace_file) {
-    trace_ = std::make_unique<TraceWriter>(
-        trace_path(*plan.trace_file, role),
-        TraceInfo{role, lockstep, link_.tx_lead_samples, about_run}, plan.overwrite);
+    trace_ =
+        std::make_unique<TraceWriter>(trace_path(*plan.trace_file, role),
+                                      TraceInfo{role, lockstep, link_.tx_lead_samples, about_run,
+                                                round_trip_us_of(*radio_, lockstep)},
+                                      plan.overwrite);
     core_->trace().connect(trace_->sink());
     radio_->trace().connect(trace_->sink());
   }

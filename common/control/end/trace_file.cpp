@@ -21,6 +21,7 @@ constexpr std::array<char, 16> kTraceMagic{"utralab trace\n"};
 constexpr int kTraceEventsPerRead = 4096;
 constexpr std::uint32_t kMostProvenanceBytes = 1 << 20;
 constexpr int kDeepestProvenance = 8;
+constexpr const char* kRoundTripKey = "round_trip_us";
 
 struct TraceHeader {
   std::array<char, 16> magic{};
@@ -42,6 +43,11 @@ std::string trace_preamble(const TraceInfo& info) {
   const TraceHeader header{kTraceMagic, kTraceVersion, info.role == Role::ue ? 1 : 0,
                            info.lockstep ? 1 : 0, info.lead_samples};
   std::string text = info.provenance;
+  if (info.round_trip_us > 0) {
+    auto provenance = nlohmann::ordered_json::parse(text);
+    provenance[kRoundTripKey] = info.round_trip_us;
+    text = provenance.dump(2);
+  }
   while ((sizeof(std::uint32_t) + text.size()) % sizeof(TraceEvent) != 0) text += ' ';
   const auto length = static_cast<std::uint32_t>(text.size());
   return std::string(reinterpret_cast<const char*>(&header), sizeof header) +
@@ -113,6 +119,9 @@ TraceReader::TraceReader(const std::filesystem::path& path)
     throw InputError(fmt::format("{} is damaged: its settings cannot be read", path.string()));
   }
   info_.provenance = *provenance;
+  const auto round_trip_us = nlohmann::ordered_json::parse(*provenance)[kRoundTripKey];
+  if (round_trip_us.is_number())
+    info_.round_trip_us = std::clamp(round_trip_us.get<double>(), 0.0, 1e6);
 }
 
 std::span<const TraceEvent> TraceReader::next_events() {

@@ -23,6 +23,9 @@ struct TraceInfo {
   bool lockstep = false;
   int lead_samples = 0;
   std::string provenance = "{}";  ///< A JSON object.
+  /// From a sample's reception until the radio has an answer that took the host no time. The file
+  /// has it as a key of the provenance, and it is 0 where that is missing.
+  double round_trip_us = 0;
 };
 
 /// `path` itself, unless it is a folder: then nodeb.trace or ue.trace in it.

@@ -12,15 +12,25 @@ std::string Trouble::counted() const {
 std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
   const LinkStatus& link = telemetry.link.latest();
   return {
-      {"underflows", telemetry.underflows, "underflow", "The transmitter ran out of samples.",
+      {"underflows", telemetry.transmitter.underflows, "underflow",
+       "The transmitter ran out of samples.",
        "Raise radio.tx_lead_us, and allow real-time priority."},
-      {"late_packets", telemetry.late_packets, "late packet",
+      {"late_packets", telemetry.transmitter.late_blocks, "late packet",
        "The radio dropped samples that came after their time.",
        "Raise radio.tx_lead_us, or run less else on this host."},
       {"overflows", telemetry.receiver.overflows, "overflow",
        "The radio lost received samples that the host did not take in time.",
        "Check the USB or network link, raise num_recv_frames in radio.args, or use fewer "
        "antennas."},
+      {"lost_packets", telemetry.transmitter.lost_packets + telemetry.receiver.lost_packets,
+       "lost packet", "Samples went missing between the host and the radio.",
+       "Check the cable and the MTU, and raise net.core.rmem_max and net.core.wmem_max."},
+      {"rx_restarts", telemetry.receiver.restarts, "receiver restart",
+       "The radio gave no samples, or started too late, so its stream was restarted.",
+       "If it recurs, check the link to the radio, and that no other program sets its time."},
+      {"tx_restarts", telemetry.transmitter.restarts, "transmitter restart",
+       "The radio took no samples, or dropped all as late, so its stream was restarted.",
+       "If it recurs, compare radio.tx_lead_us with the round trip that `utralab check` measures."},
       {"stalls", telemetry.stalls, "stall", "The program fell behind, and skipped to the present.",
        "Allow real-time priority, and give each end CPUs of its own."},
       {"clipped_blocks", telemetry.receiver.clipped_blocks, "clipped block",

@@ -47,6 +47,7 @@ Options profile_fields() {
           {"equal_channel_counts", BooleanType{}, "false", ""},
           {"timed_tuning", BooleanType{}, "false", ""},
           {"timed_gain", BooleanType{}, "true", ""},
+          optional("phase_jump_gain_db", RealRange{-20, 100}),
           {"packet_samples", IntegerRange{0, 4000}, "0", ""},
           optional("tx_lead_us", RealRange{100, 4000}),
           {"tx_offset_samples", kTxOffsetRangeSamples, "0", ""},
@@ -75,6 +76,9 @@ RadioHardware hardware_from(const Settings& fields) {
                          .timed_gain = fields.boolean("timed_gain"),
                          .lock_timeout_s = fields.real("lock_timeout_s")};
   if (fields.is_set("master_clock_hz")) hardware.master_clock_hz = fields.real("master_clock_hz");
+  if (fields.is_set("phase_jump_gain_db")) {
+    hardware.phase_jump_gain_db = fields.real("phase_jump_gain_db");
+  }
   return hardware;
 }
 

@@ -21,7 +21,8 @@ bool is_simulator_key(std::string_view key) {
 }
 
 DeviceArgs simulator_args(const Settings& settings, Role role) {
-  DeviceArgs args{{"role", role_name(role)}};
+  // The programs end a burst only to start the next.
+  DeviceArgs args{{"role", role_name(role)}, {"sim.hold_between_bursts", "true"}};
   for (const auto& [key, value] : settings.entries()) {
     if (!is_simulator_key(key) && key != "seed" && key != "ue.index") continue;
     args[key] = setting_text(value);

@@ -31,6 +31,9 @@ class BacklogGuard {
     return skipping_;
   }
 
+  /// For when the samples' time may have moved against the host's.
+  void forget_clock() { least_delay_ = std::numeric_limits<double>::infinity(); }
+
   /// Of the latest block.
   double backlog_samples() const { return backlog_samples_; }
   /// How often it has begun to skip.

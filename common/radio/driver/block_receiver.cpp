@@ -53,7 +53,10 @@ bool BlockReceiver::deliver() {
     }
     level_.process(delivery->block);
   }
-  delivery->state = {overflows_, level_.clipped_blocks(), level_.gain_db(), level_.dead_antennas()};
+  delivery->state = counts_;
+  delivery->state.clipped_blocks = level_.clipped_blocks();
+  delivery->state.gain_db = level_.gain_db();
+  delivery->state.dead_antennas = level_.dead_antennas();
   ring_.push();
   return true;
 }
@@ -63,6 +66,11 @@ bool BlockReceiver::fill_block() {
     AntennaBuffers buffers{};
     for (std::size_t i = 0; i < staging_.size(); ++i) buffers[i] = &staging_[i][filled_];
     const Radio::Received received = radio_.receive(buffers, kBlockSamples - filled_);
+    using Event = Radio::RxEvent;
+    if (received.event == Event::lost_packet) ++counts_.lost_packets;
+    if (received.event == Event::restart) ++counts_.restarts;
+    if (received.event != Event::none) gap_is_explained_ = true;
+    if (received.event == Event::lost_packet || received.event == Event::discarded) continue;
     if (received.count == 0) return false;
     if (received.first != block_first_ + filled_) place_after_gap(received);
     filled_ += received.count;
@@ -72,8 +80,10 @@ bool BlockReceiver::fill_block() {
 
 void BlockReceiver::place_after_gap(Radio::Received received) {
   const SampleTime offset = received.first - block_first_;
-  if (offset < filled_) throw std::runtime_error("the radio's receive timestamps ran backwards");
-  ++overflows_;
+  if (offset < filled_) throw std::logic_error("a radio's receive timestamps ran backwards");
+  // A B210 stamps its first sample when that leaves the DDC, up to 49 samples after the start.
+  const bool is_first = block_first_ + filled_ == 0 && received.first < kBlockSamples;
+  if (!std::exchange(gap_is_explained_, false) && !is_first) ++counts_.overflows;
   const int place = floor_mod(offset, kBlockSamples);
   const int kept = offset < kBlockSamples ? filled_ : 0;
   for (AlignedVector<Complex>& staged : staging_) {

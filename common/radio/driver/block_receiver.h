@@ -11,7 +11,9 @@ namespace utralab {
 
 /// Counts are totals since sample 0.
 struct ReceiverState {
-  std::int64_t overflows = 0;  ///< Gaps in the timestamps.
+  std::int64_t overflows = 0;  ///< Gaps in the timestamps that the next two do not explain.
+  std::int64_t lost_packets = 0;
+  std::int64_t restarts = 0;
   std::int64_t clipped_blocks = 0;
   std::optional<double> gain_db;
   AntennaSet dead_antennas{};
@@ -55,7 +57,8 @@ class BlockReceiver {
   std::vector<AlignedVector<Complex>> staging_;
   SampleTime block_first_;
   int filled_;
-  std::int64_t overflows_ = 0;
+  ReceiverState counts_;
+  bool gap_is_explained_ = false;
 };
 
 }  // namespace utralab

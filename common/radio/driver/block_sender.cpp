@@ -1,7 +1,6 @@
 #include "common/radio/driver/block_sender.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "common/radio/planar.h"
 
@@ -35,8 +34,8 @@ void BlockSender::serve() {
 }
 
 void BlockSender::send_block(const SampleBlock& block) {
-  // A radio that has not run dry ignores timestamps, so a short gap must be sent as zeros. After a
-  // longer one it has certainly run dry, and waits for the next timestamp.
+  // A gap ends the radio's burst, which can turn the carrier's phase. So one that the radio may not
+  // have reached yet is sent as zeros.
   const SampleTime gap = block.first - sent_until_;
   if (gap > 0 && gap <= lead_samples_ + kBlockSamples) {
     for (AlignedVector<Complex>& staged : staging_) std::ranges::fill(staged, Complex{});
@@ -59,17 +58,19 @@ void BlockSender::send_staged(SampleTime first) {
     sent += taken;
   }
   sent_until_ = first + kBlockSamples;
+  digest_.note_sent(first);
 }
 
 void BlockSender::collect_faults() {
   while (TxFault* slot = faults_.try_prepare()) {
-    const std::optional<TxFault> fault = radio_.next_fault();
-    if (!fault) return;
-    if (std::exchange(last_fault_, fault) == fault) continue;  // Each antenna reports it.
+    const std::optional<TxFault> report = radio_.next_fault();
+    if (!report) return;
+    const std::optional<TxFault> fault = digest_.take(*report);
+    if (!fault) continue;
     *slot = *fault;
     faults_.push();
-    const bool ran_dry = fault->kind == TxFault::Kind::underflow;
-    radio_.trace().mark(ran_dry ? TraceStage::underflow : TraceStage::late_packet, fault->time);
+    const bool was_late = fault->kind == TxFault::Kind::late_packet;
+    radio_.trace().mark(was_late ? TraceStage::late_packet : TraceStage::underflow, fault->time);
   }
 }
 

@@ -1,9 +1,10 @@
-// Sends blocks to a radio as one burst, each at its own time, and collects the radio's complaints.
+// Sends blocks to a radio, each at its own time, and collects the radio's complaints.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include "common/radio/driver/tx_fault_digest.h"
 #include "common/radio/radio.h"
 #include "common/runtime/spsc_ring.h"
 
@@ -38,7 +39,7 @@ class BlockSender {
   SpscRing<TxFault> faults_;
   std::vector<AlignedVector<Complex>> staging_;
   SampleTime sent_until_ = 0;
-  std::optional<TxFault> last_fault_;
+  TxFaultDigest digest_;
 };
 
 }  // namespace utralab

@@ -78,14 +78,17 @@ void CoreDriver::run_core() {
 }
 
 const SampleBlock* CoreDriver::next_block() {
+  const std::int64_t restarts = receiver_.state().restarts;
   const SampleBlock* block = receiver_.next();
+  if (receiver_.state().restarts != restarts) backlog_.forget_clock();
   if (feeder_.position() == 0) started_ = Clock::now();
   if (config_.lockstep) {
     if (feeder_.position() < timed_until_) block_due_s_ = wall_seconds();
     return block;
   }
   empty_reads_ = block == nullptr ? empty_reads_ + 1 : 0;
-  if (empty_reads_ > kMaxEmptyReads) throw std::runtime_error("the radio stopped giving samples");
+  if (empty_reads_ > kMaxEmptyReads)
+    throw std::runtime_error("the radio stopped giving samples, and restarts did not help");
   const double now_s = wall_seconds();
   if (block == nullptr || backlog_.is_stale(block->first, now_s)) return nullptr;
   block_due_s_ = now_s - backlog_.backlog_samples() / kSampleRateHz;

@@ -22,13 +22,17 @@ bool CoreFeeder::take(const SampleBlock& block) {
   const SampleTime block_end = block.first + kBlockSamples;
   const SampleTime end = run_is_over() ? block_end : std::min(block_end, run_end_);
   pass_gap(std::min(block.first, end));
+  if (block.follows_gain_step) core_.forget_channel();
   if (position_ < end) {
     receive(block.samples.view().slice(static_cast<int>(position_ - block.first),
                                        static_cast<int>(end - position_)));
   }
   while (const std::optional<TxFault> fault = sender_.next_fault()) {
     late_slots_.add_fault(*fault);
-    ++(fault->kind == TxFault::Kind::underflow ? underflows_ : late_packets_);
+    transmitter_.late_blocks += fault->late_blocks;
+    if (fault->kind == TxFault::Kind::underflow) ++transmitter_.underflows;
+    if (fault->kind == TxFault::Kind::lost_packet) ++transmitter_.lost_packets;
+    if (fault->kind == TxFault::Kind::restart) ++transmitter_.restarts;
   }
   return end == block_end;
 }
@@ -40,8 +44,7 @@ Telemetry CoreFeeder::telemetry() {
           .late_slots = late_slots_.count(),
           .skipped_samples = skipped_samples_,
           .data_gaps = data_gaps_,
-          .underflows = underflows_,
-          .late_packets = late_packets_};
+          .transmitter = transmitter_};
 }
 
 void CoreFeeder::pass_gap(SampleTime end) {

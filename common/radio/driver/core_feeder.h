@@ -19,6 +19,14 @@ struct Recorders {
   Recorder* tx = nullptr;
 };
 
+/// Totals since sample 0.
+struct TransmitterState {
+  std::int64_t underflows = 0;
+  std::int64_t late_blocks = 0;
+  std::int64_t lost_packets = 0;
+  std::int64_t restarts = 0;
+};
+
 /// Totals since sample 0. Plain data, so that it can cross a ring.
 struct Telemetry {
   LinkMeter link;
@@ -26,8 +34,7 @@ struct Telemetry {
   SampleTime skipped_samples = 0;  ///< Lost by the radio, or passed over to catch up.
   double wall_seconds = 0;
   DataGapMeter data_gaps{};
-  std::int64_t underflows = 0;
-  std::int64_t late_packets = 0;
+  TransmitterState transmitter{};
   std::int64_t stalls = 0;  ///< Times that the core skipped to catch up.
   ReceiverState receiver{};
 };
@@ -71,8 +78,7 @@ class CoreFeeder {
   LateSlotCounter late_slots_;
   LinkMeter link_;
   DataGapMeter data_gaps_;
-  std::int64_t underflows_ = 0;
-  std::int64_t late_packets_ = 0;
+  TransmitterState transmitter_;
   SampleTime position_ = 0;
   SampleTime transmitted_ = 0;
   SampleTime skipped_samples_ = 0;

@@ -13,9 +13,9 @@ constexpr int kRememberedSlots = 2048;
 LateSlotCounter::LateSlotCounter(SampleTime end) : end_(end), counted_(kRememberedSlots, -1) {}
 
 void LateSlotCounter::add_fault(TxFault fault) {
-  if (fault.kind == TxFault::Kind::underflow) {
+  if (fault.kind != TxFault::Kind::late_packet) {
     add_gap(fault.time, fault.time + 1);
-    outage_reported_until_ = fault.time;
+    outage_reported_until_ = std::max(outage_reported_until_, fault.time);
   } else {
     add_gap(std::min(outage_reported_until_, fault.time), fault.time + kBlockSamples);
     outage_reported_until_ = std::max(outage_reported_until_, fault.time);

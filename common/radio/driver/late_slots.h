@@ -14,7 +14,8 @@ class LateSlotCounter {
   /// Slots from `end` on do not count.
   explicit LateSlotCounter(SampleTime end);
 
-  /// An outage lasts from an underflow to the end of the last late block that follows it.
+  /// An outage lasts from an underflow, or the end of a burst, to the end of the last late block
+  /// that follows it.
   void add_fault(TxFault fault);
   /// Samples in [first, end) that were never made.
   void add_gap(SampleTime first, SampleTime end);

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "common/radio/driver/antenna_watch.h"
 #include "common/radio/radio.h"
@@ -19,6 +21,9 @@ struct LevelConfig {
 /// The receiving thread decides on a step and its time, a little ahead. A thread of its own gives
 /// the radio the timed command, and from that sample on the receiving thread undoes the step. All
 /// antennas have one gain, and the scale stays that of the gain which the radio began with.
+///
+/// If the radio cannot time its gain, each antenna's step is found in its samples instead. A step
+/// that would turn the phase is put off for as long as the level allows.
 class ReceiveLevel {
  public:
   /// In `lockstep`, process() waits for each command, so that the host cannot make one late.
@@ -43,7 +48,19 @@ class ReceiveLevel {
     std::optional<double> gain_db;  ///< Empty in the answer, if the time had passed.
   };
 
+  struct Antenna {
+    float scale = 1;
+    float power = 0;  ///< Of the last block, as it came.
+    Complex offset;
+    int offset_blocks = 0;  ///< How many the offset is the mean of.
+    bool awaits_step = false;
+  };
+
   void follow_step(SampleTime now);
+  void find_step(Antenna& antenna, Signal samples);
+  void note_step(Antenna& antenna);
+  float scale_at(double gain_db) const;
+  double gain_for(double excess_db) const;
   void judge_window(SampleTime now);
 
   Radio& radio_;
@@ -51,9 +68,12 @@ class ReceiveLevel {
   bool lockstep_;
   std::optional<Radio::Gain> gain_;
   double first_gain_db_;
-  float scale_ = 1;
-  std::array<Complex, kMaxAntennas> offsets_{};
-  int offset_blocks_ = 0;  ///< How many the offsets are the mean of.
+  bool timed_;
+  std::array<Antenna, kMaxAntennas> all_antennas_{};
+  std::span<Antenna> antennas_;  ///< Those in use.
+  /// By then the cores' filters have passed a step on to their estimators.
+  static constexpr int kStepSettlingBlocks = 2;
+  std::bitset<kStepSettlingBlocks + 1> recent_steps_;  ///< By age in blocks.
   std::int64_t clipped_blocks_ = 0;
   AntennaWatch watch_;
 
@@ -62,6 +82,7 @@ class ReceiveLevel {
   int quiet_windows_ = 0;
   int patience_windows_ = 1;
   bool stepping_ = false;
+  double wanted_db_ = 0;
   SpscRing<Step> requests_{1};
   SpscRing<Step> answers_{1};
 };

@@ -31,7 +31,8 @@ struct RadioHardware {
   bool equal_channel_counts = false;
   bool timed_tuning = false;
   bool timed_gain = true;
-  double lock_timeout_s = 1;  ///< For an external reference.
+  std::optional<double> phase_jump_gain_db{};  ///< From this receive gain on, the phase is another.
+  double lock_timeout_s = 1;                   ///< For an external reference.
 
   /// Of all boards. 0 if the subdevices are not given.
   int channels() const;
@@ -64,6 +65,7 @@ struct RadioReadback {
   double master_clock_hz = 0;
   double rate_hz = 0;
   double rx_carrier_hz = 0;
+  double rx_bandwidth_hz = 0;  ///< Of the analogue filter.
   std::string clock_source;
   std::string time_source;
   bool aligned_by_pps = false;

@@ -24,6 +24,8 @@ using WallSeconds = std::chrono::duration<double>;
 constexpr double kRateToleranceHz = 0.01;
 constexpr double kClockToleranceHz = 1;
 constexpr double kTuningToleranceHz = 100;
+/// The signal is 4.68 MHz wide, and the cell search reaches 26 kHz beyond that.
+constexpr double kAnalogueBandwidthHz = 5e6;
 constexpr double kTuningNoticeS = 0.1;
 constexpr double kOscillatorLockTimeoutS = 1;
 constexpr double kPulseTimeoutS = 1.1;
@@ -71,13 +73,6 @@ std::optional<double> first_gain_db(const char* key, const RadioChain& chain,
                                *chain.gain_db, range.start(), range.stop()));
 }
 
-uhd::stream_args_t stream_args_for(int channels) {
-  uhd::stream_args_t args("fc32", "sc16");
-  args.channels.resize(channels);
-  std::iota(args.channels.begin(), args.channels.end(), 0);
-  return args;
-}
-
 class BringUp {
  public:
   explicit BringUp(const RadioConfig& config)
@@ -106,8 +101,13 @@ class BringUp {
     // Making a streamer writes to the DDCs and DUCs, and an X310's would hold that back behind a
     // timed command until samples flow. On a B210 it can also set the time anew.
     make_streamers(result);
-    if (spans_boards()) align_boards();
+    if (spans_boards()) {
+      align_boards();
+    } else if (hardware_.timed_tuning && usrp_->get_time_source(0) != "internal") {
+      set_time_on_pulse();  // A synthesiser's phase repeats only against the reference's edges.
+    }
     tune();
+    narrow_filters();
     set_gains();
     wait_for_oscillators();
     result.readback = read_back();
@@ -152,8 +152,10 @@ class BringUp {
     if (address_.get("type", "").empty()) {
       throw InputError("the radio's device arguments need a type, such as type=b200");
     }
-    // UHD logs to standard error, and reads this, unless the user has set it, on first use.
+    // UHD logs to standard error, and reads these, unless the user has set them, on first use.
+    // The second stops its bare L, U, O and D, of which one stall gives thousands.
     setenv("UHD_LOG_CONSOLE_LEVEL", "warning", 0);
+    setenv("UHD_LOG_FASTPATH_DISABLE", "1", 0);
     load_module_if_needed(config_.module, address_);
     try {
       usrp_ = multi_usrp::make(address_);
@@ -262,23 +264,30 @@ class BringUp {
            static_cast<std::size_t>(std::max(rx_channels_, tx_channels_)) > on_first_board;
   }
 
+  InputError missing_pulse(std::size_t board) const {
+    return InputError(fmt::format(
+        "board {} of the {} does not get the common pulse; connect one PPS source to PPS IN on "
+        "every board, with cables of equal length",
+        board, hardware_.name));
+  }
+
+  /// False if no pulse comes.
+  bool set_time_on_pulse() const {
+    try {
+      usrp_->set_time_unknown_pps(uhd::time_spec_t(0.0));
+    } catch (const uhd::runtime_error&) {
+      return false;
+    }
+    return true;
+  }
+
   void align_boards() const {
     if (usrp_->get_clock_source(0) != "external" || usrp_->get_time_source(0) != "external") {
       throw InputError(
           "antennas on several boards need one clock and one time; feed 10 MHz and PPS to every "
           "board, and set radio.clock_source and radio.time_source to external");
     }
-    const auto missing_pulse = [&](std::size_t board) {
-      return InputError(fmt::format(
-          "board {} of the {} does not get the common pulse; connect one PPS source to PPS IN on "
-          "every board, with cables of equal length",
-          board, hardware_.name));
-    };
-    try {
-      usrp_->set_time_unknown_pps(uhd::time_spec_t(0.0));
-    } catch (const uhd::runtime_error&) {
-      throw missing_pulse(0);
-    }
+    if (!set_time_on_pulse()) throw missing_pulse(0);
     // Just after an edge, no other can come between the reads. A board with no pulse may still
     // show 0, but this edge is a later one.
     const uhd::time_spec_t before = usrp_->get_time_last_pps(0);
@@ -307,6 +316,22 @@ class BringUp {
     for (int i = 0; i < tx_channels_; ++i) {
       check_rate_and_carrier("transmit", usrp_->get_tx_rate(i), usrp_->get_tx_freq(i), config_.tx,
                              clock_remedy());
+    }
+  }
+
+  /// A B210's analogue filters stay about 30 MHz wide unless they are set, so that its converter
+  /// gets the neighbouring carriers too. Filters that cannot be this narrow are left alone.
+  void narrow_filters() const {
+    const auto can_narrow = [](const uhd::freq_range_t& range) {
+      return range.start() <= kAnalogueBandwidthHz && range.stop() > kAnalogueBandwidthHz;
+    };
+    for (int i = 0; i < rx_channels_; ++i) {
+      if (can_narrow(usrp_->get_rx_bandwidth_range(i)))
+        usrp_->set_rx_bandwidth(kAnalogueBandwidthHz, i);
+    }
+    for (int i = 0; i < tx_channels_; ++i) {
+      if (can_narrow(usrp_->get_tx_bandwidth_range(i)))
+        usrp_->set_tx_bandwidth(kAnalogueBandwidthHz, i);
     }
   }
 
@@ -349,6 +374,7 @@ class BringUp {
             .master_clock_hz = usrp_->get_master_clock_rate(),
             .rate_hz = usrp_->get_rx_rate(),
             .rx_carrier_hz = usrp_->get_rx_freq(),
+            .rx_bandwidth_hz = usrp_->get_rx_bandwidth(),
             .clock_source = usrp_->get_clock_source(0),
             .time_source = usrp_->get_time_source(0),
             .aligned_by_pps = spans_boards()};
@@ -365,6 +391,13 @@ class BringUp {
 };
 
 }  // namespace
+
+uhd::stream_args_t stream_args_for(int channels) {
+  uhd::stream_args_t args("fc32", "sc16");
+  args.channels.resize(channels);
+  std::iota(args.channels.begin(), args.channels.end(), 0);
+  return args;
+}
 
 TunedUsrp bring_up_usrp(const RadioConfig& config) { return BringUp(config).run(); }
 

@@ -14,6 +14,9 @@ struct TunedUsrp {
   RadioReadback readback;
 };
 
+/// For the first `channels` of a device.
+uhd::stream_args_t stream_args_for(int channels);
+
 /// UHD takes the nearest value that it can, and only warns. So each setting is read back.
 TunedUsrp bring_up_usrp(const RadioConfig& config);
 

@@ -42,13 +42,13 @@ TEST(Console, TroublesAreToldOnceAndExplainedOnlyTheFirstTime) {
   TroubleLog log;
   Telemetry now;
   EXPECT_EQ(log.news(Role::ue, now), "");
-  now.underflows = 1;
-  now.late_packets = 37;
+  now.transmitter.underflows = 1;
+  now.transmitter.late_blocks = 37;
   const std::string first = log.news(Role::ue, now);
   EXPECT_TRUE(first.starts_with("       ue: 1 underflow, 37 late packets\n")) << first;
   EXPECT_NE(first.find("Raise radio.tx_lead_us"), std::string::npos);
   EXPECT_EQ(log.news(Role::ue, now), "");
-  now.underflows = 3;
+  now.transmitter.underflows = 3;
   EXPECT_EQ(log.news(Role::ue, now), "       ue: 2 underflows\n");
   EXPECT_EQ(log.news(Role::nodeb, now), "       nodeb: 3 underflows, 37 late packets\n");
 }

@@ -21,11 +21,11 @@ class AmplifyingRadio final : public Radio {
   }
   std::optional<TxFault> next_fault() override { return std::nullopt; }
   void stop() override {}
-  std::optional<Gain> rx_gain() override { return Gain{gain_db, 0, 76}; }
+  std::optional<Gain> rx_gain() override { return Gain{gain_db, 0, 76, timed, phase_jump_db}; }
   std::optional<double> set_rx_gain_at(double db, SampleTime time) override {
     if (commands++ < commands_to_refuse) return std::nullopt;
     next_gain_db = db - 0.25;  // A radio need not give what it was asked for.
-    next_time = time;
+    next_time = timed ? time : time - kFrameSamples + 7777;
     return next_gain_db;
   }
 
@@ -35,6 +35,8 @@ class AmplifyingRadio final : public Radio {
     return {std::clamp(x.real(), -1.F, 1.F), std::clamp(x.imag(), -1.F, 1.F)};
   }
 
+  bool timed = true;
+  std::optional<double> phase_jump_db;
   double gain_db = 40;
   double next_gain_db = 0;
   SampleTime next_time = -1;
@@ -63,6 +65,7 @@ class ReceiveLevelTest : public testing::Test {
         block.samples[0].set(n, radio.convert(input[0][n] * rms / 100.F, block.first + n));
       }
       level->process(block);
+      if (block.follows_gain_step) ++steps_told;
       for (int n = 0; n < kBlockSamples; ++n) {
         error += power_of(block.samples[0][n] - input[0][n] * rms);
         power += rms * rms;
@@ -74,6 +77,7 @@ class ReceiveLevelTest : public testing::Test {
 
   AmplifyingRadio radio;
   Random random{1};
+  int steps_told = 0;
   SampleBlock block{1};
   std::unique_ptr<ReceiveLevel> level;
   std::jthread gain_thread;
@@ -125,6 +129,26 @@ TEST(LevelKernel, MatchesPlainArithmetic) {
     EXPECT_EQ(level.peak, plain.peak);
     for (int n = 0; n < 256; ++n) EXPECT_EQ(out[0][n], (in[0][n] - Complex(1, -2)) * 3.F);
   });
+}
+
+TEST_F(ReceiveLevelTest, AStepThatTheRadioCannotTimeIsFoundInTheSamples) {
+  radio.timed = false;
+  start({.control_gain = true});
+  EXPECT_LT(error_db_over(4, -45), -30);  // A wrong level for one block would give -1 dB.
+  EXPECT_EQ(radio.gain_db, 64.75);
+  EXPECT_LT(error_db_over(4, -36), -30);
+  EXPECT_EQ(radio.gain_db, 55.5);
+  EXPECT_LT(error_db_over(2, -36), -100);
+  EXPECT_EQ(steps_told, 2);
+}
+
+TEST_F(ReceiveLevelTest, TheGainCrossesAJumpOfThePhaseOnlyWhenItMust) {
+  radio.phase_jump_db = 50;
+  start({.control_gain = true});
+  error_db_over(3, -45);
+  EXPECT_EQ(radio.gain_db, 48.75);
+  error_db_over(60, -55);
+  EXPECT_GT(radio.gain_db, 70);
 }
 
 }  // namespace
