@@ -50,7 +50,7 @@ INSTANTIATE_TEST_SUITE_P(
                     UsrpFault{"n310", "rx-hang@ue:0.2+0.45", "ue", "rx_restarts", 4, 450},
                     UsrpFault{"n310", "slow-start@ue:0", "ue", "rx_restarts", 1, 0},
                     UsrpFault{"b210", "lost-packet@ue:0.2", "ue", "lost_packets", 1, 0},
-                    UsrpFault{"b210", "tx-hang@nodeb:0.2", "nodeb", "tx_restarts", 3, 0}));
+                    UsrpFault{"b210", "tx-hang@nodeb:0.2", "nodeb", "tx_restarts", 1, 0}));
 
 TEST_P(OneUsrpFault, IsNamedAndTheLinkIsAsGoodAsBefore) {
   const UsrpFault fault = GetParam();

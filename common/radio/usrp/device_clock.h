@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <uhd/exception.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 #include <utility>
 
@@ -15,7 +16,13 @@ class DeviceClock {
   explicit DeviceClock(uhd::usrp::multi_usrp::sptr usrp) : usrp_(std::move(usrp)) {}
 
   /// It takes a round trip.
-  SampleTime now() const { return sample_at(usrp_->get_time_now()); }
+  SampleTime now() const {
+    try {
+      return sample_at(usrp_->get_time_now());
+    } catch (const uhd::op_timeout&) {  // A host that stalls for a second sees no answer in time.
+      return sample_at(usrp_->get_time_now());
+    }
+  }
   /// With its fraction: after an overflow, UHD restarts at any tick of the master clock.
   double position_at(const uhd::time_spec_t& time) const {
     return (time - time_of(0)).get_real_secs() * kSampleRateHz;

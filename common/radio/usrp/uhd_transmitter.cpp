@@ -12,9 +12,11 @@ using AsyncMessage = uhd::async_metadata_t;
 constexpr SampleTime kLongAgo = std::numeric_limits<SampleTime>::min() / 2;
 /// Between two bursts: UHD pads the first by a sample, and the radio needs some ticks to go idle.
 constexpr int kBurstPauseSamples = 64;
-/// Late reports with no pause of the first length, for the second, mean that the count is wrong.
-constexpr int kLatePauseSamples = 4 * kSlotSamples;
-constexpr int kLongestLateRunSamples = 5 * kFrameSamples;
+/// The report of an underflow can be lost, and a lag then looks longer than it is. If it really is
+/// longer, the next burst is late too, and pauses again.
+constexpr int kLongestCatchUpSamples = kFrameSamples / 2;
+/// Dropping a packet takes the radio a few ticks more than the packet lasts, 2 in 1024 in UHD 4.3.
+constexpr int kDroppedSamplesPerLost = 128;
 constexpr int kMostTransmitRestarts = 50;  // Five seconds of timeouts.
 
 std::optional<AntennaAligner> aligner_for(const RadioConfig& config) {
@@ -34,27 +36,37 @@ UhdTransmitter::UhdTransmitter(TunedUsrp& device, const DeviceClock& clock,
       antennas_(config.tx.antennas),
       aligner_(aligner_for(config)),
       advance_samples_(config.timing.offset_samples + (aligner_ ? aligner_->latency_samples() : 0)),
-      pause_until_(kLongAgo),
-      late_until_(kLongAgo) {}
+      pause_until_(kLongAgo) {}
+
+/// UHD prints a warning for each report that comes when its streamer has gone.
+UhdTransmitter::~UhdTransmitter() {
+  constexpr double kLastReportS = 0.01;
+  for (AsyncMessage message; stream_ && stream_->recv_async_msg(message, kLastReportS);) {
+  }
+}
 
 int UhdTransmitter::send(const AntennaBuffers& buffers, int count, SampleTime first) {
   count = std::min(count, kBlockSamples);
+  if (!is_paused_at(first) && in_burst_ && clock_.time_of(first - advance_samples_) != next_time_) {
+    break_burst(TxFault::Kind::burst_ended);
+  }
+  if (is_paused_at(first))
+    return static_cast<int>(std::min<SampleTime>(count, pause_until_ - first));
+  const int sent =
+      send_at(aligner_ ? aligner_->filter(buffers, count, first) : buffers, count, first);
+  if (aligner_) aligner_->consume(sent);
+  if (sent == 0) restart_if_stuck(first);
+  return sent;
+}
+
+int UhdTransmitter::send_at(const AntennaBuffers& buffers, int count, SampleTime first) {
   uhd::tx_metadata_t metadata;
+  metadata.start_of_burst = !in_burst_;
   metadata.has_time_spec = true;
   metadata.time_spec = clock_.time_of(first - advance_samples_);
-  if (in_burst_ && metadata.time_spec != next_time_) break_burst(TxFault::Kind::burst_ended);
-  if (first < pause_until_ && first >= next_) {
-    return static_cast<int>(std::min<SampleTime>(count, pause_until_ - first));
-  }
-  metadata.start_of_burst = !in_burst_;
-  const int sent =
-      send_packets(aligner_ ? aligner_->filter(buffers, count, first) : buffers, count, metadata);
-  if (aligner_) aligner_->consume(sent);
-  if (sent == 0) {
-    restart_if_stuck(first);
-    return 0;
-  }
-  in_burst_ = true;
+  const int sent = send_packets(buffers, count, metadata);
+  if (sent == 0) return 0;
+  if (!std::exchange(in_burst_, true)) on_time_until_ = first;
   watchdog_.note_progress();
   next_ = first + sent;
   next_time_ = clock_.time_of(next_ - advance_samples_);
@@ -82,12 +94,17 @@ void UhdTransmitter::forget_stream() {
   while (stream_ && next_fault()) {
   }
   next_ = 0;
-  pause_until_ = late_until_ = kLongAgo;
+  pause_until_ = kLongAgo;
+}
+
+void UhdTransmitter::pause_for(SampleTime samples) {
+  if (next_ != pause_until_) pause_from_ = next_;  // Otherwise it prolongs the last pause.
+  pause_until_ = next_ + samples;
 }
 
 void UhdTransmitter::break_burst(TxFault::Kind cause) {
   end_burst();
-  pause_until_ = next_ + kBurstPauseSamples;
+  pause_for(kBurstPauseSamples);
   own_faults_.push_back({cause, next_});
 }
 
@@ -105,12 +122,19 @@ void UhdTransmitter::restart_if_stuck(SampleTime first) {
   stream_ = usrp_->get_tx_stream(stream_args_for(channels));
 }
 
-void UhdTransmitter::watch_lateness() {
-  if (next_ - late_until_ > kLatePauseSamples) late_since_ = next_;
-  late_until_ = next_;
-  if (!in_burst_ || late_until_ - late_since_ < kLongestLateRunSamples) return;
-  late_since_ = next_;
-  break_burst(TxFault::Kind::restart);
+/// The radio was at `late_at` when it came to the first sample that it had not sent. It stays that
+/// far behind until it has dropped all that it holds, so an earlier burst would be late as well.
+void UhdTransmitter::let_radio_catch_up(SampleTime late_at) {
+  if (!in_burst_ || late_at < on_time_until_) return;  // It tells of an earlier burst.
+  end_burst();
+  const SampleTime lag = std::min<SampleTime>(late_at - on_time_until_, kLongestCatchUpSamples);
+  // The host that was so late needs about as long again to catch up itself.
+  pause_for(2 * lag + (next_ - on_time_until_) / kDroppedSamplesPerLost + kBurstPauseSamples);
+  own_faults_.push_back({TxFault::Kind::late_packet, pause_until_ - kBlockSamples});
+  // With its time in hand, the radio knows that nothing comes sooner. Lockstep needs that.
+  AntennaBuffers silence{};
+  silence.fill(zeros_.data());
+  send_at(silence, 1, pause_until_ - 1);
 }
 
 std::optional<TxFault> UhdTransmitter::next_fault() {
@@ -119,10 +143,11 @@ std::optional<TxFault> UhdTransmitter::next_fault() {
         message.has_time_spec ? clock_.sample_at(message.time_spec) + advance_samples_ : next_;
     switch (message.event_code) {
       case AsyncMessage::EVENT_CODE_TIME_ERROR:
-        watch_lateness();
+        let_radio_catch_up(time);
         return TxFault{TxFault::Kind::late_packet, time};
       case AsyncMessage::EVENT_CODE_UNDERFLOW:
       case AsyncMessage::EVENT_CODE_UNDERFLOW_IN_PACKET:
+        on_time_until_ = std::max(on_time_until_, time);
         return TxFault{TxFault::Kind::underflow, time};
       case AsyncMessage::EVENT_CODE_SEQ_ERROR:
       case AsyncMessage::EVENT_CODE_SEQ_ERROR_IN_BURST:

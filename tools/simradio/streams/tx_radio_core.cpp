@@ -74,15 +74,18 @@ TxRadioCore::Placement TxRadioCore::place(std::optional<SampleTime> time, int si
   const SampleRange packet{*time, *time + size};
   if (boards_aligned && *time >= earliest) return {packet};
 
-  // The DUC makes as many packets of this one as it interpolates, and each is judged alone.
-  const int pieces = has_duc ? std::min(node_.tuning(Side::tx).ticks_per_sample, size) : 1;
-  const int piece_samples = (size + pieces - 1) / pieces;
-  const SampleTime overdue = boards_aligned ? std::min<SampleTime>(earliest - *time, size) : size;
-  int late = 0;
-  for (; late < overdue; late += piece_samples) {
+  if (!has_duc) {
     post(Message::EVENT_CODE_TIME_ERROR, std::max(present_sample(), earliest));
+    return {packet, true};
   }
-  return {packet, std::min(late, size)};
+  // The DUC makes as many packets of this one as it interpolates. The radio drops a word in a tick,
+  // which is as fast as it sends, so each of them is as late as the first, and so is the next.
+  const int pieces = std::min(node_.tuning(Side::tx).ticks_per_sample, size);
+  for (int piece = 0; piece < pieces; ++piece) {
+    post(Message::EVENT_CODE_TIME_ERROR, earliest + piece * size / pieces);
+  }
+  next_ = earliest + size;
+  return {packet, true};
 }
 
 void TxRadioCore::count_in_duc(const Placement& placement) {

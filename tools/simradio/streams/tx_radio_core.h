@@ -20,7 +20,7 @@ class TxRadioCore {
 
   struct Placement {
     SampleRange packet;
-    int late_samples = 0;  ///< At its start. They are dropped.
+    bool is_late = false;  ///< It is then dropped.
   };
 
   TxRadioCore(Node& node, const RadioEnd& end);

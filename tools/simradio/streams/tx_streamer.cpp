@@ -91,10 +91,10 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
     radio_.change_rate(end_);
   }
 
-  /// Drops a packet that is late as a whole, or that an injected outage touches.
+  /// Drops a packet that is late, or that an injected outage touches.
   bool drop(const TxRadioCore::Placement& placement) {
     const SampleRange packet = placement.packet;
-    if (placement.late_samples == packet.size()) {
+    if (placement.is_late) {
       radio_.note_late(placement);
       writer_.settle_until(radio_.free_sample());
       return true;
@@ -135,9 +135,7 @@ class TxStreamer final : public NodeStreamer<uhd::tx_streamer, Side::tx> {
 
   bool write_packet(const buffs_type& buffers, std::size_t offset,
                     const TxRadioCore::Placement& placement, double timeout_s) {
-    const SampleRange samples{placement.packet.first + placement.late_samples,
-                              placement.packet.end};
-    offset += placement.late_samples;
+    const SampleRange samples = placement.packet;
     if (!writer_.make_room(samples, deadline_after(timeout_s))) return false;
     if (front_end_.is_ideal()) {
       write_antennas(samples, [&](int antenna, int first, std::span<WireSample> part) {

@@ -67,6 +67,20 @@ TEST(StrictDevice, AfterAJumpInTheTimestampsADucIsLateUntilTheBurstEnds) {
   }
 }
 
+TEST(StrictDevice, ADucDropsLateSamplesNoFasterThanItWouldSendThem) {
+  for (const std::string& device : {kN310, kB210}) {
+    CabledRadio radio(device + ",sim.host_delay_us=0,sim.host_jitter_us=0");
+    radio.exchange(10, false);
+    radio.send(Samples(20 * kBlockSamples), radio.start - duration_of(20 * kBlockSamples), true);
+    radio.messages(AsyncMessage::EVENT_CODE_TIME_ERROR);
+    for (const int block : {25, 40}) {
+      radio.send(Samples(kBlockSamples), radio.start + duration_of(block * kBlockSamples), true);
+      EXPECT_EQ(radio.messages(AsyncMessage::EVENT_CODE_TIME_ERROR).size(),
+                device == kN310 && block == 25 ? 16U : 0U);
+    }
+  }
+}
+
 TEST(StrictDevice, ALateBlockIsSixteenReportsWithTheRadiosTime) {
   CabledRadio radio(kN310 + ",sim.host_delay_us=300,sim.host_jitter_us=0");
   radio.exchange(10, false);
