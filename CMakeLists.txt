@@ -35,6 +35,9 @@ if(UTRALAB_FUZZ)
   # tests/fuzz adds the coverage counters, to the libraries that gain from them.
   add_compile_definitions(_GLIBCXX_ASSERTIONS) # Checks each index into a span or an array.
 endif()
+# Boost marks some of Asio as visible. Exported, it would replace that of a libuhd which was built on
+# another Boost, and crash its discovery.
+add_link_options(LINKER:--exclude-libs,ALL)
 # SSSE3 is no choice of runtime.instruction_set: a CPU with nothing newer runs the portable kernels.
 add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
 
@@ -84,8 +87,8 @@ endfunction()
 # Every library's folder, in layer order: each links only those before it.
 set(UTRALAB_FOLDERS
     common/base common/dsp common/fec common/phy common/feedback common/runtime common/net common/radio
-    common/control nodeb ue tools/channel tools/simradio tools/linksim tools/report tools/syssim tools/sweep
-    tools/scan tools/latency tools/lab tools/cli tools/bench)
+    common/control nodeb ue tools/channel tools/simradio tools/emulator tools/linksim tools/report
+    tools/syssim tools/sweep tools/scan tools/latency tools/lab tools/cli tools/bench)
 foreach(folder IN LISTS UTRALAB_FOLDERS)
   add_subdirectory(${folder})
 endforeach()

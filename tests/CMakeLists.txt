@@ -15,7 +15,13 @@ function(utralab_tests name)
   add_executable(test_${name} ${sources})
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   target_link_libraries(test_${name} PRIVATE test_support ${ARGN})
-  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
+  gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST TEST_FILTER -Wire*
+                       PROPERTIES TIMEOUT 600)
+  # These keep real time, so they need the CPUs to themselves, and no sanitizer.
+  if(name STREQUAL system AND NOT UTRALAB_SANITIZE)
+    gtest_discover_tests(test_${name} DISCOVERY_MODE PRE_TEST TEST_FILTER Wire*
+                         PROPERTIES TIMEOUT 600 RUN_SERIAL ON)
+  endif()
 endfunction()
 
 foreach(folder IN LISTS UTRALAB_FOLDERS ITEMS system fuzz)

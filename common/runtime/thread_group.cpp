@@ -28,9 +28,15 @@ void flush_denormals() {
 
 }  // namespace
 
-void ThreadGroup::spawn(const char* name, int priority, std::function<void()> body) {
+void ThreadGroup::spawn(const char* name, int priority, std::function<void()> body,
+                        std::optional<int> cpu) {
   std::jthread& thread = threads_.emplace_back([this, task = std::move(body)] { run(task); });
   pthread_setname_np(thread.native_handle(), name);
+  if (cpu) {
+    cpu_set_t only{};
+    CPU_SET(*cpu, &only);
+    pthread_setaffinity_np(thread.native_handle(), sizeof only, &only);
+  }
   const sched_param parameters{.sched_priority = priority};
   if (priority > 0 &&
       pthread_setschedparam(thread.native_handle(), SCHED_FIFO, &parameters) == EPERM) {
@@ -58,6 +64,11 @@ int usable_cpus() {
   cpu_set_t cpus;
   // It fails only on a host with more CPUs than the set can hold.
   return sched_getaffinity(0, sizeof cpus, &cpus) == 0 ? CPU_COUNT(&cpus) : CPU_SETSIZE;
+}
+
+bool is_usable_cpu(int cpu) {
+  cpu_set_t cpus;
+  return sched_getaffinity(0, sizeof cpus, &cpus) != 0 || CPU_ISSET(cpu, &cpus);
 }
 
 // Without MCL_ONFAULT, all of libuhd and of every stack would become resident.

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -14,7 +15,9 @@ namespace utralab {
 class ThreadGroup {
  public:
   /// `name` has up to 15 characters. `priority` is one of SCHED_FIFO, or 0 for an ordinary thread.
-  void spawn(const char* name, int priority, std::function<void()> body);
+  /// With a `cpu`, it runs on that one alone.
+  void spawn(const char* name, int priority, std::function<void()> body,
+             std::optional<int> cpu = std::nullopt);
   void join() { threads_.clear(); }
 
   /// Whether the host refused a priority, leaving an ordinary thread.
@@ -35,6 +38,7 @@ class ThreadGroup {
 
 /// Those that this process may run on.
 int usable_cpus();
+bool is_usable_cpu(int cpu);
 
 /// Keeps the pages that the process has mapped in RAM once they are touched. False if refused.
 bool lock_memory();

@@ -11,6 +11,7 @@
 #include "tools/cli/bench_flags.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
+#include "tools/cli/wire_transport.h"
 #include "tools/lab/end_antennas.h"
 #include "tools/lab/host_check.h"
 #include "tools/lab/radio_check.h"
@@ -45,10 +46,11 @@ Settings trial_settings(const Settings& settings, const LinkConfig& link) {
 /// and the simulated channel, so with `uhd_cpus` on top it errs on the safe side.
 Finding time_trial_link(const Settings& settings, const LinkConfig& link, Role role, int cpus,
                         double uhd_cpus) {
-  std::vector<std::string> words = private_air_arguments(trial_settings(settings, link));
+  const Settings trial = trial_settings(settings, link);
+  std::vector<std::string> words = private_air_arguments(trial);
   words.push_back(fmt::format("--seconds={}", kTrialSeconds));
   Console console(true);
-  const LinkReports reports = supervise_link(words, console, settings.integer("cell.ues"));
+  const LinkReports reports = supervise_link(words, console, trial);
   const EndReport& end = role == Role::nodeb ? reports.nodeb : reports.ue;
   double load = end.cpu_seconds / kTrialSeconds;
   Finding finding{CheckVerdict::ok, "CPU load",
@@ -102,8 +104,13 @@ Findings check_end(const Settings& settings, Role role, bool open_radio, RadioTr
 int run_check(const Arguments& arguments) {
   const Role role = bench_role_from(arguments);
   const Settings settings = bench_settings_from(arguments);
+  Settings of_end = settings;
+  std::optional<WireTransport> wire;
+  if (uses_wire(settings) && settings.boolean("radio.pose") && role == Role::nodeb) {
+    for (const std::string& each : wire.emplace(settings).nodeb_settings()) of_end.assign(each);
+  }
   RadioTrial trial;
-  const Findings findings = check_end(settings, role, !arguments.has("--no-radio"), trial);
+  const Findings findings = check_end(of_end, role, !arguments.has("--no-radio"), trial);
   const auto count = [&](CheckVerdict verdict) {
     return std::ranges::count(findings, verdict, &Finding::verdict);
   };

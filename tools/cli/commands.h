@@ -10,6 +10,7 @@ Command channel_command();
 Command check_command();
 Command ctl_command();
 Command demo_command();
+Command emulate_command();
 Command latency_command();
 Command link_command();
 Command sweep_command();

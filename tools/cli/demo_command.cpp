@@ -76,6 +76,7 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
   if (!other_ues.empty()) {
     figures.update(Json{{"cell_goodput_mbps", cell_goodput_mbps}, {"other_ues", other_ues}});
   }
+  if (!reports.emulator.is_null()) figures["emulator"] = reports.emulator;
   return figures;
 }
 
@@ -89,7 +90,7 @@ int run_demo(const Arguments& arguments) {
   if (const auto path = arguments.value(kMetricsFlag)) metrics.emplace(*path, used);
   Console console(arguments.has("--json"));
   const LinkReports reports =
-      supervise_link(arguments_for_ends(arguments, settings), console, settings.integer("cell.ues"),
+      supervise_link(arguments_for_ends(arguments, settings), console, settings,
                      {arguments.value(kDashboardFlag), metrics ? &*metrics : nullptr});
   print_report(demo_json(reports, wall.seconds()), used, arguments.has("--json"));
   warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);

@@ -107,7 +107,7 @@ TracedRun run_traced(const Settings& settings, const std::string& seconds, Conso
   std::vector<std::string> words = private_air_arguments(settings);
   words.push_back("--seconds=" + seconds);
   words.push_back("--trace=" + folder.path().string());
-  return {supervise_link(words, console, settings.integer("cell.ues")),
+  return {supervise_link(words, console, settings),
           join_traces(load_end_trace(trace_path(folder.path(), Role::nodeb)),
                       load_end_trace(trace_path(folder.path(), Role::ue)))};
 }

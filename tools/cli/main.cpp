@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
                             channel_command(),
                             check_command(),
                             calibrate_command(),
+                            emulate_command(),
                             settings_command(),
                         }};
   return run_program(program, argc, argv);

@@ -24,7 +24,9 @@
 #include "common/control/program/command_line.h"
 #include "common/control/program/program_folder.h"
 #include "common/control/role.h"
+#include "common/control/settings/radio_settings.h"
 #include "tools/cli/child_process.h"
+#include "tools/cli/wire_transport.h"
 #include "tools/sweep/offline_settings.h"
 
 namespace utralab {
@@ -55,17 +57,28 @@ struct SupervisedEnd {
                                       : fmt::format("{} stopped with status {}", name, status));
 }
 
+Settings on_air_of(const std::vector<std::string>& arguments, Settings settings) {
+  constexpr std::string_view kAir = "--set=sim.air=";
+  for (const std::string& word : arguments) {
+    if (word.starts_with(kAir)) settings.set("sim.air", word.substr(kAir.size()));
+  }
+  return settings;
+}
+
 class Supervisor {
  public:
-  Supervisor(std::vector<std::string> arguments, Console& console, int ues,
+  Supervisor(std::vector<std::string> arguments, Console& console, const Settings& settings,
              const LinkOutlets& outlets)
       : arguments_(std::move(arguments)),
         console_(console),
-        dashboard_(open_dashboard(events_, outlets.dashboard, hub_)),
+        dashboard_(open_dashboard(events_, outlets.dashboard, control_)),
         metrics_(outlets.metrics) {
+    // The dashboard listens already, and so stays on the host's network.
+    if (uses_wire(settings)) wire_.emplace(on_air_of(arguments_, settings));
     if (dashboard_) arguments_.push_back(fmt::format("{}=0", kDashboardFlag));
     ends_.emplace_back(Role::nodeb, 0, events_);
-    for (int ue = 0; ue < ues; ++ue) ends_.emplace_back(Role::ue, ue, events_);
+    for (int ue = 0; ue < settings.integer("cell.ues"); ++ue)
+      ends_.emplace_back(Role::ue, ue, events_);
   }
 
   LinkReports run() {
@@ -79,7 +92,10 @@ class Supervisor {
       if (const int status = end.process->wait(); status != 0) throw_failure_of(end.role, status);
       reports.push_back(end.report.value());
     }
-    return {reports[0], reports[1], {reports.begin() + 2, reports.end()}};
+    return {reports[0],
+            reports[1],
+            {reports.begin() + 2, reports.end()},
+            wire_ ? wire_->emulator().finish() : Json()};
   }
 
  private:
@@ -96,6 +112,9 @@ class Supervisor {
     end.socket.assign(pair[0]);
     const asio::posix::stream_descriptor closed_on_return(events_, pair[1]);
     std::vector<std::string> arguments = arguments_;
+    if (wire_ && end.role == Role::nodeb) {
+      for (const std::string& each : wire_->nodeb_settings()) arguments.push_back("--set=" + each);
+    }
     if (end.ue_index > 0) {
       std::erase_if(arguments, [](const std::string& word) {
         return word.starts_with("--record=") || word.starts_with("--trace=");
@@ -112,6 +131,7 @@ class Supervisor {
   void listen(SupervisedEnd& end) {
     end.socket.async_read_some(asio::buffer(&end.message, sizeof end.message),
                                [this, &end](auto /*error*/, std::size_t size) {
+                                 if (wire_) wire_->emulator().check();
                                  if (size != sizeof end.message) {
                                    throw_failure_of(end.role, end.process->wait());
                                  }
@@ -175,6 +195,8 @@ class Supervisor {
   asio::signal_set signals_{events_, SIGINT, SIGTERM};
   asio::steady_timer patience_{events_};
   LinkHub hub_{events_};
+  std::optional<WireTransport> wire_;
+  WireControl control_{hub_, wire_};
   std::unique_ptr<DashboardServer> dashboard_;  ///< May be null.
   MetricsFile* metrics_;                        ///< May be null.
   std::deque<SupervisedEnd> ends_;              ///< The Node B, then the UEs.
@@ -197,9 +219,9 @@ std::vector<std::string> private_air_arguments(const Settings& settings) {
   return words;
 }
 
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues,
-                           const LinkOutlets& outlets) {
-  return Supervisor(arguments, console, ues, outlets).run();
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console,
+                           const Settings& settings, const LinkOutlets& outlets) {
+  return Supervisor(arguments, console, settings, outlets).run();
 }
 
 }  // namespace utralab

@@ -1,6 +1,8 @@
 // Runs utralab-nodeb and utralab-ue as child processes, and collects what they say.
 #pragma once
 
+#include <nlohmann/json.hpp>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +17,7 @@ struct LinkReports {
   EndReport nodeb;
   EndReport ue;  ///< The first.
   std::vector<EndReport> other_ues;
+  Json emulator;  ///< Its counters. Null unless sim.transport is wire.
 };
 
 /// They cover all the ends.
@@ -29,8 +32,8 @@ std::vector<std::string> private_air_arguments(const Settings& settings);
 
 /// Gives every program the same `arguments`, but only the first UE records or is traced. Shows that
 /// UE's progress. Ctrl-C ends the run early. If a program fails, it stops the others and throws;
-/// the program has printed the cause.
-LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console, int ues = 1,
-                           const LinkOutlets& outlets = {});
+/// the program has printed the cause. `settings` are those among the `arguments`.
+LinkReports supervise_link(const std::vector<std::string>& arguments, Console& console,
+                           const Settings& settings, const LinkOutlets& outlets = {});
 
 }  // namespace utralab

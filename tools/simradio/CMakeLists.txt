@@ -3,7 +3,6 @@ utralab_library(simradio utralab::channel utralab::uhd Boost::headers Threads::T
 # UHD opens every file in a module folder, and binds lazily.
 add_library(utrasim MODULE main.cpp)
 target_link_libraries(utrasim PRIVATE utralab::simradio)
-target_link_options(utrasim PRIVATE LINKER:--exclude-libs,ALL)
 if(NOT UTRALAB_SANITIZE)
   target_link_options(utrasim PRIVATE LINKER:--no-undefined)
 endif()

@@ -29,7 +29,7 @@ std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
        "The radio gave no samples, or started too late, so its stream was restarted.",
        "If it recurs, check the link to the radio, and that no other program sets its time."},
       {"tx_restarts", telemetry.transmitter.restarts, "transmitter restart",
-       "The radio took no samples, or dropped all as late, so its stream was restarted.",
+       "The radio took no samples, so its stream was restarted.",
        "If it recurs, compare radio.tx_lead_us with the round trip that `utralab check` measures."},
       {"stalls", telemetry.stalls, "stall", "The program fell behind, and skipped to the present.",
        "Allow real-time priority, and give each end CPUs of its own."},

@@ -11,6 +11,7 @@
 #include "common/control/live/live_settings.h"
 #include "common/control/live/metrics.h"
 #include "common/control/live/signal_views.h"
+#include "common/control/settings/radio_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/link_timing.h"
 
@@ -153,7 +154,8 @@ Json EndControl::choices_json() const {
 Json EndControl::make_change(const ChangeRequest& request, const EndSnapshot& snapshot) {
   const ChangedSettings changed = settings_after(request, *settings_, station_->link());
   for (const char* key : kLiveRadioKeys) {
-    if (request.settings.contains(key) && !station_->radio().control(key)) {
+    if (request.settings.contains(key) && !station_->radio().control(key) &&
+        !uses_wire(*settings_)) {
       throw InputError(fmt::format("{} is for the simulated radio, and {} is on another", key,
                                    program_name(role_)));
     }
@@ -183,7 +185,7 @@ Json EndControl::make_change(const ChangeRequest& request, const EndSnapshot& sn
     answer["sfn"] = request.sfn.value_or(soon);
   }
   for (const char* key : kLiveRadioKeys) {
-    if (!request.settings.contains(key)) continue;
+    if (!request.settings.contains(key) || !station_->radio().control(key)) continue;
     station_->radio().set_control(key, changed.settings.real(key));
   }
   ++changes_made_;

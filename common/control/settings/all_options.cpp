@@ -49,9 +49,10 @@ Options general_options() {
 
 Options all_options() {
   Options all;
-  for (const Options& area : {general_options(), link_options(), mimo_options(), study_options(),
-                              cell_options(), ip_options(), channel_options(), sim_options(),
-                              radio_options(), runtime_options(), system_options()}) {
+  for (const Options& area :
+       {general_options(), link_options(), mimo_options(), study_options(), cell_options(),
+        ip_options(), channel_options(), sim_options(), emulator_options(), radio_options(),
+        runtime_options(), system_options()}) {
     all.insert(all.end(), area.begin(), area.end());
   }
   return all;

@@ -42,6 +42,16 @@ void refuse_simulator_settings(const Settings& settings) {
   }
 }
 
+/// The simulator's settings are then the emulator's, and must not lead to a real radio.
+void require_emulator(const RadioProfile& profile, Role role) {
+  const auto address = profile.device_args.find("addr");
+  const bool is_emulator = address != profile.device_args.end() && address->second == "127.0.0.1";
+  if (profile.simulated ? role == Role::ue : is_emulator) return;
+  throw InputError(
+      "sim.transport=wire is for utralab's demo, latency and check --pose; by hand, run `utralab "
+      "emulate`, and set radio.args=addr=127.0.0.1");
+}
+
 Carrier sent_carrier(const Settings& settings, Role role) {
   const Carriers carriers = carriers_from(settings);
   return role == Role::nodeb ? carriers.downlink : carriers.uplink;
@@ -56,7 +66,11 @@ std::optional<double> gain_if_set(const Settings& settings, const char* key) {
 }
 
 DeviceArgs device_args(const Settings& settings, const RadioProfile& profile, Role role) {
-  if (!profile.simulated) refuse_simulator_settings(settings);
+  if (uses_wire(settings)) {
+    require_emulator(profile, role);
+  } else if (!profile.simulated) {
+    refuse_simulator_settings(settings);
+  }
   // Of two arguments with one key, the first stays.
   DeviceArgs args = profile.simulated ? simulator_args(settings, role) : DeviceArgs{};
   args.insert(profile.device_args.begin(), profile.device_args.end());
@@ -113,6 +127,13 @@ Options cable_options() {
   };
 }
 
+std::optional<int> core_cpu_from(const Settings& settings) {
+  if (!settings.is_set("runtime.core_cpu")) return std::nullopt;
+  const int cpu = settings.integer("runtime.core_cpu");
+  if (is_usable_cpu(cpu)) return cpu;
+  throw InputError(fmt::format("runtime.core_cpu is {}, on which this program may not run", cpu));
+}
+
 /// Each thread costs a wake-up for every block, which a small host cannot spare.
 bool wants_thread(const Settings& settings, const char* key) {
   constexpr int kCpusForRadioThreads = 4;
@@ -161,6 +182,8 @@ Options runtime_options() {
       {"runtime.priority", IntegerRange{2, 98}, "40",
        "SCHED_FIFO priority of the core. The radio's threads are one above, the coding worker one "
        "below."},
+      {"runtime.core_cpu", IntegerRange{0, 1023}, std::nullopt,
+       "The one CPU on which an end's core runs, and the emulator. Unset, the host chooses."},
       {"runtime.instruction_set", Choices{{"auto", "avx512", "avx2", "sse4", "neon", "portable"}},
        "auto", "Form of the vector kernels. auto is the best that the CPU has."},
       {"runtime.rx_thread", BooleanType{}, std::nullopt,
@@ -173,6 +196,8 @@ Options runtime_options() {
        "How far beyond the transmit lead a core may fall behind before it skips to the present."},
   };
 }
+
+bool uses_wire(const Settings& settings) { return settings.text("sim.transport") == "wire"; }
 
 Settings posed_link_settings(Settings settings) {
   if (!settings.is_set("radio.pose") && !named_profile(settings).simulated) {
@@ -249,6 +274,7 @@ DriverConfig make_driver_config(const Settings& settings) {
           .rx_thread = wants_thread(settings, "runtime.rx_thread"),
           .tx_thread = wants_thread(settings, "runtime.tx_thread"),
           .realtime_priority = realtime ? settings.integer("runtime.priority") : 0,
+          .core_cpu = core_cpu_from(settings),
           .level = {.control_gain = controls_gain(settings),
                     .remove_dc = settings.boolean("radio.remove_dc")}};
 }

@@ -12,6 +12,9 @@ namespace utralab {
 Options radio_options();
 Options runtime_options();
 
+/// The Node B's radio is the emulator.
+bool uses_wire(const Settings& settings);
+
 /// For a command that runs both ends on the simulated radio. It sets radio.pose, and those shared
 /// settings that the profile needs and the user has left unset.
 Settings posed_link_settings(Settings settings);

@@ -129,4 +129,19 @@ Options sim_options() {
   };
 }
 
+Options emulator_options() {
+  return {
+      {"sim.transport", Choices{{"direct", "wire"}}, "direct",
+       "wire: the demo's Node B reaches its N310 or N320 through UHD's own driver and the "
+       "emulator, in a private network namespace."},
+      {"emulator.role", Choices{{"nodeb", "ue"}}, std::nullopt,
+       "The end whose channel, clock and faults `utralab emulate` has. Unset, it receives as a UE "
+       "does near the downlink carrier, and as a Node B does near the uplink's."},
+      {"emulator.uhd_version", Choices{{"4.4", "4.5", "4.6", "4.7", "4.8", "4.9", "4.10"}},
+       std::nullopt,
+       "The UHD of the emulator's clients; it knows an older one by itself. Unset, it is this "
+       "build's if that is among these, and otherwise 4.10."},
+  };
+}
+
 }  // namespace utralab

@@ -7,5 +7,6 @@ namespace utralab {
 
 Options channel_options();
 Options sim_options();
+Options emulator_options();
 
 }  // namespace utralab

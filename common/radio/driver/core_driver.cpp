@@ -38,7 +38,8 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
       threads_.spawn("radio-tx", priority(1), [this] { sender_.serve(); });
     }
     if (config.rx_thread) threads_.spawn("radio-rx", priority(1), [this] { receiver_.serve(); });
-    threads_.spawn("core", priority(0), [this] { run_core(); });
+    threads_.spawn(
+        "core", priority(0), [this] { run_core(); }, config.core_cpu);
   } catch (...) {
     close();
     throw;

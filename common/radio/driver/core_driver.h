@@ -36,6 +36,7 @@ struct DriverConfig {
   bool tx_thread = true;
   /// Of the core's thread under SCHED_FIFO, or 0. The radio's are one above, the worker one below.
   int realtime_priority = 0;
+  std::optional<int> core_cpu{};  ///< The one on which the core runs.
   LevelConfig level{};
 };
 

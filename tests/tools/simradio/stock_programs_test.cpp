@@ -1,5 +1,6 @@
 // UHD's own programs, unmodified, on the module.
 #include <gmock/gmock.h>
+#include <uhd/version.hpp>
 
 #include <csignal>
 #include <fstream>
@@ -50,9 +51,9 @@ TEST(StockPrograms, RxSamplesToFileHearsTxWaveforms) {
   const std::string file = testing::TempDir() + private_air_file().filename().string() + ".cf32";
   for (const std::string clock : {"sim.clock=live", "sim.clock=lockstep,sim.nodes=2"}) {
     SCOPED_TRACE(clock);
-    StockProgram sender(
-        "tx_waveforms", clock,
-        {"--rate=640e3", "--freq=900e6", "--wave-type=SINE", "--wave-freq=10e3", "--ampl=0.25"});
+    StockProgram sender("tx_waveforms", clock,
+                        {"--rate=640e3", "--freq=900e6", "--wave-type=SINE", "--wave-freq=10e3",
+                         UHD_VERSION >= 4100000 ? "--wave-ampl=0.25" : "--ampl=0.25"});
     StockProgram recorder("rx_samples_to_file",
                           clock + ",channel.model=static,channel.geometry_db=40",
                           {"--rate=640e3", "--freq=900e6", "--type=float", "--file=" + file,

@@ -13,6 +13,8 @@
 #include "common/base/air_time.h"
 #include "tools/simradio/device/simulated_device.h"
 
+#include "tests/support/stock_programs.h"
+
 namespace utralab {
 namespace {
 
@@ -23,15 +25,6 @@ uhd::stream_args_t first_channels(int count) {
   arguments.channels.resize(count);
   std::iota(arguments.channels.begin(), arguments.channels.end(), 0);
   return arguments;
-}
-
-std::string path_of_stock_program(const std::string& name) {
-  for (const char* folder : {"/usr/bin", "/usr/libexec/uhd/examples", "/usr/lib/uhd/examples",
-                             "/usr/local/bin", "/usr/local/lib/uhd/examples"}) {
-    const std::filesystem::path path = std::filesystem::path(folder) / name;
-    if (std::filesystem::exists(path)) return path;
-  }
-  throw std::runtime_error(name + " is missing; install uhd-host");
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 namespace utralab {
 namespace {
 
+constexpr std::array<std::string_view, 2> kTransportNames{"direct", "wire"};
 constexpr std::array<std::string_view, 2> kClockNames{"live", "lockstep"};
 constexpr double kLongestHostDelayUs = 10000;
 
@@ -84,6 +85,8 @@ DeviceSettings DeviceSettings::parse(const std::map<std::string, std::string>& a
       settings.air = checked_air_name(text);
     } else if (key == "sim.clock") {
       settings.clock = AirClock{choice_from_text(key, text, kClockNames)};
+    } else if (key == "sim.transport") {
+      choice_from_text(key, text, kTransportNames);  // Only the demo acts on it.
     } else if (key == "sim.nodes") {
       settings.nodes = static_cast<int>(whole_from_text(key, text, 1, kMaxNodes));
     } else if (key == "sim.faults") {

@@ -1,0 +1,1 @@
+utralab_tests(emulator utralab::emulator)
