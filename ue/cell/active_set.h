@@ -26,7 +26,8 @@ class ActiveSet {
   const EqualisedSlot* next_slot();
   bool signal_present() const;
 
-  /// The uplink keeps to this cell's timing and carrier.
+  /// The uplink keeps to this cell's timing and carrier. The beam that it is told to expect holds
+  /// for whichever cell serves.
   CellReceiver& first() { return *cells_.front(); }
   /// That of the latest slot.
   int serving_cell() const { return serving_; }

@@ -64,6 +64,7 @@ class CellReceiver {
   void expect_beams(std::span<const Weights> beams, float power);
   /// The same in full: the covariance of the ports' chips, which must be positive definite.
   void expect_covariance(const WeightMatrix& covariance) { covariance_ = covariance; }
+  const WeightMatrix& expected_covariance() const { return covariance_; }
   /// Tells ReceiverKind::mpic what the HS-PDSCH carries, on the beam of expect_beam(), from the
   /// next slot until the next call. A format that is missing, late or wrong only slows the
   /// cancellation.
