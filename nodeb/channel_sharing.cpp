@@ -1,6 +1,7 @@
 #include "nodeb/channel_sharing.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace utralab {
 
@@ -11,6 +12,7 @@ ChannelSharing::ChannelSharing(const CellConfig& cell)
 
 void ChannelSharing::schedule(Slot now, std::span<SharedChannel* const> channels) {
   if (now < free_from_) return;
+  scheduler_.advance(now - std::exchange(last_chance_, now));
   waiting_.clear();
   for (int ue = 0; ue < std::ssize(channels); ++ue) {
     std::optional<ChannelRequest> request =
@@ -40,7 +42,6 @@ void ChannelSharing::schedule(Slot now, std::span<SharedChannel* const> channels
     const int left = codes_.first_hs_code + codes_.hs_codes - usage->end_code;
     serve(*second, {usage->end_code, left, 1 - share, usage->hsscch});
   }
-  scheduler_.next_tti();
 }
 
 std::optional<ChannelRequest> ChannelSharing::next_request() {

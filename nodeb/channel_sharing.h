@@ -23,6 +23,7 @@ class ChannelSharing {
   int ues_per_tti_;
   Scheduler scheduler_;
   Slot free_from_;
+  Slot last_chance_;  ///< The latest slot in which the channel was free.
   std::vector<SchedulingCandidate> waiting_;
   std::array<ChannelRequest, kMaxUes> requests_{};
 };

@@ -1,11 +1,12 @@
 #include "nodeb/mac/scheduler.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace utralab {
 
-Scheduler::Scheduler(SchedulerKind kind, int users, double window_ttis)
-    : kind_(kind), growth_per_tti_(1 + 1 / window_ttis), users_(users) {}
+Scheduler::Scheduler(SchedulerKind kind, int users) : kind_(kind), users_(users) {}
 
 double Scheduler::priority(const SchedulingCandidate& candidate) const {
   switch (kind_) {
@@ -42,9 +43,11 @@ void Scheduler::note_served(int user, int bits) {
   users_[user].scaled_bits += growth_ * bits;
 }
 
-void Scheduler::next_tti() {
+void Scheduler::advance(std::int64_t slots) {
+  constexpr double kWindowSlots = kChipRateHz / kSlotChips;
+  constexpr double kWindowsToForgetAll = 100;
   constexpr double kLargestGrowth = 1e6;
-  growth_ *= growth_per_tti_;
+  growth_ *= std::exp(std::min(static_cast<double>(slots) / kWindowSlots, kWindowsToForgetAll));
   if (growth_ < kLargestGrowth) return;
   for (User& user : users_) user.scaled_bits /= growth_;
   growth_ = 1;

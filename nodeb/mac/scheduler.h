@@ -19,8 +19,8 @@ struct SchedulingCandidate {
 
 class Scheduler {
  public:
-  /// Proportional fair averages each user's rate over `window_ttis`.
-  Scheduler(SchedulerKind kind, int users, double window_ttis = 500);
+  /// Proportional fair averages each user's rate over a second.
+  Scheduler(SchedulerKind kind, int users);
 
   /// The position in `candidates`, which is not empty. Retransmissions come first. Among equals,
   /// the user who has waited longest wins.
@@ -28,7 +28,8 @@ class Scheduler {
 
   /// A new block. Retransmissions are not counted.
   void note_served(int user, int bits);
-  void next_tti();
+  /// So much air time has gone by, whether or not anything was sent in it.
+  void advance(std::int64_t slots);
 
  private:
   struct User {
@@ -39,7 +40,6 @@ class Scheduler {
   double priority(const SchedulingCandidate& candidate) const;
 
   SchedulerKind kind_;
-  double growth_per_tti_;
   double growth_ = 1;  ///< New bits weigh more, which ages every user's mean at no cost.
   std::int64_t turns_ = 0;
   std::vector<User> users_;

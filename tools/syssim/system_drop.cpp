@@ -68,7 +68,7 @@ void SystemDrop::step() {
     total_power += powers_[now_].each[sector];
   }
   powers_[now_].mean = total_power / static_cast<float>(sectors_);
-  scheduler_.next_tti();
+  scheduler_.advance(config_.tti_slots());
 
   for (const Sending& sending : sendings_) deliver(sending);
 }

@@ -23,7 +23,7 @@ std::array<double, 4> shares_served(SchedulerKind kind) {
     }
     const SchedulingCandidate& chosen = candidates[scheduler.choose(candidates)];
     scheduler.note_served(chosen.user, chosen.bits);
-    scheduler.next_tti();
+    scheduler.advance(kSlotsPerSubframe);
     shares[chosen.user] += static_cast<double>(chosen.bits) / (1000 << chosen.user) / kTtis;
   }
   return shares;
