@@ -45,8 +45,8 @@ void UeContext::receive(ConstSignals samples) {
 
 void UeContext::receive_symbol(Symbol symbol, UplinkSymbol levels) {
   constexpr float kEsN0 = 100;
-  const auto perfect = [](float level) {
-    return CombinedBit{level == 0 ? 0 : std::copysign(kEsN0, level), kEsN0};
+  const auto perfect = [&](float level) {
+    return CombinedBit{level == 0 ? 0 : kEsN0 * (level / std::abs(levels.dpcch)), kEsN0};
   };
   status_.samples = kSamplesPerChip * (symbol.first_chip() + kUplinkOffsetChips);
   const Slot slot = Slot::containing(symbol.first_chip());

@@ -5,11 +5,12 @@
 
 #include "common/base/units.h"
 #include "common/phy/physical/link_timing.h"
+#include "common/phy/transport/hsdpcch_power.h"
 
 namespace utralab {
 namespace {
 
-// Of the DPCCH and HS-DPCCH together, which have the same gain.
+// Of the DPCCH together with the HS-DPCCH at its peak.
 constexpr float kFirstPowerDb = -20;
 constexpr float kLeastPowerDb = -60;
 
@@ -89,9 +90,8 @@ void DedicatedLink::trace_slot(const EqualisedSlot& slot) const {
 UplinkSymbol DedicatedLink::uplink_symbol(Symbol symbol) {
   const Slot slot = Slot::containing(symbol.first_chip());
   if (symbol.first_chip() == slot.first_chip()) apply_power_command(slot);
-  const float amplitude = kHalfPowerAmplitude * uplink_amplitude_;
-  return {amplitude * bit_level(dpcch_bit(symbol)),
-          dch_ ? 0 : amplitude * hsdsch_->hsdpcch_level(symbol)};
+  return {dpcch_amplitude_ * bit_level(dpcch_bit(symbol)),
+          dch_ ? 0 : dpcch_amplitude_ * hsdsch_->hsdpcch_level(symbol)};
 }
 
 void DedicatedLink::apply_power_command(Slot slot) {
@@ -101,7 +101,8 @@ void DedicatedLink::apply_power_command(Slot slot) {
     power_db_ =
         std::clamp(power_db_ + (*raise ? kPowerStepDb : -kPowerStepDb), kLeastPowerDb, 0.0F);
   }
-  uplink_amplitude_ = amplitude_from_db(power_db_);
+  const float peak = peak_hsdpcch_amplitude(config_.hsdsch.mimo);
+  dpcch_amplitude_ = amplitude_from_db(power_db_) * std::sqrt(1 / (1 + peak * peak));
   status_.uplink_power_db = power_db_;
 }
 

@@ -73,7 +73,7 @@ class DedicatedLink final : public UplinkSource {
 
   PeriodLog<Slot, bool> power_commands_;
   float power_db_ = 0;
-  float uplink_amplitude_ = 0;
+  float dpcch_amplitude_ = 0;
 
   std::optional<DchReceiver> dch_;
   DownlinkPowerControl downlink_power_;

@@ -49,7 +49,7 @@ class SharedChannelReceiver {
   /// HS-PDSCH on the verified beam; a variant that sends otherwise corrects that here.
   virtual void measure(const EqualisedSlot& slot, const BeamState& beam) = 0;
 
-  /// +1, -1 or 0, at the DPCCH's amplitude. Asked in order, as late as the lead allows.
+  /// Over the DPCCH's amplitude; 0 for silence. Asked in order, as late as the lead allows.
   virtual float hsdpcch_level(Symbol symbol) = 0;
   /// For the FBI field, where the scheme leaves it free.
   virtual Bit spare_fbi_bit(Slot /*uplink_slot*/) { return 0; }

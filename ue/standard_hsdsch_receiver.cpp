@@ -47,7 +47,7 @@ HsdpcchWriter::AnswerField StandardHsdschReceiver::answer_field(Subframe subfram
   if (occasion->kind == AckOccasion::Kind::pre) word = AckWord::pre;
   if (occasion->kind == AckOccasion::Kind::post) word = AckWord::post;
   if (!word) return std::nullopt;
-  return ack_word_bits(setup_.hsdpcch.format, *word);
+  return {{ack_word_bits(setup_.hsdpcch.format, *word), ack_field_amplitude(occasion->blocks)}};
 }
 
 HsdpcchWriter::ReportField StandardHsdschReceiver::report_field(Subframe subframe) {
@@ -66,7 +66,7 @@ HsdpcchWriter::ReportField StandardHsdschReceiver::report_field(Subframe subfram
   if (!report) return std::nullopt;
   std::array<Bit, hsdpcch::kCqiBits> word{};
   encode_report(setup_.hsdpcch.format, *report, word);
-  return word;
+  return {{word, report_amplitude(report->type)}};
 }
 
 }  // namespace utralab

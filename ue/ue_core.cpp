@@ -42,8 +42,8 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
 
 }  // namespace
 
-UeCore::PacketPath::PacketPath(LinkStatus& status)
-    : port(kUplinkQueueBytes), downlink(port.from_air()), uplink(port.to_air(), status) {}
+UeCore::PacketPath::PacketPath(MimoMode mimo, LinkStatus& status)
+    : port(kUplinkQueueBytes), downlink(port.from_air()), uplink(port.to_air(), mimo, status) {}
 
 UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
@@ -52,7 +52,9 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
       acquisition_(config.ue.antennas, worker_),
       cells_(config, cell_receiver_config(config, genie)),
       bch_(config.cell),
-      packets_(config.traffic == Traffic::ip ? std::make_unique<PacketPath>(status_) : nullptr),
+      packets_(config.traffic == Traffic::ip
+                   ? std::make_unique<PacketPath>(config.hsdsch.mimo, status_)
+                   : nullptr),
       mac_(config.seed),
       hsdsch_(config.service == Service::dch
                   ? nullptr

@@ -44,7 +44,7 @@ class UeCore final : public Core, private UplinkSource {
   enum class Stage { searching, reading_bch, on_foreign_cell, linked };
 
   struct PacketPath {
-    explicit PacketPath(LinkStatus& status);
+    PacketPath(MimoMode mimo, LinkStatus& status);
 
     PacketPort port;
     PacketSink downlink;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/phy/transport/hsdpcch_power.h"
+
 namespace utralab {
 
 float least_correlation(float es_n0, float sigmas, float share_of_level) {
@@ -17,7 +19,8 @@ std::optional<CqiReport> decide_report(const HeardReport& field, const CqiDecode
 
   const CqiDecision decision = decoder.decode(field.soft);
   const float sigmas = kLeastSigmas[static_cast<int>(decision.type)];
-  if (decision.correlation > least_correlation(field.es_n0, sigmas, kShareOfLevel)) {
+  const float share = kShareOfLevel * report_amplitude(decision.type);
+  if (decision.correlation > least_correlation(field.es_n0, sigmas, share)) {
     return CqiReport{decision.cqi, decision.type, decision.pci};
   }
   return std::nullopt;

@@ -14,13 +14,13 @@ namespace utralab {
 template <int Bits>
 struct HeardField {
   std::array<float, Bits> soft{};
-  float es_n0 = 0;  ///< Of all its bits, and so the correlation to expect of the word sent.
+  float es_n0 = 0;  ///< Of all its bits, and so a word's correlation at the DPCCH's amplitude.
 };
 using HeardAnswer = HeardField<hsdpcch::kAckBits>;
 using HeardReport = HeardField<hsdpcch::kCqiBits>;
 
 /// The correlation above which a word stands so many standard deviations out of the noise, and has
-/// this share of the level expected.
+/// this share of the level that the DPCCH's amplitude would give.
 float least_correlation(float es_n0, float sigmas, float share_of_level);
 
 /// Empty unless the likeliest report stands out of the noise.

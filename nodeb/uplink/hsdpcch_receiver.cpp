@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/phy/transport/hsdpcch_power.h"
+
 namespace utralab {
 namespace {
 
@@ -11,8 +13,8 @@ constexpr float kLeastAckSigmas = 2.7F;
 // A false ACK loses a block, so where the uplink is good the threshold rises with the level.
 constexpr float kAckShareOfLevel = 0.35F;
 
-float ack_threshold(float es_n0) {
-  return least_correlation(es_n0, kLeastAckSigmas, kAckShareOfLevel);
+float ack_threshold(float es_n0, float amplitude) {
+  return least_correlation(es_n0, kLeastAckSigmas, kAckShareOfLevel * amplitude);
 }
 
 }  // namespace
@@ -50,6 +52,17 @@ float HsdpcchReceiver::correlation(const HeardAnswer& field, AckWord word) const
   return sum;
 }
 
+float HsdpcchReceiver::amplitude_for(Subframe subframe) const {
+  return ack_field_amplitude(blocks_sent_.find(subframe).value_or(1));
+}
+
+// In proportion to the log-likelihood ratio against silence. Words of different powers can only be
+// compared so.
+float HsdpcchReceiver::likelihood(const HeardAnswer& field, AckWord word, Subframe answered) const {
+  const float amplitude = amplitude_for(answered);
+  return amplitude * (correlation(field, word) - amplitude * field.es_n0 / 2);
+}
+
 // After a PRE comes an answer, and after an answer comes another or a POST. So the field is known
 // not to be silent, which is all that the preamble is for.
 bool HsdpcchReceiver::is_announced(Subframe subframe) const {
@@ -57,25 +70,28 @@ bool HsdpcchReceiver::is_announced(Subframe subframe) const {
   if (last_answered_ == subframe - config_.ack_repetitions) return true;
   const int preambles = preamble_subframes(config_);
   const HeardAnswer field = history_.answer_field(subframe - preambles, preambles);
-  return correlation(field, AckWord::pre) > ack_threshold(field.es_n0);
+  return correlation(field, AckWord::pre) > ack_threshold(field.es_n0, amplitude_for(subframe));
 }
 
 HarqAnswer HsdpcchReceiver::decide_answer(Subframe subframe) {
+  constexpr HarqAnswer kSilence{HarqFeedback::dtx, HarqFeedback::dtx};
   const HeardAnswer field = history_.answer_field(subframe, config_.ack_repetitions);
-  float best = is_announced(subframe) ? kAckShareOfLevel * field.es_n0 : ack_threshold(field.es_n0);
-  if (config_.preamble) {
-    best = std::max({best, correlation(field, AckWord::pre), correlation(field, AckWord::post)});
-  }
   const std::optional<int> blocks = blocks_sent_.find(subframe);
-  HarqAnswer answer{HarqFeedback::dtx, HarqFeedback::dtx};
-  for (const AckWord word : ack_words_for(blocks.value_or(1))) {
-    const float match = correlation(field, word);
-    if (match <= best) continue;
-    best = match;
-    answer = answer_in(word);
-    if (blocks) last_answered_ = subframe;
+  const AckWord word = std::ranges::max(ack_words_for(blocks.value_or(1)), {},
+                                        [&](AckWord each) { return correlation(field, each); });
+  const float amplitude = amplitude_for(subframe);
+  const float threshold = is_announced(subframe) ? kAckShareOfLevel * amplitude * field.es_n0
+                                                 : ack_threshold(field.es_n0, amplitude);
+  if (correlation(field, word) <= threshold) return kSilence;
+  // A UE that missed this HS-SCCH may send the PRE or POST of a neighbouring subframe here.
+  const int repetitions = config_.ack_repetitions;
+  if (config_.preamble && likelihood(field, word, subframe) <=
+                              std::max(likelihood(field, AckWord::pre, subframe + repetitions),
+                                       likelihood(field, AckWord::post, subframe - repetitions))) {
+    return kSilence;
   }
-  return answer;
+  if (blocks) last_answered_ = subframe;
+  return answer_in(word);
 }
 
 }  // namespace utralab

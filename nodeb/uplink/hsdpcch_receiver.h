@@ -29,6 +29,9 @@ class HsdpcchReceiver {
 
  private:
   float correlation(const HeardAnswer& field, AckWord word) const;
+  /// Of the answer to this subframe's blocks, and of its PRE and POST.
+  float amplitude_for(Subframe subframe) const;
+  float likelihood(const HeardAnswer& field, AckWord word, Subframe answered) const;
   bool is_announced(Subframe subframe) const;
   HarqAnswer decide_answer(Subframe subframe);
 

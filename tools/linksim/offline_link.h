@@ -28,6 +28,7 @@ class OfflineLink {
   explicit OfflineLink(const Settings& settings);
 
   void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }
+  void tap_uplink(Tap tap) { ue_end_.tap = std::move(tap); }
 
   /// The cores' marks, with receive_started and transmit_finished around their calls.
   TracePort& nodeb_trace() { return nodeb_.trace(); }

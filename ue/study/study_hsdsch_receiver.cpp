@@ -145,7 +145,7 @@ HsdpcchWriter::AnswerField StudyHsdschReceiver::answer_field(Subframe subframe) 
   if (!has_answer) return std::nullopt;
   std::array<Bit, hsdpcch::kAckBits> word{};
   joint_code_.encode(acknowledged, word);
-  return word;
+  return {{word}};
 }
 
 HsdpcchWriter::ReportField StudyHsdschReceiver::report_field() {
@@ -155,7 +155,7 @@ HsdpcchWriter::ReportField StudyHsdschReceiver::report_field() {
   std::array<Bit, hsdpcch::kCqiBits> word{};
   encode_cqi(*cqi, word);
   if (parts_.status.state == LinkState::up) parts_.status.count_cqi(*cqi);
-  return word;
+  return {{word}};
 }
 
 }  // namespace utralab

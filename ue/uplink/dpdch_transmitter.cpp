@@ -3,10 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/phy/transport/hsdpcch_power.h"
+
 namespace utralab {
 
-DpdchTransmitter::DpdchTransmitter(PacketQueue& packets, LinkStatus& status)
-    : segmenter_(packets), status_(status) {
+DpdchTransmitter::DpdchTransmitter(PacketQueue& packets, MimoMode mimo, LinkStatus& status)
+    : segmenter_(packets),
+      status_(status),
+      largest_dpcch_amplitude_(1 /
+                               std::hypot(1.0F, peak_hsdpcch_amplitude(mimo), dpdch::kAmplitude)) {
   TfciCode().encode(dpdch::kDataTfci, data_tfci_);
 }
 
@@ -34,8 +39,7 @@ void DpdchTransmitter::spread(Symbol symbol, UplinkSymbol& control,
   }
 
   // TS 25.214 5.1.2.6: at the maximum, every channel is scaled alike.
-  const float most = 1 / std::sqrt(2 + dpdch::kAmplitude * dpdch::kAmplitude);
-  const float scale = std::min(1.0F, most / std::abs(control.dpcch));
+  const float scale = std::min(1.0F, largest_dpcch_amplitude_ / std::abs(control.dpcch));
   control = {scale * control.dpcch, scale * control.hsdpcch};
 
   constexpr int kFactor = dpdch::kCode.spreading_factor;

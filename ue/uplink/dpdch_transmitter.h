@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "common/net/packet_framing.h"
+#include "common/phy/link_config.h"
 #include "common/phy/physical/dedicated_channels.h"
 #include "common/phy/transport/tfci.h"
 #include "common/phy/transport/uplink_dch.h"
@@ -15,7 +16,7 @@ namespace utralab {
 class DpdchTransmitter {
  public:
   /// It keeps its count in `status`.
-  DpdchTransmitter(PacketQueue& packets, LinkStatus& status);
+  DpdchTransmitter(PacketQueue& packets, MimoMode mimo, LinkStatus& status);
 
   /// Symbols come in order. Writes the I branch of this one's chips, with the UE's maximum as 1.
   /// `control` gains the TFCI, and is lowered where all together would pass that maximum.
@@ -26,6 +27,7 @@ class DpdchTransmitter {
 
   PacketSegmenter segmenter_;
   LinkStatus& status_;
+  float largest_dpcch_amplitude_;
   UplinkDchEncoder encoder_;
   std::array<Bit, kTfciFrameBits> data_tfci_{};
   std::array<Bit, dpdch::kBlockBits> block_{};

@@ -7,19 +7,26 @@
 #include <utility>
 
 #include "common/phy/physical/link_timing.h"
+#include "common/phy/transport/hsdpcch_power.h"
 
 namespace utralab {
 
 class HsdpcchWriter {
  public:
+  template <int Bits>
+  struct Field {
+    std::array<Bit, Bits> bits{};
+    float amplitude = kHsdpcchAmplitude;  ///< Over the DPCCH's.
+  };
   /// Empty for silence.
-  using AnswerField = std::optional<std::array<Bit, hsdpcch::kAckBits>>;
-  using ReportField = std::optional<std::array<Bit, hsdpcch::kCqiBits>>;
+  using AnswerField = std::optional<Field<hsdpcch::kAckBits>>;
+  using ReportField = std::optional<Field<hsdpcch::kCqiBits>>;
 
   void reset() { levels_ = {}; }
 
-  /// +1, -1 or 0. Symbols come in order. A field is asked for with its first bit, which is as late
-  /// as can be: `answer_for(subframe)` gives an AnswerField, and `report_for` a ReportField.
+  /// Over the DPCCH's amplitude. Symbols come in order. A field is asked for with its first bit,
+  /// which is as late as can be: `answer_for(subframe)` gives an AnswerField, and `report_for` a
+  /// ReportField.
   float level(Symbol symbol, auto answer_for, auto report_for) {
     const auto [subframe, bit] = hsdpcch_position(symbol);
     // A field whose start the radio lost stays silent.
@@ -31,7 +38,9 @@ class HsdpcchWriter {
 
  private:
   void write(int first_bit, const auto& field) {
-    if (field) std::ranges::transform(*field, &levels_[first_bit], bit_level);
+    if (!field) return;
+    std::ranges::transform(field->bits, &levels_[first_bit],
+                           [&](Bit bit) { return field->amplitude * bit_level(bit); });
   }
 
   Subframe subframe_;

@@ -28,6 +28,7 @@ struct AckOccasion {
 
   Kind kind;
   int repetition = 0;  ///< An answer is to the blocks of so many subframes earlier.
+  int blocks = 1;      ///< Of the subframe that it answers, or that PRE or POST goes with.
 
   bool operator==(const AckOccasion&) const = default;
 };

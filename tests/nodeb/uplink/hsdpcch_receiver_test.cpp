@@ -5,6 +5,7 @@
 
 #include "common/base/random.h"
 #include "common/phy/physical/link_timing.h"
+#include "common/phy/transport/hsdpcch_power.h"
 
 namespace utralab {
 namespace {
@@ -31,7 +32,9 @@ UplinkRates hsdpcch_rates(const HsdpcchConfig& config, int period, float es_n0_d
       const std::span<const AckWord> words = ack_words_for(1 + random.below(2));
       receiver.expect_answer(ahead, words.size() == 2 ? 1 : 2);
       if (random.chance(0.75)) {
-        heard.record(ahead, {});
+        HsscchMessage message;
+        if (words.size() > 2) message.secondary.emplace();
+        heard.record(ahead, message);
         answers.record(ahead, words[random.below(static_cast<int>(words.size()))]);
       }
     }
@@ -41,7 +44,9 @@ UplinkRates hsdpcch_rates(const HsdpcchConfig& config, int period, float es_n0_d
                                ? answers.find(now - ack->repetition).value()
                            : ack->kind == AckOccasion::Kind::pre ? AckWord::pre
                                                                  : AckWord::post;
-      std::ranges::transform(ack_word_bits(config.format, word), levels.begin(), bit_level);
+      std::ranges::transform(ack_word_bits(config.format, word), levels.begin(), [&](Bit bit) {
+        return ack_field_amplitude(ack->blocks) * bit_level(bit);
+      });
     }
     if (const auto cqi = cqi_occasion(config, true, now)) {
       if (!reports.find(now - cqi->repetition)) {
@@ -50,7 +55,8 @@ UplinkRates hsdpcch_rates(const HsdpcchConfig& config, int period, float es_n0_d
       }
       std::array<Bit, hsdpcch::kCqiBits> word{};
       encode_report(config.format, reports.find(now - cqi->repetition).value(), word);
-      std::ranges::transform(word, &levels[hsdpcch::kAckBits], bit_level);
+      std::ranges::transform(word, &levels[hsdpcch::kAckBits],
+                             [&](Bit bit) { return report_amplitude(cqi->type) * bit_level(bit); });
     }
     for (int bit = 0; bit < hsdpcch::kBits; ++bit) {
       const auto noise = static_cast<float>(std::sqrt(es_n0 / 2) * random.normal());
@@ -88,9 +94,9 @@ TEST(MimoHsdpcchReceiver, MakesNoErrorOnAGoodUplink) {
 }
 
 TEST(MimoHsdpcchReceiver, TwoRepetitionsAreWorthThreeDecibels) {
-  const UplinkRates once = hsdpcch_rates({.feedback_cycle_subframes = 2}, 2, -1, 6000);
+  const UplinkRates once = hsdpcch_rates({.feedback_cycle_subframes = 2}, 2, -3, 6000);
   const UplinkRates twice = hsdpcch_rates(
-      {.feedback_cycle_subframes = 2, .ack_repetitions = 2, .cqi_repetitions = 2}, 2, -4, 6000);
+      {.feedback_cycle_subframes = 2, .ack_repetitions = 2, .cqi_repetitions = 2}, 2, -6, 6000);
   EXPECT_GT(std::min(once.missed_answers, once.lost_reports), 0.05);
   EXPECT_NEAR(twice.missed_answers / once.missed_answers, 1, 0.25);
   EXPECT_NEAR(twice.lost_reports / once.lost_reports, 1, 0.25);
@@ -104,6 +110,24 @@ TEST(MimoHsdpcchReceiver, ThePreambleLowersTheMissesAndKeepsFalseAcksUnderOnePer
               with.missed_answers, without.false_acks, with.false_acks);
   EXPECT_LT(with.missed_answers, without.missed_answers / 2);
   EXPECT_LT(std::max(with.false_acks, without.false_acks), 0.01);
+}
+
+// The part of the threshold that follows the level is 35 % of what the word would have.
+TEST(MimoHsdpcchReceiver, ExpectsMoreOfTheAnswerToTwoBlocks) {
+  constexpr float kEsN0 = 100;
+  const auto is_heard = [](AckWord word, int blocks, float amplitude) {
+    HsdpcchReceiver receiver({}, true);
+    receiver.expect_answer({0}, blocks);
+    HsdpcchReceiver::Decision decision;
+    for (int n = 0; const Bit bit : ack_word_bits(HsdpcchFormat::rel7, word)) {
+      decision =
+          receiver.take({kHsdpcchOffsetSymbols + n++}, {kEsN0 * amplitude * bit_level(bit), kEsN0});
+    }
+    return decision.answer == answer_in(word);
+  };
+  EXPECT_TRUE(is_heard(AckWord::ack, 1, 0.4F));
+  EXPECT_FALSE(is_heard(AckWord::ack_ack, 2, 0.4F));
+  EXPECT_TRUE(is_heard(AckWord::ack_ack, 2, 0.4F * 19 / 15));
 }
 
 }  // namespace

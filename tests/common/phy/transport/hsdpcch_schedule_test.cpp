@@ -2,13 +2,14 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <string>
 
 namespace utralab {
 namespace {
 
-// This subframe's HS-DPCCH is the last to start in CFN 255, at m = 121. There the count of
-// TS 25.214 6A.1.2.2 is 5 * 255 + 5, a multiple of every feedback cycle, and then it is 1.
+// The first subframe of CFN 255, at m = 121. There the count of TS 25.214 6A.1.2.2 is 5 * 255 + 5,
+// a multiple of every feedback cycle. It runs on to 1284, and then it is 5.
 constexpr Subframe kCountOf1280{1275};
 
 /// A letter for each subframe's CQI field: capitals for new reports, and a dot for silence.
@@ -39,7 +40,26 @@ TEST(CqiSchedule, FollowsTheCfn) {
   EXPECT_EQ(cqi_fields({.feedback_cycle_subframes = 80}, false, kCountOf1280 - 1, 3), ".C.");
   // 3 does not divide 1280, so the pattern slips where the CFN wraps.
   EXPECT_EQ(cqi_fields({.type_a_reports = 2, .pattern_reports = 3}, true, kCountOf1280 - 2, 8),
-            "AABABAAB");
+            "AABAABAB");
+}
+
+TEST(CqiSchedule, IsTheClausesFormulaThroughTwoTurnsOfTheCfn) {
+  for (const int cycle : {1, 2, 4, 5, 8, 10, 16, 20, 32, 40, 80}) {
+    for (const int reports : {1, 2, 3, 4, 5, 10}) {
+      const int of_type_a = std::max(reports - 1, 1);
+      std::string expected;
+      for (int frame = 0; frame < 2 * 256 + 2; ++frame) {
+        for (const int m : {121, 151, 181, 211, 241}) {
+          const int count = 5 * (frame % 256) + static_cast<int>(std::ceil(m * 256.0 / 7680));
+          expected += count % cycle != 0 ? '.' : count / cycle % reports < of_type_a ? 'A' : 'B';
+        }
+      }
+      const HsdpcchConfig config{.feedback_cycle_subframes = cycle,
+                                 .type_a_reports = of_type_a,
+                                 .pattern_reports = reports};
+      EXPECT_EQ(cqi_fields(config, true, {0}, static_cast<int>(expected.size())), expected);
+    }
+  }
 }
 
 /// The ACK fields of a UE that hears an HS-SCCH at each x. PRE is < and POST is >.
