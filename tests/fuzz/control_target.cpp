@@ -1,4 +1,4 @@
-// Control requests, from the access policy to the live settings, and web addresses. It opens no
+// Control requests, from a client's first byte to the live settings, and web addresses. It opens no
 // socket and looks up no name.
 #include <nlohmann/json.hpp>
 
@@ -64,19 +64,27 @@ JudgingEnd& some_end(FuzzInput& input) {
   return ends[input.below(ends.size())];
 }
 
-/// It lets more through than Beast does, which reads the head in the product.
-HttpRequest request_in(std::string_view text) {
-  HttpRequest request;
-  std::istringstream lines{std::string(text)};
-  std::string line;
-  std::getline(lines, line);
-  std::istringstream(line) >> request.method >> request.target;
-  while (std::getline(lines, line) && !line.empty()) {
-    const std::size_t colon = line.find(':');
-    request.headers[lower_case(line.substr(0, colon))] = trimmed(line.substr(colon + 1));
+/// The outcomes for these bytes, if they come in pieces of this size.
+std::vector<HttpRequestReader::Outcome> requests_in(std::string_view bytes, std::size_t piece,
+                                                    const HttpLimits& limits) {
+  const std::size_t most_bytes =
+      limits.header_bytes + HttpRequestReader::kMostBytesPerBodyByte * limits.body_bytes;
+  HttpRequestReader reader(limits);
+  std::vector<HttpRequestReader::Outcome> outcomes;
+  std::size_t unanswered_bytes = 0;
+  for (std::size_t first = 0; first < bytes.size(); first += piece) {
+    require_that(unanswered_bytes <= most_bytes, "a client can fill only so much memory");
+    reader.add(bytes.substr(first, piece));
+    unanswered_bytes += piece;
+    while (std::optional<HttpRequestReader::Outcome> outcome = reader.next()) {
+      unanswered_bytes = 0;
+      outcomes.push_back(std::move(*outcome));
+      if (outcomes.back().refusal) return outcomes;
+      require_that(std::ssize(outcomes.back().request.body) <= limits.body_bytes,
+                   "a body is within its limit");
+    }
   }
-  std::getline(lines, request.body, '\0');
-  return request;
+  return outcomes;
 }
 
 void check_admission(const HttpRequest& request, std::string_view text, bool needs_token) {
@@ -84,6 +92,7 @@ void check_admission(const HttpRequest& request, std::string_view text, bool nee
   require_that(
       needs_token || host.find("localhost") <= 1 || host.find("127.") <= 1 || host.find("::1") <= 1,
       "a server on loopback answers only to its own names");
+  require_that(host.find(',') == std::string::npos, "a request is for one host");
   require_that(!needs_token || text.find(kFuzzToken) != std::string::npos,
                "nobody gets in without the token");
   require_that(!request.headers.contains("origin") ||
@@ -91,15 +100,8 @@ void check_admission(const HttpRequest& request, std::string_view text, bool nee
                "no other site gets in");
 }
 
-void answer_http_request(FuzzInput input) {
-  JudgingEnd& end = some_end(input);
-  const bool needs_token = input.flag();
-  DashboardHandler handler(end,
-                           needs_token ? AccessPolicy("0.0.0.0", "0.0.0.0", kFuzzToken)
-                                       : AccessPolicy("localhost", "127.0.0.1", ""),
-                           UTRALAB_SOURCE_DIR "/tools/dashboard");
-  const std::string_view text = input.take(HttpLimits().body_bytes);
-  const HttpRequest request = request_in(text);
+void check_answer(DashboardHandler& handler, const HttpRequest& request, std::string_view text,
+                  bool needs_token) {
   std::vector<HttpResponse> responses;
   handler.handle(request, [&](HttpResponse response) { responses.push_back(std::move(response)); });
   require_that(responses.size() == 1, "a request has one answer");
@@ -112,6 +114,23 @@ void answer_http_request(FuzzInput input) {
   for (const auto& header : response.headers) {
     require_that(header.second.find_first_of("\r\n") == std::string::npos,
                  "a request cannot add a header to its answer");
+  }
+}
+
+void answer_http_requests(FuzzInput input) {
+  JudgingEnd& end = some_end(input);
+  const bool needs_token = input.flag();
+  const std::size_t piece = 1 + input.byte();
+  // The small limits are within a short input's reach.
+  const HttpLimits limits =
+      input.flag() ? HttpLimits{.header_bytes = 200, .body_bytes = 20} : HttpLimits();
+  DashboardHandler handler(end,
+                           needs_token ? AccessPolicy("0.0.0.0", "0.0.0.0", kFuzzToken)
+                                       : AccessPolicy("localhost", "127.0.0.1", ""),
+                           UTRALAB_SOURCE_DIR "/tools/dashboard");
+  const std::string_view text = input.rest();
+  for (const HttpRequestReader::Outcome& outcome : requests_in(text, piece, limits)) {
+    if (!outcome.refusal) check_answer(handler, outcome.request, text, needs_token);
   }
 }
 
@@ -139,29 +158,59 @@ void assign_live_settings(FuzzInput input) {
 }
 
 void fuzz_control(FuzzInput input) {
-  input.one_of({answer_http_request, read_web_address, assign_live_settings})(input);
+  input.one_of({answer_http_requests, read_web_address, assign_live_settings})(input);
 }
 
 }  // namespace
 
 FuzzTarget control_fuzz_target() {
-  const std::string open = fuzz_bytes({0, 0, 0});
-  const std::string guarded = fuzz_bytes({0, 0, 1});
+  const std::string open = fuzz_bytes({0, 0, 0, 255, 0});
+  const std::string guarded = fuzz_bytes({0, 0, 1, 6, 0});
+  const std::string cramped = fuzz_bytes({0, 0, 0, 0, 1});
   const std::string token = kFuzzToken;
+  const std::string post =
+      "POST /api/change HTTP/1.1\r\nHost: [::1]:1\r\nContent-Type: application/json\r\n";
+  const std::string chunked = post + "Transfer-Encoding: chunked\r\n\r\n";
+  const std::string change =
+      R"({"settings": {"txdiv.scheme": "sttd", "txdiv.delay_slots": 3}, "sfn": 9, "check": true})";
   FuzzTarget target{
       .name = "control",
       .run = fuzz_control,
       .seeds =
-          {open + "GET /metrics\nHost: localhost:80\nOrigin: http://localhost:80\n\n",
-           open + "POST /api/change\nHost: [::1]:1\nContent-Type: application/json\n\n" +
-               R"({"settings": {"txdiv.scheme": "sttd", "txdiv.delay_slots": 3}, "sfn": 9, "check": true})",
-           guarded + "GET /?token=" + token + "\nHost: 127.0.0.2:8080\n\n",
-           guarded + "HEAD /api/state\nHost: localhost\nAuthorization: Bearer " + token + "\n\n",
-           guarded + "GET /x.js\nHost: localhost:5\nCookie: a=b; utralab5=" + token + "\n\n",
+          {open +
+               "GET /metrics HTTP/1.1\r\nHost: localhost:80\r\nOrigin: http://localhost:80\r\n\r\n"
+               "GET / HTTP/1.0\r\nHost: localhost\r\n folded\r\n\r\n",
+           open + post + "Content-Length: " + std::to_string(change.size()) + "\r\n\r\n" + change,
+           open + chunked + "1;a=b\r\n{\r\n1\r\n}\r\n0\r\nHost: x\r\n\r\n",
+           cramped + chunked + "1;" + std::string(400, 'a'),
+           cramped + chunked + "0\r\nA: " + std::string(400, 'a'),
+           guarded + "GET /?token=" + token + " HTTP/1.1\r\nHost: 127.0.0.2:8080\r\n\r\n",
+           guarded + "HEAD /api/state HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer " +
+               token + "\r\n\r\n",
+           guarded + "GET /x.js HTTP/1.1\r\nHost: localhost:5\r\nCookie: a=b; utralab5=" + token +
+               "\r\n\r\n",
            fuzz_bytes({1}) + "http://[::1]:8080/?token=" + token, fuzz_bytes({1}) + "lab-1.x:80",
            fuzz_bytes({2, 0}) + "channel.speed_kmh=3\ntxdiv.feedback_error_rate=.1"},
-      .words = {"null", "true", "nan", "1e999", "-0", "18446744073709551615", "\\u0000", "\\ud800",
-                "[[[[[[[[", "]]]]]]]]", "{\"a\":", "/..", "%2e", "\r", "\u2212", "\u00A0"}};
+      .words = {"null",
+                "true",
+                "nan",
+                "1e999",
+                "-0",
+                "18446744073709551615",
+                "\\u0000",
+                "\\ud800",
+                "[[[[[[[[",
+                "]]]]]]]]",
+                "{\"a\":",
+                "/..",
+                "%2e",
+                "\r",
+                "\r\n",
+                "Host: localhost\r\n",
+                "Connection: close\r\n",
+                "ffffffffffffffff",
+                "\u2212",
+                "\u00A0"}};
   for (const char* key : kLiveCoreKeys) target.words.emplace_back(key);
   for (const char* key : kLiveRadioKeys) target.words.emplace_back(key);
   for (const Scheme& scheme : schemes()) target.words.emplace_back(scheme.name);

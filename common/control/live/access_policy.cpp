@@ -77,8 +77,11 @@ std::string AccessPolicy::cookie_for(const HttpRequest& request) const {
   return cookie_start(request) + token_ + "; HttpOnly; SameSite=Strict";
 }
 
-// The port is not checked, since a tunnel may change it.
+// Any port will do, since a tunnel may change it. A list of hosts must not pass for one.
 bool AccessPolicy::is_own_host(const std::string& authority) const {
+  if (authority.find_first_not_of("0123456789", end_of_host(authority) + 1) != std::string::npos) {
+    return false;
+  }
   std::string host = authority.substr(0, end_of_host(authority));
   if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
   if (loopback_ ? is_loopback_ip(host) : is_numeric_host(host)) return true;

@@ -10,6 +10,7 @@
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http.hpp>
 
+#include <array>
 #include <optional>
 #include <string_view>
 #include <system_error>
@@ -31,6 +32,8 @@ constexpr std::chrono::seconds kFetchPatience{5};
 /// A client that does not read would otherwise be sent megabytes.
 constexpr int kSendBufferBytes = 64 * 1024;
 constexpr int kLargestFetchBytes = 1 << 20;
+/// Beast keeps a header, a chunk's first line and a trailer there until each is whole.
+constexpr int kFetchBufferBytes = 32 * 1024;
 
 HttpHeaders headers_of(const http::fields& fields) {
   HttpHeaders headers;
@@ -76,7 +79,15 @@ class Fetch : public std::enable_shared_from_this<Fetch> {
     });
   }
 
+  // Beast 1.74 overlooks the body limit if it reads the header and the body in one go.
   void read() {
+    http::async_read_header(socket_, buffer_, parser_,
+                            [self = shared_from_this()](error_code error, size_t) {
+                              error ? self->finish(error) : self->read_body();
+                            });
+  }
+
+  void read_body() {
     http::async_read(
         socket_, buffer_, parser_,
         [self = shared_from_this()](error_code error, size_t) { self->finish(error); });
@@ -95,11 +106,66 @@ class Fetch : public std::enable_shared_from_this<Fetch> {
   asio::steady_timer deadline_;
   HttpReply reply_;
   http::request<http::string_body> request_;
-  boost::beast::flat_buffer buffer_;
+  boost::beast::flat_buffer buffer_{kFetchBufferBytes};
   http::response_parser<http::string_body> parser_;
 };
 
 }  // namespace
+
+struct HttpRequestReader::Parse {
+  Outcome refused(int status, const std::string& text) const {
+    return {{.method = request.method, .target = {}}, plain_response(status, text)};
+  }
+
+  http::request_parser<http::string_body> parser;
+  HttpRequest request;    ///< Taken before the body, so that a trailer cannot add to the headers.
+  std::size_t bytes = 0;  ///< Parsed so far of the header, and then of what follows it.
+};
+
+HttpRequestReader::HttpRequestReader(const HttpLimits& limits) : limits_(limits) {}
+HttpRequestReader::~HttpRequestReader() = default;
+
+bool HttpRequestReader::is_amid_a_request() const { return parse_ && parse_->parser.got_some(); }
+
+// Beast's own limits leave out a chunk's first line and the trailer, and count the header anew
+// with each piece. So every byte is counted here.
+std::optional<HttpRequestReader::Outcome> HttpRequestReader::next() {
+  if (!parse_) {
+    parse_ = std::make_unique<Parse>();
+    parse_->parser.header_limit(limits_.header_bytes);
+    parse_->parser.body_limit(limits_.body_bytes);
+  }
+  auto& [parser, request, bytes] = *parse_;
+  while (!parser.is_done()) {
+    const bool in_header = !parser.is_header_done();
+    const std::size_t room =
+        (in_header ? limits_.header_bytes : kMostBytesPerBodyByte * limits_.body_bytes) - bytes;
+    const std::size_t offered = std::min(unread_.size(), room);
+    error_code error = http::error::need_more;
+    const std::size_t used = offered > 0 ? parser.put(asio::buffer(unread_, offered), error) : 0;
+    unread_.erase(0, used);
+    bytes += used;
+    if (error == http::error::need_more && offered < room) return std::nullopt;
+    if (error == http::error::need_more || error == http::error::header_limit ||
+        error == http::error::body_limit) {
+      return in_header && error != http::error::body_limit
+                 ? parse_->refused(431, "the request's header is too long")
+                 : parse_->refused(413, "the request is too long");
+    }
+    if (error) return parse_->refused(400, "this is no HTTP request");
+    if (!in_header || !parser.is_header_done()) continue;
+    const auto& head = parser.get();
+    request = {std::string(head.method_string()), std::string(head.target()), headers_of(head)};
+    bytes = 0;
+    // RFC 9112 3.2. A proxy might go by the other one.
+    if (head.count(http::field::host) > 1)
+      return parse_->refused(400, "a request has one Host header");
+  }
+  request.body = std::move(parser.get().body());
+  Outcome outcome{std::move(request), std::nullopt, parser.keep_alive()};
+  parse_.reset();
+  return outcome;
+}
 
 struct HttpServer::Listener : std::enable_shared_from_this<Listener> {
   Listener(asio::io_context& events, Handler its_handler, const HttpLimits& its_limits)
@@ -119,29 +185,34 @@ struct HttpServer::Listener : std::enable_shared_from_this<Listener> {
 class HttpServer::Client : public std::enable_shared_from_this<Client> {
  public:
   Client(std::shared_ptr<Listener> listener, tcp::socket socket)
-      : listener_(std::move(listener)), socket_(std::move(socket)), timer_(socket_.get_executor()) {
+      : listener_(std::move(listener)),
+        socket_(std::move(socket)),
+        timer_(socket_.get_executor()),
+        reader_(listener_->limits) {
     ++listener_->clients;
   }
   ~Client() { --listener_->clients; }
 
   void read() {
-    parser_.emplace();
-    parser_->header_limit(listener_->limits.header_bytes);
-    parser_->body_limit(listener_->limits.body_bytes);
     start_deadline();
-    // Beast 1.74 overlooks the body limit if it reads the header and the body in one go.
-    http::async_read_header(socket_, buffer_, *parser_,
-                            [self = shared_from_this()](error_code error, size_t) {
-                              error ? self->refuse(error) : self->read_body();
-                            });
+    read_more();
   }
 
  private:
-  void read_body() {
-    http::async_read(socket_, buffer_, *parser_,
-                     [self = shared_from_this()](error_code error, size_t) {
-                       error ? self->refuse(error) : self->handle();
-                     });
+  void read_more() {
+    if (std::optional<HttpRequestReader::Outcome> outcome = reader_.next()) {
+      wants_body_ = outcome->request.method != "HEAD";
+      return outcome->refusal ? write(std::move(*outcome->refusal), false) : handle(*outcome);
+    }
+    socket_.async_read_some(asio::buffer(received_),
+                            [self = shared_from_this()](error_code error, size_t size) {
+                              if (error == asio::error::eof && self->reader_.is_amid_a_request()) {
+                                self->write(plain_response(400, "the request is cut short"), false);
+                              }
+                              if (error) return;
+                              self->reader_.add({self->received_.data(), size});
+                              self->read_more();
+                            });
   }
 
   void start_deadline() {
@@ -151,23 +222,11 @@ class HttpServer::Client : public std::enable_shared_from_this<Client> {
     });
   }
 
-  void refuse(error_code error) {
-    if (error == http::error::header_limit) {
-      write(plain_response(431, "the request's header is too long"), false);
-    } else if (error == http::error::body_limit) {
-      write(plain_response(413, "the request is too long"), false);
-    } else if (error != http::error::end_of_stream && socket_.is_open()) {
-      write(plain_response(400, "this is no HTTP request"), false);
-    }
-  }
-
-  void handle() {
+  void handle(const HttpRequestReader::Outcome& outcome) {
     if (!listener_->handler) return;
     timer_.cancel();
-    const auto& request = parser_->get();
-    listener_->handler({std::string(request.method_string()), std::string(request.target()),
-                        headers_of(request), request.body()},
-                       [self = shared_from_this(), stay = request.keep_alive()](
+    listener_->handler(outcome.request,
+                       [self = shared_from_this(), stay = outcome.keep_alive](
                            HttpResponse response) { self->write(std::move(response), stay); });
   }
 
@@ -178,9 +237,7 @@ class HttpServer::Client : public std::enable_shared_from_this<Client> {
     response_.keep_alive(stay);
     response_.body() = std::move(response.body);
     response_.prepare_payload();
-    if (parser_->is_header_done() && parser_->get().method() == http::verb::head) {
-      response_.body().clear();
-    }
+    if (!wants_body_) response_.body().clear();
     start_deadline();
     http::async_write(socket_, response_,
                       [self = shared_from_this(), stay](error_code error, size_t) {
@@ -193,8 +250,9 @@ class HttpServer::Client : public std::enable_shared_from_this<Client> {
   std::shared_ptr<Listener> listener_;
   tcp::socket socket_;
   asio::steady_timer timer_;
-  boost::beast::flat_buffer buffer_;
-  std::optional<http::request_parser<http::string_body>> parser_;
+  std::array<char, 4096> received_{};
+  HttpRequestReader reader_;
+  bool wants_body_ = true;
   http::response<http::string_body> response_;
 };
 

@@ -5,7 +5,9 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
+#include <string_view>
 
 namespace boost::asio {
 class io_context;
@@ -42,6 +44,35 @@ struct HttpLimits {
   int body_bytes = 4096;
   /// For a client to send a whole request, and again to take the whole answer.
   std::chrono::milliseconds patience{10'000};
+};
+
+/// Finds the requests in a client's bytes. It never holds more than a request may have.
+class HttpRequestReader {
+ public:
+  struct Outcome {
+    HttpRequest request{};  ///< Of a refusal, only the method, if that was read.
+    std::optional<HttpResponse> refusal{};
+    bool keep_alive = false;
+  };
+
+  explicit HttpRequestReader(const HttpLimits& limits);
+  ~HttpRequestReader();
+
+  /// Only after next() has come back empty.
+  void add(std::string_view bytes) { unread_ += bytes; }
+  /// Empty until a request is whole, or is refused. Nothing can be read after a refusal.
+  std::optional<Outcome> next();
+  bool is_amid_a_request() const;
+
+  /// Chunks of one byte take six times the body's size, and a trailer is allowed for.
+  static constexpr int kMostBytesPerBodyByte = 8;
+
+ private:
+  struct Parse;
+
+  HttpLimits limits_;
+  std::string unread_;
+  std::unique_ptr<Parse> parse_;
 };
 
 class HttpServer {

@@ -43,7 +43,8 @@ TEST(AccessPolicy, OnLoopbackOnlyLoopbacksNamesPass) {
   for (const char* host : {"127.0.0.1:80", "LocalHost:9", "[::1]:80", "[::1]", "localhost"}) {
     EXPECT_EQ(status_under(policy, {{"host", host}}), 200) << host;
   }
-  for (const char* host : {"", "127.0.0.1.example:80", "localhost.example", "192.0.2.1:80"}) {
+  for (const char* host : {"", "127.0.0.1.example:80", "localhost.example", "192.0.2.1:80",
+                           "localhost:80, example.org", "localhost:80@example.org"}) {
     EXPECT_EQ(status_under(policy, {{"host", host}}), 403) << host;
   }
   for (const char* origin : {"", "null", "http://localhost:81", "https://localhost:80"}) {
