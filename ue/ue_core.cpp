@@ -26,11 +26,21 @@ double feedback_horizon_chips(const LinkConfig& config) {
   return age_chips + applied_chip - bit_chip + word_slots * kSlotChips / 2;
 }
 
+bool knows_four_pilots(const LinkConfig& config) {
+  return scheme_named(config.diversity.scheme).antennas == 4 || config.study.streams == 4;
+}
+
+CellSearch::Config cell_search_config(const LinkConfig& config) {
+  CellSearch::Config search{.antennas = config.ue.antennas};
+  if (knows_four_pilots(config) && config.cell.pilot_gain < 1) {
+    search.second_pilot = pilot_code(config.cell, 2);
+  }
+  return search;
+}
+
 CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie* genie) {
-  const bool four_pilots =
-      scheme_named(config.diversity.scheme).antennas == 4 || config.study.streams == 4;
   return {.cell = config.cell,
-          .ports = four_pilots ? 4 : std::min(config.cell.antennas, 2),
+          .ports = knows_four_pilots(config) ? 4 : std::min(config.cell.antennas, 2),
           .antennas = config.ue.antennas,
           .kind = config.ue.receiver,
           .mpic_stages = config.ue.mpic_stages,
@@ -49,7 +59,7 @@ UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
       codes_(config.cell, config.ue.index),
       worker_(mode),
-      acquisition_(config.ue.antennas, worker_),
+      acquisition_(cell_search_config(config), worker_),
       cells_(config, cell_receiver_config(config, genie)),
       bch_(config.cell),
       packets_(config.traffic == Traffic::ip

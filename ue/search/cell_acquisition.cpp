@@ -8,10 +8,10 @@ constexpr int kSearchTimeSamples = kFrameSamples;
 
 }  // namespace
 
-CellAcquisition::CellAcquisition(int antennas, CodingWorker& worker)
+CellAcquisition::CellAcquisition(const CellSearch::Config& config, CodingWorker& worker)
     : jobs_(worker, 1, [this](std::optional<FoundCell>& found) { found = search(); }),
-      search_({.antennas = antennas}),
-      capture_(antennas, search_.samples()) {}
+      search_(config),
+      capture_(config.antennas, search_.samples()) {}
 
 std::optional<FoundCell> CellAcquisition::take(SampleTime first, ConstSignals samples) {
   if (captured_ < capture_.size()) {

@@ -10,7 +10,7 @@ namespace utralab {
 
 class CellAcquisition {
  public:
-  CellAcquisition(int antennas, CodingWorker& worker);
+  CellAcquisition(const CellSearch::Config& config, CodingWorker& worker);
 
   /// `first` is the number of the first sample.
   std::optional<FoundCell> take(SampleTime first, ConstSignals samples);

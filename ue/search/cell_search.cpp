@@ -76,8 +76,15 @@ std::optional<FoundCell> CellSearch::identify(const SlotCandidate& candidate) {
     const int first_chip = group.first_slot_in_frame * kSlotChips;
     for (int code = group.group * kCodesPerGroup; code < (group.group + 1) * kCodesPerGroup;
          ++code) {
-      if (pilot_search_.pilot_share(frame, code, first_chip) < kLeastPilotShare) continue;
-      const float share = pilot_search_.pilot_share(chips_.view(), code, first_chip);
+      const auto share_of = [&](ChannelCode pilot) {
+        return pilot_search_.pilot_share(frame, code, first_chip, pilot);
+      };
+      const float first_share = share_of(kCpichCode);
+      const float second_share = config_.second_pilot ? share_of(*config_.second_pilot) : 0;
+      if (std::max(first_share, second_share) < kLeastPilotShare) continue;
+      const ChannelCode pilot =
+          second_share > first_share ? config_.second_pilot.value_or(kCpichCode) : kCpichCode;
+      const float share = pilot_search_.pilot_share(chips_.view(), code, first_chip, pilot);
       const double start = kFirstChipSample + candidate.half_chip - kSamplesPerChip * first_chip;
       return FoundCell{
           code, start + std::round((samples() / 2.0 - start) / kFrameSamples) * kFrameSamples,

@@ -25,6 +25,8 @@ class CellSearch {
     int slots = 2 * kSlotsPerFrame;
     int slot_candidates = 4;  ///< Each path of each cell takes one.
     int most_cells = 1;
+    /// Of a four-antenna CPICH. It serves where it is stronger than the Release 99 pilot.
+    std::optional<ChannelCode> second_pilot{};
   };
 
   explicit CellSearch(const Config& config);

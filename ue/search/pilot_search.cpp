@@ -5,7 +5,6 @@
 
 #include "common/base/units.h"
 #include "common/dsp/kernels.h"
-#include "common/phy/physical/common_channels.h"
 
 namespace utralab {
 namespace {
@@ -20,8 +19,18 @@ constexpr int kFineSteps = 32;  // To each side.
 PilotSearch::PilotSearch(int antennas, int most_chips)
     : half_symbols_(antennas, most_chips / kHalfSymbolChips) {}
 
-float PilotSearch::pilot_share(ConstSignals chips, int scrambling_code, int first_chip_in_frame) {
+ConstSignal PilotSearch::reference_for(int scrambling_code, ChannelCode pilot) {
   scrambling_.select(scrambling_code);
+  if (pilot.index == 0) return scrambling_.chips();
+  for (int i = 0; i < kFrameChips; ++i) {
+    spread_[0].set(i, pilot.chip(i % kSymbolChips) * scrambling_.chips()[i]);
+  }
+  return spread_[0];
+}
+
+float PilotSearch::pilot_share(ConstSignals chips, int scrambling_code, int first_chip_in_frame,
+                               ChannelCode pilot) {
+  const ConstSignal reference = reference_for(scrambling_code, pilot);
   half_symbol_count_ = chips.size / kSymbolChips * 2;
   first_symbol_in_frame_ = first_chip_in_frame / kSymbolChips;
   float symbol_energy = 0;
@@ -30,10 +39,9 @@ float PilotSearch::pilot_share(ConstSignals chips, int scrambling_code, int firs
     const Signal halves = half_symbols_[antenna];
     for (int n = 0; n < half_symbol_count_; ++n) {
       const int chip = n * kHalfSymbolChips;
-      halves.set(n,
-                 inner_product(chips[antenna].slice(chip, kHalfSymbolChips),
-                               scrambling_.chips().slice((first_chip_in_frame + chip) % kFrameChips,
-                                                         kHalfSymbolChips)));
+      halves.set(n, inner_product(chips[antenna].slice(chip, kHalfSymbolChips),
+                                  reference.slice((first_chip_in_frame + chip) % kFrameChips,
+                                                  kHalfSymbolChips)));
       if (n % 2 == 1) symbol_energy += power_of(halves[n - 1] + halves[n]);
     }
     chip_energy += energy(chips[antenna].slice(0, half_symbol_count_ * kHalfSymbolChips));

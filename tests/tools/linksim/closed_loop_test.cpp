@@ -153,5 +153,20 @@ TEST(ClosedLoop, TheNodeBsEvmIsUnderOnePercent) {
   EXPECT_LT(std::sqrt(error / power), 0.01);
 }
 
+TEST(ClosedLoop, ComesUpAtEitherEndOfThePilotGain) {
+  for (const std::string gain : {"0.1", "0.3", "10"}) {
+    for (const std::string model : {"flat", "veh-a"}) {
+      EXPECT_GT(
+          goodput_mbps(
+              {"cell.pilot_gain=" + gain, "channel.model=" + model, "channel.geometry_db=40"}, 0.2),
+          3);
+    }
+  }
+  // Here the second code cancels, so the search must not count on it alone.
+  EXPECT_GT(
+      goodput_mbps({"cell.pilot_gain=0.7", "channel.model=static", "channel.calibrated=true"}, 0.2),
+      3);
+}
+
 }  // namespace
 }  // namespace utralab
