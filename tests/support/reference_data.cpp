@@ -1,5 +1,6 @@
 #include "tests/support/reference_data.h"
 
+#include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
@@ -18,6 +19,8 @@ std::vector<std::string> split_cells(std::string line) {
 }  // namespace
 
 std::filesystem::path reference_path(const std::string& relative) {
+  const char* folder = std::getenv("UTRALAB_REFERENCE_DIR");
+  if (folder != nullptr && *folder != '\0') return std::filesystem::path(folder) / relative;
   return std::filesystem::path(UTRALAB_SOURCE_DIR).parent_path() / "shared" / relative;
 }
 

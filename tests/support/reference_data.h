@@ -8,9 +8,10 @@
 #include <string>
 #include <vector>
 
-#define REQUIRE_REFERENCE_DATA()                               \
-  if (!std::filesystem::exists(::utralab::reference_path(""))) \
-  GTEST_SKIP() << "no reference data at " << ::utralab::reference_path("")
+#define REQUIRE_REFERENCE_DATA()                                           \
+  if (!std::filesystem::exists(::utralab::reference_path("")))             \
+  GTEST_SKIP() << "no reference data at " << ::utralab::reference_path("") \
+               << "; UTRALAB_REFERENCE_DIR can name another folder"
 
 namespace utralab {
 

@@ -36,9 +36,10 @@ class ReadmeCommand : public testing::TestWithParam<std::string> {};
 
 TEST_P(ReadmeCommand, Works) {
   const std::string& written = GetParam();
-  if (written == "tools/quickstart test") {
-    // It is what runs this test.
-    EXPECT_THAT(file_contents(kProject / ".ci/run"), testing::HasSubstr("quickstart\" test"));
+  if (written == "tools/quickstart test" || written == "tools/quickstart lint") {
+    // CI runs them, and the first is what runs this test.
+    EXPECT_THAT(file_contents(kProject / ".ci/run"),
+                testing::HasSubstr("quickstart\"" + written.substr(written.find(' '))));
     return;
   }
   // A test installs nothing on the machine that runs it.
