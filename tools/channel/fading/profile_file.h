@@ -4,14 +4,14 @@
 #include <filesystem>
 #include <vector>
 
+#include "common/control/settings/tap_table.h"
 #include "tools/channel/fading/delay_profile.h"
 
 namespace utralab {
 
-inline constexpr int kMaxProfilePaths = 64;
+inline constexpr int kMaxProfilePaths = kMaxTaps;
 
-/// A .toml file has the lists delay_ns and power_db. Any other is CSV with those two columns, in
-/// that order unless a header names them. The paths come in order of delay. Throws InputError.
+/// The taps of read_tap_table(), whose doubts are for the programs to print. Throws InputError.
 std::vector<ProfilePath> read_profile_file(const std::filesystem::path& path);
 
 }  // namespace utralab
