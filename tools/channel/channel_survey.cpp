@@ -109,7 +109,8 @@ ChannelSurvey survey_channel(ChannelSettings settings, int nodeb_antennas, int u
     if (spatial != nullptr) add_drop(survey, draw_model_drop(*spatial, settings), 1, drops);
   }
   if (spatial == nullptr) add_drop(survey, drop_of_tap_model(settings), drops, drops);
-  if (settings.correlation != AntennaCorrelation::none) survey.nodeb_spread_deg.clear();
+  if (settings.correlation != AntennaCorrelation::none && tap_model_fades(settings))
+    survey.nodeb_spread_deg.clear();
   survey.mean_gain = at_nodeb.energy() / drops / links;
   survey.nodeb_correlation = at_nodeb.with_first();
   survey.ue_correlation = at_ue.with_first();

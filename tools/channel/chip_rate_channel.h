@@ -30,6 +30,7 @@ class ChipRateChannel {
 
   /// One for each tap, rising.
   std::span<const int> delays_chips() const { return delays_chips_; }
+  std::span<const double> delays_s() const { return fading_->delays_s(); }
   /// Writes gains[(tap * rx_antennas + rx) * tx_antennas + tx] for a received chip, past or future,
   /// with the chains' phases. apply() interpolates between such values, to within -55 dB.
   void gains_at(ChipTime chip, std::span<Complex> gains) const;

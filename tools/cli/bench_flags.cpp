@@ -7,7 +7,9 @@
 #include <random>
 
 #include "common/control/program/common_flags.h"
+#include "common/control/program/used_settings.h"
 #include "common/control/settings/radio_profile.h"
+#include "common/control/settings/setting_warnings.h"
 
 namespace utralab {
 
@@ -26,9 +28,11 @@ Role bench_role_from(const Arguments& arguments) {
   return setting_text(name) == "ue" ? Role::ue : Role::nodeb;
 }
 
-Settings bench_settings_from(const Arguments& arguments) {
-  Settings settings = settings_from(arguments);
+Settings bench_settings_from(const Arguments& arguments, Uses use) {
+  const Settings given = settings_from(arguments);
+  Settings settings = given;
   if (arguments.has("--pose")) settings.set("radio.pose", "true");
+  warn_of_settings({given, with_link_defaults(settings), use});
   if (!radio_profile_from(settings).simulated) return settings;
   settings.set("sim.nodes", "1");
   if (!settings.is_set("sim.air")) {

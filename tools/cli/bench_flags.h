@@ -14,7 +14,7 @@ std::vector<Flag> bench_flags(const std::vector<Flag>& more = {});
 Role bench_role_from(const Arguments& arguments);
 
 /// A simulated radio waits for no other, and has an air of its own unless sim.air names one.
-Settings bench_settings_from(const Arguments& arguments);
+Settings bench_settings_from(const Arguments& arguments, Uses use);
 
 Json findings_json(const Findings& findings);
 

@@ -41,7 +41,7 @@ std::string calibration_toml(const LoopbackCalibration& result, const Settings& 
 
 int run_calibrate(const Arguments& arguments) {
   const Role role = bench_role_from(arguments);
-  const Settings settings = bench_settings_from(arguments);
+  const Settings settings = bench_settings_from(arguments, use::kCalibrate);
   const RadioConfig config = make_loopback_config(settings, radio_profile_from(settings), role);
   const LoopbackCalibration result =
       calibrate_loopback(with_antennas(config, make_link_config(settings), role),

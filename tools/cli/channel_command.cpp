@@ -9,6 +9,7 @@
 
 #include "common/control/program/common_flags.h"
 #include "common/control/program/provenance.h"
+#include "common/control/settings/setting_warnings.h"
 #include "tools/cli/channel_report.h"
 #include "tools/cli/commands.h"
 #include "tools/linksim/offline_link.h"
@@ -89,6 +90,7 @@ int run_channel(const Arguments& arguments) {
   // Settings that do not go together are refused before any file is touched.
   make_fading_model(channel, {.tx_antennas = nodeb_antennas, .rx_antennas = ue_antennas});
   const ChannelOutputs outputs = channel_outputs_from(arguments, settings);
+  warn_of_settings({settings, settings, use::kChannel});
   std::optional<WholeFile> npy;
   if (outputs.gains) npy.emplace(*outputs.gains);
 

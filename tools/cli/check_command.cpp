@@ -103,7 +103,7 @@ Findings check_end(const Settings& settings, Role role, bool open_radio, RadioTr
 
 int run_check(const Arguments& arguments) {
   const Role role = bench_role_from(arguments);
-  const Settings settings = bench_settings_from(arguments);
+  const Settings settings = bench_settings_from(arguments, use::kEnd);
   Settings of_end = settings;
   std::optional<WireTransport> wire;
   if (uses_wire(settings) && settings.boolean("radio.pose") && role == Role::nodeb) {

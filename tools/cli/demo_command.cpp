@@ -12,6 +12,7 @@
 #include "common/control/program/process_usage.h"
 #include "common/control/settings/ip_settings.h"
 #include "common/control/settings/radio_settings.h"
+#include "common/control/settings/setting_warnings.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
 #include "tools/sweep/offline_settings.h"
@@ -82,10 +83,12 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
 
 int run_demo(const Arguments& arguments) {
   const WallTimer wall;
-  const Settings settings = posed_link_settings(settings_from(arguments));
+  const Settings given = settings_from(arguments);
+  const Settings settings = posed_link_settings(given);
   check_demo_input(arguments, settings);
 
   const Settings used = with_offline_defaults(settings);
+  warn_of_settings({given, used, use::kDemo});
   std::optional<MetricsFile> metrics;
   if (const auto path = arguments.value(kMetricsFlag)) metrics.emplace(*path, used);
   Console console(arguments.has("--json"));

@@ -8,6 +8,7 @@
 #include "common/control/end/console.h"
 #include "common/control/program/common_flags.h"
 #include "common/control/program/process_usage.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/runtime/stop_signals.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/emulator_settings.h"
@@ -20,6 +21,7 @@ int run_emulate(const Arguments& arguments) {
   Settings settings = settings_from(arguments);
   if (!settings.is_set("radio.profile")) settings.set("radio.profile", "n310");
   const std::optional<SampleTime> samples = run_samples_from(arguments);
+  warn_of_settings({settings, with_channel_defaults(settings), use::kEmulate});
   use_instruction_set(settings.text("runtime.instruction_set"));
   hold_stop_signals(true);
   emulator::Emulator device(emulator_config_from(settings));

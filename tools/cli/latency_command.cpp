@@ -9,6 +9,7 @@
 #include "common/control/program/common_flags.h"
 #include "common/control/settings/link_settings.h"
 #include "common/control/settings/radio_settings.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/phy/physical/link_timing.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/supervisor.h"
@@ -126,6 +127,7 @@ Settings simulated_settings(const Settings& given, const Arguments& arguments) {
         "utralab latency runs only a simulated radio.profile; on real radios, give utralab-nodeb "
         "and utralab-ue --trace, and then use --join");
   }
+  warn_of_settings({given, with_offline_defaults(settings), use::kDemo});
   return settings;
 }
 

@@ -6,6 +6,7 @@
 #include "common/control/end/end_report.h"
 #include "common/control/program/common_flags.h"
 #include "common/control/program/process_usage.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/runtime/thread_group.h"
 #include "tools/cli/commands.h"
 #include "tools/sweep/offline_settings.h"
@@ -50,6 +51,8 @@ int run_link(const Arguments& arguments) {
       settings.text("service") == "dch" ? kDefaultDchSamples : kDefaultLinkSamples);
   use_instruction_set(settings.text("runtime.instruction_set"));
   LinkPoint link(settings);
+  const Settings used = with_offline_defaults(settings);
+  warn_of_settings({settings, used, use::kLink});
 
   // Such a thread treats denormals as those of the live link do.
   std::vector<Tally> batches;
@@ -75,7 +78,7 @@ int run_link(const Arguments& arguments) {
   } else {
     for (const Estimate& measured : estimates) print_estimate(measured);
   }
-  print_report(figures, with_offline_defaults(settings), as_json);
+  print_report(figures, used, as_json);
 
   EndReport report;
   report.run.link = link.ue();

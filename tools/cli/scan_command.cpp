@@ -9,6 +9,7 @@
 #include "common/control/program/common_flags.h"
 #include "common/control/program/provenance.h"
 #include "common/control/program/recording_input.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/radio/recording/sigmf_writer.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/temporary_folder.h"
@@ -105,6 +106,7 @@ int run_scan(const Arguments& arguments) {
   if (path) protect_recording(guard, open_recording(*path, options.recording));
   claim_scan_files(arguments, guard);
   use_instruction_set(settings.text("runtime.instruction_set"));
+  warn_of_settings({settings, settings, path ? use::kScanFile : use::kScanRadio});
 
   const ScanResult result =
       path ? scan_recording(*path, options) : scan_radio(arguments, settings, options);

@@ -7,6 +7,7 @@
 #include "common/control/program/common_flags.h"
 #include "common/control/program/process_usage.h"
 #include "common/control/program/provenance.h"
+#include "common/control/settings/setting_warnings.h"
 #include "tools/cli/commands.h"
 #include "tools/sweep/offline_settings.h"
 #include "tools/syssim/results/system_figures.h"
@@ -26,12 +27,15 @@ double seconds_to_measure(const Arguments& arguments, const SystemConfig& config
 
 int run_system(const Arguments& arguments) {
   const WallTimer wall;
-  const Settings settings = with_system_defaults(settings_from(arguments));
+  const Settings given = settings_from(arguments);
+  const Settings settings = with_system_defaults(given);
   const SystemConfig config = make_system_config(settings);
   const double seconds = seconds_to_measure(arguments, config);
   use_instruction_set(settings.text("runtime.instruction_set"));
   const std::optional<std::string> report_path = arguments.value("--report");
   if (report_path) output_guard_from(arguments, settings).claim(*report_path);
+  const Settings used = with_network_defaults(settings);
+  warn_of_settings({given, used, use::kSystem});
 
   SystemDrop drop(config);
   const double settled_seconds = drop.run(settings.real("system.settle_seconds")).seconds;
@@ -45,7 +49,6 @@ int run_system(const Arguments& arguments) {
     const auto [numerator, denominator] = tally.find(figure.name)->second;
     figures[std::string(figure.name)] = denominator > 0 ? Json(numerator / denominator) : Json();
   }
-  const Settings used = with_network_defaults(settings);
   if (report_path) {
     Json about_run = provenance(used);
     about_run["air_seconds"] = counts.seconds;

@@ -16,6 +16,7 @@
 #include "common/control/live/metrics.h"
 #include "common/control/program/common_flags.h"
 #include "common/control/program/used_settings.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/runtime/stop_signals.h"
 
 namespace utralab {
@@ -130,6 +131,9 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
   const Settings settings = settings_from(arguments);
   const RunPlan plan = run_plan_from(arguments);
   claim_outputs(arguments, settings, plan, role);
+  SettingWarnings warnings;
+  warnings.add({settings, with_link_defaults(settings), plan.replay ? use::kReplay : use::kEnd});
+  if (!arguments.has(kSupervisorFlag)) warnings.print();  // A supervisor has printed them.
   ControlThread control(role, arguments,
                         settings);  // First, so that Ctrl-C never kills an open radio.
   Station station(role, make_core, settings, plan);

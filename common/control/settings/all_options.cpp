@@ -9,6 +9,7 @@
 #include "common/control/settings/link_settings.h"
 #include "common/control/settings/mimo_settings.h"
 #include "common/control/settings/radio_settings.h"
+#include "common/control/settings/setting_warnings.h"
 #include "common/control/settings/sim_settings.h"
 #include "common/control/settings/study_settings.h"
 #include "common/control/settings/system_settings.h"
@@ -35,14 +36,24 @@ speed_kmh = 30
 - After `--set`, strings need no quotes.
 - [Files](files.md) lists the other ways in which a file or a number may be written, and the limits.
 - An unknown key or a value out of range stops the command with exit status 2.
+- A setting that is given and has no effect is named in a warning on standard error, and the command
+  goes on. The last column says when each has one. A campaign names those that have none at any point.
 
-| Key | Values | Default | Meaning |
-|---|---|---|---|
+In that column, `ends` is `utralab-nodeb`, `utralab-ue` and `utralab check`; `replay` is
+`utralab-ue --replay`; `demo` includes `utralab latency`; and `programs` is all three. `link`, `system` and
+`cqi-code` include the campaigns of that kind. The two ends share a file, so neither warns of a setting
+that only the other reads.
+
+| Key | Values | Default | Meaning | Has an effect in |
+|---|---|---|---|---|
 )";
 
 Options general_options() {
-  return {{"seed", IntegerRange{0, std::numeric_limits<std::int64_t>::max()}, "1",
-           "Fixes the payload, the simulated channel and the noise. Also given as --seed."}};
+  return {{"seed",
+           IntegerRange{0, std::numeric_limits<std::int64_t>::max()},
+           "1",
+           "Fixes the payload, the simulated channel and the noise. Also given as --seed.",
+           {~use::kScanFile}}};
 }
 
 }  // namespace
@@ -64,6 +75,7 @@ std::string options_help(const Options& options) {
     text += fmt::format("{}: {}{}\n    {}\n", option.key, describe_values(option.type),
                         option.default_text ? " (default " + *option.default_text + ")" : "",
                         option.help);
+    text += fmt::format("    Has an effect in: {}\n", describe_scope(option.scope));
   }
   return text;
 }
@@ -71,8 +83,9 @@ std::string options_help(const Options& options) {
 std::string options_markdown(const Options& options) {
   std::string text = kSettingsIntroduction;
   for (const Option& option : options) {
-    text += fmt::format("| `{}` | {} | {} | {} |\n", option.key, describe_values(option.type),
-                        option.default_text ? "`" + *option.default_text + "`" : "", option.help);
+    text += fmt::format("| `{}` | {} | {} | {} | {} |\n", option.key, describe_values(option.type),
+                        option.default_text ? "`" + *option.default_text + "`" : "", option.help,
+                        describe_scope(option.scope));
   }
   return text;
 }

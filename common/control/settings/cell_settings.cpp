@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/base/error.h"
+#include "common/control/settings/conditions.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/physical/code_plan.h"
 
@@ -20,17 +21,32 @@ constexpr std::array<std::string_view, 3> kSchedulerNames{"round-robin", "max-ci
 
 Options cell_options() {
   return {
-      {"cell.ues", IntegerRange{1, kMaxUes}, "1",
-       "UEs that the Node B searches for and serves. The demo starts a process for each."},
-      {"cell.ues_per_tti", IntegerChoices{{1, 2}}, "1",
-       "With 2, the scheduler's first two choices share each subframe's codes and power."},
-      {"cell.scheduler", scheduler_names(), "proportional-fair",
-       "How the HS-DSCH is shared among the UEs."},
-      {"cell.selection", Choices{{"off", "fixed", "fast"}}, "off",
+      {"cell.ues",
+       IntegerRange{1, kMaxUes},
+       "1",
+       "UEs that the Node B searches for and serves. The demo starts a process for each.",
+       {use::kPrograms}},
+      {"cell.ues_per_tti",
+       IntegerChoices{{1, 2}},
+       "1",
+       "With 2, the scheduler's first two choices share each subframe's codes and power.",
+       {use::kPrograms}},
+      {"cell.scheduler",
+       scheduler_names(),
+       "proportional-fair",
+       "How the HS-DSCH is shared among the UEs.",
+       {use::kPrograms, {when::is_not("cell.ues", {"1"})}}},
+      {"cell.selection",
+       Choices{{"off", "fixed", "fast"}},
+       "off",
        "fixed and fast send two cells, each from cell.antennas of its own (1 unless set). With "
-       "fast, the data goes by the cell that the UE names; with fixed, by the first."},
-      {"ue.index", IntegerRange{0, kMaxUes - 1}, "0",
-       "Which of the cell's UEs this is. It sets the DPCH, the H-RNTI and the uplink's code."},
+       "fast, the data goes by the cell that the UE names; with fixed, by the first.",
+       {use::kCores}},
+      {"ue.index",
+       IntegerRange{0, kMaxUes - 1},
+       "0",
+       "Which of the cell's UEs this is. It sets the DPCH, the H-RNTI and the uplink's code.",
+       {use::kPrograms}},
   };
 }
 

@@ -1,6 +1,5 @@
 #include "common/control/settings/default_settings.h"
 
-#include <algorithm>
 #include <string>
 
 #include "common/control/settings/cell_settings.h"
@@ -31,11 +30,8 @@ Settings with_implied_defaults(Settings settings) {
 
 bool is_changed(const Settings& settings, std::string_view key) {
   if (!settings.is_set(key)) return false;
-  const Option& option = *std::ranges::find(settings.options(), key, &Option::key);
-  if (!option.default_text) return true;
-  const std::vector<Settings::Entry> entries = settings.entries();
-  return std::ranges::find(entries, key, &Settings::Entry::key)->value !=
-         parse_value(key, option.type, *option.default_text);
+  const SettingValue* usual = settings.default_of(key);
+  return usual == nullptr || *usual != *settings.find(key);
 }
 
 }  // namespace utralab

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "common/base/error.h"
+#include "common/control/settings/conditions.h"
 #include "common/phy/link_config.h"
 
 namespace utralab {
@@ -64,17 +65,21 @@ std::uint32_t nodeb_address(const Settings& settings) {
 }  // namespace
 
 Options ip_options() {
+  const Scope ip{use::kPrograms, {when::is("traffic", {"ip"})}};
   return {
-      {"traffic", Choices{{"test", "ip"}}, "test",
+      {"traffic",
+       Choices{{"test", "ip"}},
+       "test",
        "test fills the HS-DSCH with data that the UE checks. ip carries the packets of a TUN "
-       "device at each end, with a DPDCH of 384 kbit/s for the uplink."},
+       "device at each end, with a DPDCH of 384 kbit/s for the uplink.",
+       {use::kPrograms}},
       {"ip.address", TextType{}, "10.77.0.1",
-       "The Node B's address, in a /24 network. The UEs have those that follow it."},
-      {"ip.device", TextType{}, "utra0", "Name of each end's TUN device."},
+       "The Node B's address, in a /24 network. The UEs have those that follow it.", ip},
+      {"ip.device", TextType{}, "utra0", "Name of each end's TUN device.", ip},
       {"ip.nodeb_netns", TextType{}, std::nullopt,
-       "Network namespace for the Node B's device. Unset, it is the program's own."},
+       "Network namespace for the Node B's device. Unset, it is the program's own.", ip},
       {"ip.ue_netns", TextType{}, std::nullopt,
-       "The same for the UEs, as one name for each, with commas between."},
+       "The same for the UEs, as one name for each, with commas between.", ip},
   };
 }
 

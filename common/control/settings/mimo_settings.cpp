@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/base/error.h"
+#include "common/control/settings/conditions.h"
 #include "common/phy/transport/hsdpcch_schedule.h"
 #include "common/phy/transport/ue_category.h"
 
@@ -41,26 +42,43 @@ Choices row_names(const Rows& rows) {
 
 Options mimo_options() {
   const IntegerRange repetitions{1, kMostHsdpcchRepetitions};
+  const Scope standard{use::kCores, {when::hsdsch(), when::standard_hsdsch()}};
+  const Condition dual_stream = when::is("hsdsch.mimo", {"dual-stream"});
   return {
-      {"hsdpcch.format", Choices{{"rel7", "proposal"}}, "rel7",
+      {"hsdpcch.format",
+       Choices{{"rel7", "proposal"}},
+       "rel7",
        "The words and CQI table for two streams: those of Release 7, or of the RAN1 proposal "
-       "before it. Without MIMO the two are the same."},
+       "before it. Without MIMO the two are the same.",
+       {use::kCores | use::kSystem, {dual_stream}}},
       {"hsdpcch.feedback_cycle_ms", IntegerChoices{{2, 4, 8, 10, 16, 20, 32, 40, 64, 80, 160}}, "2",
-       "Time from one CQI report to the next."},
+       "Time from one CQI report to the next.", standard},
       {"hsdpcch.cqi_repetitions", repetitions, "1",
-       "Subframes that carry each CQI report. They must fit in the feedback cycle."},
-      {"hsdpcch.ack_repetitions", repetitions, "1",
-       "Subframes that carry each ACK or NACK. The UE receives in only one of so many."},
+       "Subframes that carry each CQI report. They must fit in the feedback cycle.", standard},
+      {"hsdpcch.ack_repetitions",
+       repetitions,
+       "1",
+       "Subframes that carry each ACK or NACK. The UE receives in only one of so many.",
+       {use::kCores | use::kSystem, standard.conditions}},
       {"hsdpcch.preamble", BooleanType{}, "false",
-       "The UE sends PRE before its answers and POST after them."},
-      {"hsdpcch.type_a_ratio", row_names(kReportPatterns), "1/1",
+       "The UE sends PRE before its answers and POST after them.", standard},
+      {"hsdpcch.type_a_ratio",
+       row_names(kReportPatterns),
+       "1/1",
        "N/M: with dual-stream, N of each M reports may ask for two blocks, and the rest are for "
-       "one."},
-      {"cqi_code.name", row_names(kCqiCodes), "20-5",
-       "For a campaign of kind cqi-code: the block code."},
-      {"cqi_code.eb_n0_db", RealRange{-20, 20}, std::nullopt,
+       "one.",
+       {use::kCores, {dual_stream}}},
+      {"cqi_code.name",
+       row_names(kCqiCodes),
+       "20-5",
+       "For a campaign of kind cqi-code: the block code.",
+       {use::kCqiCode}},
+      {"cqi_code.eb_n0_db",
+       RealRange{-20, 20},
+       std::nullopt,
        "For a campaign of kind cqi-code: Eb/N0 of an information bit. Unset, the run finds the one "
-       "for 1 % word errors."},
+       "for 1 % word errors.",
+       {use::kCqiCode}},
   };
 }
 

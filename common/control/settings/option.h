@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -33,6 +34,54 @@ struct TextType {};
 using OptionType =
     std::variant<BooleanType, IntegerRange, RealRange, IntegerChoices, Choices, TextType>;
 
+class Settings;
+
+/// A set of the ways in which commands use settings.
+using Uses = unsigned;
+
+namespace use {
+
+inline constexpr Uses kEnd = 1U << 0;     ///< utralab-nodeb, utralab-ue and utralab check.
+inline constexpr Uses kReplay = 1U << 1;  ///< utralab-ue --replay.
+inline constexpr Uses kDemo = 1U << 2;    ///< utralab demo and utralab latency.
+inline constexpr Uses kLink = 1U << 3;    ///< This and the next two include their campaigns.
+inline constexpr Uses kSystem = 1U << 4;
+inline constexpr Uses kCqiCode = 1U << 5;
+inline constexpr Uses kChannel = 1U << 6;
+inline constexpr Uses kScanFile = 1U << 7;
+inline constexpr Uses kScanRadio = 1U << 8;
+inline constexpr Uses kCalibrate = 1U << 9;
+inline constexpr Uses kEmulate = 1U << 10;
+inline constexpr Uses kAll = ~0U;
+
+/// Those that run a core as a program, those that run one at all, and those that open a radio.
+inline constexpr Uses kPrograms = kEnd | kReplay | kDemo;
+inline constexpr Uses kCores = kPrograms | kLink;
+inline constexpr Uses kRadios = kEnd | kDemo | kScanRadio | kCalibrate | kEmulate;
+
+}  // namespace use
+
+/// What other settings must be for one to have an effect.
+struct Condition {
+  std::string text;  ///< Follows "it needs", such as "ue.receiver=mpic".
+  /// The settings have the values that the run gives to those that are unset.
+  std::function<bool(const Settings&)> holds;
+  Uses asked_in = use::kAll;
+};
+
+/// When a setting has an effect: in one of these uses, and if every condition holds.
+struct Scope {
+  Uses uses = use::kAll;
+  std::vector<Condition> conditions{};
+};
+
+/// What a command was given, and the same with the values that it gives to those that are unset.
+struct SettingsInUse {
+  const Settings& given;
+  const Settings& used;
+  Uses use;
+};
+
 /// For example {"cell.antennas", IntegerChoices{{1, 2, 4}}, "4", "Node B antennas."}.
 struct Option {
   std::string key;
@@ -40,6 +89,9 @@ struct Option {
   /// As a user would write it. With std::nullopt, `help` says what happens when it is not set.
   std::optional<std::string> default_text;
   std::string help;  ///< One line.
+  Scope scope{};
+  /// Warnings of a value that is allowed and has an effect, but is likely a mistake. May be empty.
+  std::function<std::vector<std::string>(const SettingsInUse&)> doubts{};
 };
 
 /// Each area of the product gives a list; all_options() joins them.

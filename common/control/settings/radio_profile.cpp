@@ -11,6 +11,7 @@
 #include "common/base/text.h"
 #include "common/control/program/program_folder.h"
 #include "common/control/settings/default_settings.h"
+#include "common/control/settings/device_arguments.h"
 
 namespace utralab {
 namespace {
@@ -80,21 +81,6 @@ RadioHardware hardware_from(const Settings& fields) {
     hardware.phase_jump_gain_db = fields.real("phase_jump_gain_db");
   }
   return hardware;
-}
-
-/// Reads UHD's "key=value,key=value". `source` names them in a refusal.
-DeviceArgs parse_device_args(const std::string& text, const std::string& source) {
-  DeviceArgs args;
-  std::istringstream pairs(text);
-  for (std::string pair; std::getline(pairs, pair, ',');) {
-    const std::size_t equals = pair.find('=');
-    const std::string key(trimmed(pair.substr(0, equals)));
-    if (key.empty() || std::ranges::count(pair, '=') > 1) {
-      throw InputError(source + " is written key=value,key=value, not " + in_quotes(text));
-    }
-    args[key] = equals == std::string::npos ? "" : trimmed(pair.substr(equals + 1));
-  }
-  return args;
 }
 
 void add_user_args(const Settings& settings, DeviceArgs& args) {

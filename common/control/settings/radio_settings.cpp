@@ -8,7 +8,9 @@
 
 #include "common/base/error.h"
 #include "common/control/settings/cell_settings.h"
+#include "common/control/settings/conditions.h"
 #include "common/control/settings/default_settings.h"
+#include "common/control/settings/device_arguments.h"
 #include "common/control/settings/radio_carriers.h"
 #include "common/phy/link_config.h"
 #include "common/phy/physical/link_timing.h"
@@ -117,13 +119,26 @@ std::optional<int> unstated_delay_slots(const Settings& settings, const RadioPro
   return slots;
 }
 
+Scope with_external(const std::string& source) {
+  const auto is_external = [source](const Settings& settings) {
+    DeviceArgs args = radio_profile_from(settings).device_args;
+    return !args[source].empty() && args[source] != "internal";
+  };
+  return {use::kRadios, {{"radio." + source + "=external, or a profile with that", is_external}}};
+}
+
 Options cable_options() {
   return {
       {"sim.reference", BooleanType{}, "true",
-       "false unplugs the external 10 MHz from the simulated radio's last board."},
-      {"sim.pps", BooleanType{}, "true", "The same for its external PPS."},
-      {"sim.dead_antenna", IntegerRange{1, kMaxAntennas}, std::nullopt,
-       "An antenna of the simulated radio that is 40 dB down, in both directions."},
+       "false unplugs the external 10 MHz from the simulated radio's last board.",
+       with_external("clock_source")},
+      {"sim.pps", BooleanType{}, "true", "The same for its external PPS.",
+       with_external("time_source")},
+      {"sim.dead_antenna",
+       IntegerRange{1, kMaxAntennas},
+       std::nullopt,
+       "An antenna of the simulated radio that is 40 dB down, in both directions.",
+       {use::kRadios}},
   };
 }
 
@@ -144,31 +159,50 @@ bool wants_thread(const Settings& settings, const char* key) {
 
 Options radio_options() {
   constexpr RealRange kGainDb{-20, 100};
+  const Scope radio{use::kRadios};
+  const Scope transmitter{use::kRadios & ~use::kScanRadio};
   Options options{
-      {"radio.profile", TextType{}, "utrasim",
-       "The radio: a name in fpga_cfg/, or the path of a profile that ends in .toml."},
-      {"radio.pose", BooleanType{}, "false",
+      {"radio.profile",
+       TextType{},
+       "utrasim",
+       "The radio: a name in fpga_cfg/, or the path of a profile that ends in .toml.",
+       {use::kRadios | use::kCores | use::kSystem,
+        {when::only_in(use::kLink | use::kSystem, when::real_uplink())}}},
+      {"radio.pose",
+       BooleanType{},
+       "false",
        "The simulated radio stands in for the profile's USRP, and no hardware is touched. The demo "
-       "sets it."},
+       "sets it.",
+       {use::kRadios, {when::is_not("radio.profile", {"utrasim"})}}},
       {"radio.args", TextType{}, std::nullopt,
-       "UHD device arguments to add to the profile's, such as serial=31A4F2B."},
+       "UHD device arguments to add to the profile's, such as serial=31A4F2B.", radio,
+       doubts_of_device_arguments},
       {"radio.clock_source", reference_sources(), std::nullopt,
-       "Source of the 10 MHz reference. Unset, it is the profile's."},
+       "Source of the 10 MHz reference. Unset, it is the profile's.", radio},
       {"radio.time_source", reference_sources(), std::nullopt,
-       "Source of the PPS: internal, or the same as the clock's. Unset, it is the profile's."},
+       "Source of the PPS: internal, or the same as the clock's. Unset, it is the profile's.",
+       radio},
       {"radio.tx_offset_samples", kTxOffsetRangeSamples, std::nullopt,
        "How late the radio's receive timestamps are against its transmit ones, as `utralab "
-       "calibrate` measures it. Unset, it is the profile's."},
+       "calibrate` measures it. Unset, it is the profile's.",
+       transmitter},
       {"radio.tx_delays_ns", TextType{}, std::nullopt,
-       "How much later still each transmit antenna is, such as '0 4.5 31 36'. A filter undoes it."},
+       "How much later still each transmit antenna is, such as '0 4.5 31 36'. A filter undoes it.",
+       transmitter},
       {"radio.tx_gain_db", kGainDb, std::nullopt,
-       "Transmit gain. A real radio refuses to start until it is set."},
+       "Transmit gain. A real radio refuses to start until it is set.", transmitter},
       {"radio.rx_gain_db", kGainDb, std::nullopt,
-       "Receive gain. Unset, radio.agc controls it, or else the device keeps its own."},
-      {"radio.agc", BooleanType{}, "true",
-       "Controls the receive gain while radio.rx_gain_db is unset. The core sees no step."},
-      {"radio.remove_dc", BooleanType{}, "true",
-       "Subtracts the mean of the last 17 ms from each antenna's received samples."},
+       "Receive gain. Unset, radio.agc controls it, or else the device keeps its own.", radio},
+      {"radio.agc",
+       BooleanType{},
+       "true",
+       "Controls the receive gain while radio.rx_gain_db is unset. The core sees no step.",
+       {use::kRadios & ~use::kCalibrate, {when::unset("radio.rx_gain_db")}}},
+      {"radio.remove_dc",
+       BooleanType{},
+       "true",
+       "Subtracts the mean of the last 17 ms from each antenna's received samples.",
+       {use::kPrograms | use::kScanRadio}},
   };
   std::ranges::copy(carrier_options(), std::back_inserter(options));
   std::ranges::copy(cable_options(), std::back_inserter(options));
@@ -176,24 +210,47 @@ Options radio_options() {
 }
 
 Options runtime_options() {
+  constexpr Uses kRealTime = use::kRadios & ~use::kScanRadio;
+  const Condition live = when::is("sim.clock", {"live"});
   return {
-      {"runtime.realtime", BooleanType{}, "true",
-       "Asks for SCHED_FIFO and locked memory. The lockstep clock never does."},
-      {"runtime.priority", IntegerRange{2, 98}, "40",
+      {"runtime.realtime",
+       BooleanType{},
+       "true",
+       "Asks for SCHED_FIFO and locked memory. The lockstep clock never does.",
+       {kRealTime, {live}}},
+      {"runtime.priority",
+       IntegerRange{2, 98},
+       "40",
        "SCHED_FIFO priority of the core. The radio's threads are one above, the coding worker one "
-       "below."},
-      {"runtime.core_cpu", IntegerRange{0, 1023}, std::nullopt,
-       "The one CPU on which an end's core runs, and the emulator. Unset, the host chooses."},
-      {"runtime.instruction_set", Choices{{"auto", "avx512", "avx2", "sse4", "neon", "portable"}},
-       "auto", "Form of the vector kernels. auto is the best that the CPU has."},
-      {"runtime.rx_thread", BooleanType{}, std::nullopt,
+       "below.",
+       {kRealTime, {live, when::is("runtime.realtime", {"true"})}}},
+      {"runtime.core_cpu",
+       IntegerRange{0, 1023},
+       std::nullopt,
+       "The one CPU on which an end's core runs, and the emulator. Unset, the host chooses.",
+       {use::kEnd | use::kDemo | use::kEmulate}},
+      {"runtime.instruction_set",
+       Choices{{"auto", "avx512", "avx2", "sse4", "neon", "portable"}},
+       "auto",
+       "Form of the vector kernels. auto is the best that the CPU has.",
+       {~(use::kChannel | use::kCalibrate)}},
+      {"runtime.rx_thread",
+       BooleanType{},
+       std::nullopt,
        "Whether the radio is read by a thread of its own, or by the core's. Unset, it is true with "
-       "four CPUs or more."},
-      {"runtime.tx_thread", BooleanType{}, std::nullopt,
+       "four CPUs or more.",
+       {use::kPrograms}},
+      {"runtime.tx_thread",
+       BooleanType{},
+       std::nullopt,
        "Whether the radio is written by a thread of its own, or by the core's. Unset, it is true "
-       "with four CPUs or more."},
-      {"runtime.max_backlog_ms", RealRange{1, 1000}, "5",
-       "How far beyond the transmit lead a core may fall behind before it skips to the present."},
+       "with four CPUs or more.",
+       {use::kPrograms}},
+      {"runtime.max_backlog_ms",
+       RealRange{1, 1000},
+       "5",
+       "How far beyond the transmit lead a core may fall behind before it skips to the present.",
+       {use::kEnd | use::kDemo, {live}}},
   };
 }
 

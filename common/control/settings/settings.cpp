@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 #include <stdexcept>
+#include <unordered_map>
 #include <utility>
 
 #include "common/base/error.h"
@@ -49,22 +50,37 @@ std::string unknown_key_message(const Options& options, std::string_view key) {
 
 }  // namespace
 
-Settings::Settings(Options options) : options_(std::move(options)) {
-  for (const Option& option : options_) {
-    if (&option_named(option.key) != &option) {
-      throw std::logic_error("two options have the key " + option.key);
-    }
-    if (option.default_text) {
-      defaults_[option.key] = parse_value(option.key, option.type, *option.default_text);
+struct Settings::Table {
+  explicit Table(Options its_options) : options(std::move(its_options)) {
+    for (const Option& option : options) {
+      Row row{&option};
+      if (option.default_text) {
+        row.default_value = parse_value(option.key, option.type, *option.default_text);
+      }
+      if (!rows.emplace(option.key, row).second) {
+        throw std::logic_error("two options have the key " + option.key);
+      }
     }
   }
-}
+
+  struct Row {
+    const Option* option;
+    std::optional<SettingValue> default_value{};
+  };
+
+  Options options;
+  std::unordered_map<std::string_view, Row> rows;  ///< It refers into `options`.
+};
+
+Settings::Settings(Options options) : table_(std::make_shared<Table>(std::move(options))) {}
+
+const Options& Settings::options() const { return table_->options; }
 
 void Settings::set(std::string_view key, std::string_view text) {
   const std::string clean_key = lower_case(trimmed(key));
-  const auto option = std::ranges::find(options_, clean_key, &Option::key);
-  if (option == options_.end()) throw InputError(unknown_key_message(options_, clean_key));
-  given_.insert_or_assign(clean_key, parse_value(clean_key, option->type, text));
+  const auto row = table_->rows.find(clean_key);
+  if (row == table_->rows.end()) throw InputError(unknown_key_message(options(), clean_key));
+  given_.insert_or_assign(clean_key, parse_value(clean_key, row->second.option->type, text));
   from_result_.erase(clean_key);
 }
 
@@ -105,17 +121,22 @@ void Settings::load_result(const std::string& text) {
   }
 }
 
-const Option& Settings::option_named(std::string_view key) const {
-  const auto option = std::ranges::find(options_, key, &Option::key);
-  if (option == options_.end()) throw std::logic_error(fmt::format("no option is named {}", key));
-  return *option;
+std::string_view Settings::known(std::string_view key) const {
+  if (!table_->rows.contains(key))
+    throw std::logic_error(fmt::format("no option is named {}", key));
+  return key;
+}
+
+const SettingValue* Settings::default_of(std::string_view key) const {
+  const auto row = table_->rows.find(key);
+  if (row == table_->rows.end()) return nullptr;
+  const std::optional<SettingValue>& value = row->second.default_value;
+  return value ? &*value : nullptr;
 }
 
 const SettingValue* Settings::find(std::string_view key) const {
-  for (const Values* values : {&given_, &defaults_}) {
-    if (const auto found = values->find(key); found != values->end()) return &found->second;
-  }
-  return nullptr;
+  const auto given = given_.find(key);
+  return given != given_.end() ? &given->second : default_of(key);
 }
 
 template <class T>
@@ -125,9 +146,9 @@ const T& Settings::get(std::string_view key) const {
   return *value;
 }
 
-bool Settings::is_set(std::string_view key) const { return given_.contains(option_named(key).key); }
+bool Settings::is_set(std::string_view key) const { return given_.contains(known(key)); }
 bool Settings::is_from_result(std::string_view key) const {
-  return from_result_.contains(option_named(key).key);
+  return from_result_.contains(known(key));
 }
 bool Settings::boolean(std::string_view key) const { return get<bool>(key); }
 int Settings::integer(std::string_view key) const { return static_cast<int>(long_integer(key)); }
@@ -137,7 +158,7 @@ const std::string& Settings::text(std::string_view key) const { return get<std::
 
 std::vector<Settings::Entry> Settings::entries() const {
   std::vector<Entry> entries;
-  for (const Option& option : options_) {
+  for (const Option& option : options()) {
     if (const SettingValue* value = find(option.key)) entries.push_back({option.key, *value});
   }
   return entries;

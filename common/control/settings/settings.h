@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <set>
 #include <string>
 #include <string_view>
@@ -15,6 +16,7 @@ namespace utralab {
 
 /// The calls that take a user's input throw InputError, naming the key and its valid values. To
 /// get a key that the table lacks, or one of another type or with no value, is a logic error.
+/// Copies share the table, and so are cheap.
 class Settings {
  public:
   explicit Settings(Options options);
@@ -38,7 +40,12 @@ class Settings {
   /// A choice or a text.
   const std::string& text(std::string_view key) const;
 
-  const Options& options() const { return options_; }
+  /// Given or by default. Null if it has neither, or if the table lacks the key.
+  const SettingValue* find(std::string_view key) const;
+  /// Null if it has none.
+  const SettingValue* default_of(std::string_view key) const;
+
+  const Options& options() const;
 
   struct Entry {
     std::string key;
@@ -51,13 +58,13 @@ class Settings {
   using Values = std::map<std::string, SettingValue, std::less<>>;
 
   void load_result(const std::string& text);
-  const Option& option_named(std::string_view key) const;
-  const SettingValue* find(std::string_view key) const;
+  /// Returns `key`.
+  std::string_view known(std::string_view key) const;
   template <class T>
   const T& get(std::string_view key) const;
 
-  Options options_;
-  Values defaults_;
+  struct Table;
+  std::shared_ptr<const Table> table_;
   Values given_;
   std::set<std::string, std::less<>> from_result_;
 };

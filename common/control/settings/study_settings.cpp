@@ -7,6 +7,7 @@
 
 #include "common/base/error.h"
 #include "common/control/settings/cell_settings.h"
+#include "common/control/settings/conditions.h"
 #include "common/control/settings/default_settings.h"
 #include "common/feedback/scheme.h"
 #include "common/phy/study/study_signalling.h"
@@ -155,60 +156,95 @@ void check_study_formats(const LinkConfig& config) {
   }
 }
 
+/// A system simulation takes study.NAME only as the default of system.NAME.
+Condition not_overridden_in_system(const std::string& name) {
+  return {"no other system." + name,
+          [name](const Settings& settings) {
+            return settings.real("system." + name) == settings.real("study." + name);
+          },
+          use::kSystem};
+}
+
 }  // namespace
 
 Options study_options() {
   const RealRange share{0, 1};
-  return {
+  const Condition study = when::is("hsdsch.variant", {"study"});
+  const auto with = [&](std::vector<Condition> conditions) {
+    conditions.insert(conditions.begin(), study);
+    return Scope{use::kAll, conditions};
+  };
+  const Condition adaptive = when::is("hsdsch.fixed", {"off"});
+  const Condition reports = when::is_not("study.format_choice", {"power-control"});
+  const Condition code_reuse = when::is("hsdsch.mimo", {"code-reuse"});
+  const Scope vblast = with({code_reuse, when::is("ue.receiver", {"vblast"})});
+  const Options options{
       {"hsdsch.variant", Choices{{"standard", "study"}}, std::nullopt,
        "study is the HS-DSCH of TR 25.848, which the study.* keys shape. Unset, it is standard, "
        "unless hsdsch.fixed or hsdsch.mimo names something of the study."},
-      {"study.codes", IntegerRange{1, kStudyCodes}, "20", "HS-PDSCH codes, at SF32."},
-      {"study.tti_slots", IntegerChoices{{1, 3, 5, 15}}, "5", "Length of a TTI."},
+      {"study.codes", IntegerRange{1, kStudyCodes}, "20", "HS-PDSCH codes, at SF32.", with({})},
+      {"study.tti_slots", IntegerChoices{{1, 3, 5, 15}}, "5", "Length of a TTI.",
+       with({when::is("study.variable_tti", {"false"})})},
       {"study.variable_tti", BooleanType{}, "false",
-       "Every block has the same size, and lasts as many slots as its MCS needs."},
-      {"study.mcs_set", TextType{}, "1234567", "The MCS that adaptation may use."},
+       "Every block has the same size, and lasts as many slots as its MCS needs.", with({})},
+      {"study.mcs_set", TextType{}, "1234567", "The MCS that adaptation may use.",
+       with({adaptive})},
       {"study.code_rate", RealRange{0.25, 0.8}, std::nullopt,
-       "With hsdsch.fixed=mcs1 to mcs7: a code rate in place of that MCS's own."},
+       "With hsdsch.fixed=mcs1 to mcs7: a code rate in place of that MCS's own.", with({})},
       {"study.harq", Choices{{kHarqNames.begin(), kHarqNames.end()}}, "chase",
-       "What a retransmission holds. With off it is a repeat that the UE does not combine."},
-      {"study.separate_mapping", BooleanType{}, "false",
+       "What a retransmission holds. With off it is a repeat that the UE does not combine.",
+       with({})},
+      {"study.separate_mapping",
+       BooleanType{},
+       "false",
        "Systematic and parity bits never share a symbol, and the UE combines the systematic "
-       "symbols of a lone stream before it demodulates."},
+       "symbols of a lone stream before it demodulates.",
+       {use::kCores, {study}}},
       {"study.harq_processes", IntegerRange{1, kMaxStudyProcesses}, std::nullopt,
-       "N of N-channel stop-and-wait. Unset, it is the fewest that fill the round trip."},
+       "N of N-channel stop-and-wait. Unset, it is the fewest that fill the round trip.", with({})},
       {"study.harq_timing", Choices{{"asynchronous", "frame"}}, "asynchronous",
-       "With frame, the TTI's number tells its HARQ process, which is not signalled."},
-      {"study.max_transmissions", IntegerRange{1, 32}, "4", "Of one block."},
+       "With frame, the TTI's number tells its HARQ process, which is not signalled.", with({})},
+      {"study.max_transmissions", IntegerRange{1, 32}, "4", "Of one block.", with({})},
       {"study.format_choice", Choices{{kFormatChoiceNames.begin(), kFormatChoiceNames.end()}},
        "ue-quality",
        "The UE reports an MCS, or its channel quality, or the Node B goes by the TPC commands "
-       "alone."},
+       "alone.",
+       with({})},
       {"study.outer_loop", BooleanType{}, "true",
-       "The Node B shifts the quality to hold hsdsch.target_bler. ue-format has no such loop."},
+       "The Node B shifts the quality to hold hsdsch.target_bler. ue-format has no such loop.",
+       with({adaptive, when::is_not("study.format_choice", {"ue-format"})})},
       {"study.tpc_weight", share, "0",
        "Weight of the TPC commands since a report, which correct it; power-control has no reports. "
-       "The study has 0.9375."},
+       "The study has 0.9375.",
+       with({adaptive, reports})},
       {"study.cqi_prediction", BooleanType{}, "false",
-       "The UE reports the quality that it expects when the report is used."},
+       "The UE reports the quality that it expects when the report is used.", with({reports})},
       {"study.measurement_error_db", RealRange{0, 10}, "0",
-       "Standard deviation of a Gaussian error on each quality that the UE measures for a report."},
-      {"study.report_error_rate", share, "0", "Share of the reports that the Node B discards."},
-      {"study.ack_error_rate", share, "0", "Share of the ACKs that the Node B takes for NACKs."},
+       "Standard deviation of a Gaussian error on each quality that the UE measures for a report.",
+       with({reports, not_overridden_in_system("measurement_error_db")})},
+      {"study.report_error_rate", share, "0", "Share of the reports that the Node B discards.",
+       with({adaptive, reports, not_overridden_in_system("report_error_rate")})},
+      {"study.ack_error_rate", share, "0", "Share of the ACKs that the Node B takes for NACKs.",
+       with({not_overridden_in_system("ack_error_rate")})},
       {"study.report_delay_slots", IntegerRange{0, kLongestReportDelaySlots}, "0",
-       "How long the Node B holds each report back, on top of the link's own delay."},
+       "How long the Node B holds each report back, on top of the link's own delay.", with({})},
       {"study.streams", IntegerChoices{{2, 4}}, std::nullopt,
-       "Streams of code-reuse. Unset, it is the lesser of cell.antennas and ue.antennas."},
+       "Streams of code-reuse. Unset, it is the lesser of cell.antennas and ue.antennas.",
+       with({code_reuse})},
       {"study.stream_power", BooleanType{}, "false",
-       "With code-reuse, the UE asks for each stream's power in the FBI field."},
+       "With code-reuse, the UE asks for each stream's power in the FBI field.",
+       with({code_reuse})},
       {"study.stream_order", Choices{{"best-first", "fixed"}}, std::nullopt,
        "With code-reuse, the order in which vblast takes the streams. Unset, it is fixed with "
        "study.stream_power, "
-       "and otherwise best-first."},
+       "and otherwise best-first.",
+       vblast},
       {"study.stream_cancellation", BooleanType{}, "true",
        "With code-reuse, whether the UE can cancel streams. Without it, vblast is a linear MMSE "
-       "detector."},
+       "detector.",
+       vblast},
   };
+  return within({use::kCores | use::kSystem, {when::hsdsch()}}, options);
 }
 
 std::vector<std::string> with_study_mcs_names(std::vector<std::string> names) {
