@@ -46,9 +46,8 @@ fs::path campaign_path(const std::string& name) {
                                fmt::join(names, ", ")));
 }
 
-CampaignOverrides campaign_overrides_from(const Arguments& arguments) {
+CampaignOverrides campaign_overrides_from(const Arguments& arguments, const Settings& settings) {
   CampaignOverrides overrides;
-  const Settings settings = settings_from(arguments);
   for (const auto& [key, value] : settings.entries()) {
     if (settings.is_set(key)) overrides.settings[key] = setting_text(value);
   }
@@ -75,11 +74,15 @@ OutputGuard sweep_guard_from(const Arguments& arguments, const fs::path& file,
   OutputGuard guard(arguments.has("--force"));
   guard.protect(file);
   for (const std::string& path : arguments.values("--config")) guard.protect(path);
+  std::set<GivenSettings> profiles;
   for (const PointGroup& group : campaign.groups) {
     for (const CampaignPoint& point : group.points) {
-      protect_profiles(guard, settings_of(point.settings));
+      for (const auto& setting : point.settings) {
+        if (setting.first.ends_with(".profile")) profiles.insert({setting});
+      }
     }
   }
+  for (const GivenSettings& profile : profiles) protect_profiles(guard, settings_of(profile));
   return guard;
 }
 
@@ -114,8 +117,10 @@ int lead_sweep(const Arguments& arguments, Workers& workers) {
   const WallTimer wall;
   const fs::path folder = sweep_folder_from(arguments);
   const fs::path file = campaign_path(arguments.values("FILE").back());
-  Campaign whole = read_campaign(file, campaign_overrides_from(arguments));
+  const Settings given = settings_from(arguments);
+  Campaign whole = read_campaign(file, campaign_overrides_from(arguments, given));
   Campaign selected = select_points(whole, arguments.values("--only"));
+  warn_of_settings(whole, given);
   if (arguments.has("--smoke")) {
     whole = shortened_for_smoke(whole);
     selected = shortened_for_smoke(first_point_of_each_group(selected));

@@ -15,15 +15,19 @@ LinkGenie::LinkGenie(const LinkConfig& config, const NodeBCore& nodeb,
       nodeb_(nodeb),
       channel_(channel) {
   if (!config.offline.true_channel) return;
-  const std::span<const int> delays = channel->delays_chips();
-  if (std::ssize(delays) > kMaxPaths ||
-      delays.back() * PathDelay::kStepsPerChip > PathDelay::kMost - PathDelay().steps) {
+  check_taps(channel->delays_s());
+  gains_.resize(channel->delays_s().size() * tx_antennas_ * rx_antennas_);
+}
+
+void LinkGenie::check_taps(std::span<const double> delays_s) {
+  const auto last_chip = static_cast<int>(std::lround(delays_s.back() * kChipRateHz));
+  if (std::ssize(delays_s) > kMaxPaths ||
+      last_chip * PathDelay::kStepsPerChip > PathDelay::kMost - PathDelay().steps) {
     throw InputError(
         fmt::format("link.channel_estimate=ideal takes at most {} taps within 24 µs; this channel "
                     "has {}, up to {} chips",
-                    kMaxPaths, delays.size(), delays.back()));
+                    kMaxPaths, delays_s.size(), last_chip));
   }
-  gains_.resize(delays.size() * tx_antennas_ * rx_antennas_);
 }
 
 ChipTime LinkGenie::nodeb_chip(ChipTime ue_chip) const {

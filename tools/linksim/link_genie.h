@@ -14,6 +14,9 @@ class LinkGenie final : public Genie {
   /// `channel` may be null if the UE will not ask for it.
   LinkGenie(const LinkConfig& config, const NodeBCore& nodeb, const ChipRateChannel* channel);
 
+  /// Throws InputError unless the UE has room for a true channel with these delays.
+  static void check_taps(std::span<const double> delays_s);
+
   void channel_at(ChipTime chip, int ports, ChannelPaths& paths) const override;
   Steering steering_from(Slot slot) const override;
 

@@ -4,6 +4,8 @@
 
 #include "common/base/error.h"
 #include "common/control/settings/link_settings.h"
+#include "common/feedback/cell_selection.h"
+#include "tools/channel/scm/spatial_model.h"
 
 namespace utralab {
 namespace {
@@ -11,8 +13,8 @@ namespace {
 std::map<std::string, std::string> texts_among(const Settings& settings,
                                                std::span<const std::string_view> keys) {
   std::map<std::string, std::string> texts;
-  for (const auto& [key, value] : settings.entries()) {
-    if (std::ranges::count(keys, key) > 0) texts[key] = setting_text(value);
+  for (const std::string_view key : keys) {
+    if (const SettingValue* value = settings.find(key)) texts.emplace(key, setting_text(*value));
   }
   return texts;
 }
@@ -28,6 +30,21 @@ Impairments make_impairments(const Settings& settings) {
 
 ChannelSettings make_channel_settings(const Settings& settings) {
   return ChannelSettings::parse(texts_among(settings, ChannelSettings::kKeys));
+}
+
+void check_link_settings(const Settings& settings) {
+  const LinkConfig config = make_link_config(settings, Venue::simulator);
+  ChannelSettings channel = make_channel_settings(settings);
+  make_impairments(settings);
+  check_model_options(channel);
+  if (find_spatial_model(channel.model) != nullptr || tap_model_fades(channel)) {
+    const int cells = cell_count(config.cell_selection);
+    channel.spatial.nodeb_array(std::max(cells * config.cell.antennas, config.cell.rx_antennas));
+    channel.spatial.ue_array(config.ue.antennas);
+  }
+  if (!config.offline.true_channel) return;
+  channel.chip_spaced = true;
+  LinkGenie::check_taps(make_fading_model(channel, {})->delays_s());
 }
 
 OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing)

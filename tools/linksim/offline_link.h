@@ -17,6 +17,9 @@ namespace utralab {
 /// The channel.* settings, sim.ue_ppm and the seed.
 ChannelSettings make_channel_settings(const Settings& settings);
 
+/// Throws the InputError that an OfflineLink with these settings would, at little cost.
+void check_link_settings(const Settings& settings);
+
 class OfflineLink {
  public:
   /// Sees each transmitted block, and may change it.

@@ -2,10 +2,14 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "common/control/settings/all_options.h"
+#include "common/feedback/scheme.h"
 #include "tools/linksim/cqi_code_point.h"
+#include "tools/linksim/offline_link.h"
 #include "tools/sweep/offline_settings.h"
 #include "tools/syssim/system_point.h"
 
@@ -22,8 +26,6 @@ std::vector<Figure> link_run_figures(const Settings& settings) {
   figures.push_back(kRunsWithoutLink);
   return figures;
 }
-
-void check_link_run(const Settings& settings) { const LinkPoint link(settings); }
 
 Tally simulate_link_run(const RunOrder& order) {
   LinkPoint link(settings_of(order.settings));
@@ -55,16 +57,22 @@ void shrink_system_point(GivenSettings& settings) {
 Settings as_given(const Settings& settings) { return settings; }
 
 constexpr std::array kPointKinds{
-    PointKind{"link", link_run_figures, check_link_run, simulate_link_run, with_offline_defaults},
-    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run,
-              as_given},
+    PointKind{"link", link_run_figures, check_link_settings, simulate_link_run,
+              with_offline_defaults, use::kLink},
+    PointKind{"cqi-code", cqi_code_figures, [](const Settings&) {}, simulate_cqi_code_run, as_given,
+              use::kCqiCode},
     PointKind{"system", system_point_figures, check_system_point, simulate_system_run,
-              with_network_defaults, kSystemSmokeSeconds, shrink_system_point}};
+              with_network_defaults, use::kSystem, kSystemSmokeSeconds, shrink_system_point}};
 
 }  // namespace
 
 Settings settings_of(const GivenSettings& given) {
-  Settings settings(all_options());
+  // The table takes far longer to make than to share, and changes only when a scheme is registered.
+  thread_local std::optional<Settings> unset;
+  thread_local std::size_t known_schemes = 0;
+  if (std::exchange(known_schemes, schemes().size()) != schemes().size() || !unset)
+    unset.emplace(all_options());
+  Settings settings = *unset;
   for (const auto& [key, text] : given) settings.set(key, text);
   return settings;
 }

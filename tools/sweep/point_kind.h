@@ -52,6 +52,7 @@ struct PointKind {
   Tally (*run)(const RunOrder&);
   /// With the values that run() gives to those that are unset. Needs settings that pass check().
   Settings (*used_settings)(const Settings&);
+  Uses use;
 
   /// The shortest run that gives figures.
   double smoke_seconds = 0.06;

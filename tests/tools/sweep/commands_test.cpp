@@ -86,6 +86,9 @@ TEST_F(SweepCommand, AKilledSweepResumesToTheSameResults) {
   const Outcome whole = Program(words("whole", {"--jobs=2", "--json"})).wait();
   ASSERT_EQ(whole.status, 0) << whole.errors;
   EXPECT_THAT(whole.errors, testing::HasSubstr("2 of 2 points"));
+  EXPECT_THAT(whole.errors,
+              testing::AllOf(testing::StartsWith("0 % done"), testing::HasSubstr("100 % done"),
+                             testing::Not(testing::HasSubstr("0 of 2 points"))));
   EXPECT_EQ(nlohmann::json::parse(whole.output)["points"][1]["reference"]["passed"], true);
   EXPECT_THAT(output_file("whole/report.html"), testing::HasSubstr("<svg"));
 

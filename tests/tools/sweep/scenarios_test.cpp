@@ -47,6 +47,7 @@ TEST_P(ShippedScenario, GivesFiguresForEachGroup) {
   const Outcome outcome =
       Program({"utralab", "sweep", GetParam(), "--smoke", "--out", folder.path()}).wait();
   ASSERT_EQ(outcome.status, 0) << outcome.errors;
+  EXPECT_THAT(outcome.errors, testing::Not(testing::HasSubstr("warning")));
 
   const auto rows = named_cells(file_contents(folder.path() / "results.csv"));
   const std::string text =

@@ -9,6 +9,7 @@
 #include "common/base/error.h"
 #include "common/base/random.h"
 #include "common/base/text.h"
+#include "common/control/settings/setting_warnings.h"
 
 namespace utralab {
 
@@ -61,11 +62,24 @@ Campaign select_points(Campaign campaign, std::span<const std::string> filters) 
   return campaign;
 }
 
-std::optional<SettingValue> value_in(const Settings& settings, std::string_view key) {
-  for (const Settings::Entry& entry : settings.entries()) {
-    if (entry.key == key) return entry.value;
+void warn_of_settings(const Campaign& campaign, const Settings& overrides) {
+  const PointKind& kind = point_kind(campaign.kind);
+  SettingWarnings warnings;
+  for (const PointGroup& group : campaign.groups) {
+    for (const CampaignPoint& point : group.points) {
+      Settings given = overrides;  // It knows which values are a stored result's.
+      for (const auto& [key, text] : point.settings) {
+        if (!overrides.is_set(key)) given.set(key, text);
+      }
+      warnings.add({given, kind.used_settings(given), kind.use});
+    }
   }
-  return std::nullopt;
+  warnings.print();
+}
+
+std::optional<SettingValue> value_in(const Settings& settings, std::string_view key) {
+  const SettingValue* value = settings.find(key);
+  return value != nullptr ? std::optional(*value) : std::nullopt;
 }
 
 std::pair<std::string, std::string> checked_setting(std::string_view key, std::string_view text) {

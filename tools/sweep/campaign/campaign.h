@@ -47,6 +47,14 @@ struct Reference {
   double tolerance_at(double value) const { return tolerance * (relative ? std::abs(value) : 1); }
 };
 
+/// A requirement that is known to be missed, and by how much. Outside that it fails like any other.
+struct Deviation {
+  std::string reason;
+  /// On the figure less its reference value, or less a check's baseline.
+  double low = 0;
+  double high = 0;
+};
+
 struct PlotPlan {
   std::string title{};
   std::string x{};                    ///< A numeric setting.
@@ -61,17 +69,21 @@ struct CampaignPoint {
   int number = 0;  ///< Its place in the whole file, from 0, whatever is selected.
   GivenSettings settings{};
   std::optional<double> reference{};
+  std::optional<Deviation> deviation{};  ///< From that reference.
 };
 
 /// A limit on how far one point's figure is from its reference value, or from other points'.
 struct Check {
   std::string title{};
   std::string figure{};
-  PassRule rule = PassRule::at_most;  ///< Or at_least.
+  PassRule rule = PassRule::at_most;  ///< Not none.
   double limit = 0;                   ///< On the figure less the baseline.
+  double tolerance = 0;               ///< To either side of the limit, for PassRule::within.
+  std::optional<double> value{};      ///< A baseline in place of the point's reference value.
   int point = 0;                      ///< Its number.
   /// The baseline is whichever of these points is hardest to match. With none, it is the reference.
   std::vector<int> against{};
+  std::optional<Deviation> deviation{};
 };
 
 struct PointGroup {
@@ -102,6 +114,9 @@ RunOrder order_for(const Campaign& campaign, const PointGroup& group, const Camp
 /// Each filter is a group's name or KEY=VALUE. A point stays if it has one of the names, and one of
 /// the values of each key. Throws InputError for a bad filter, or if no point is left.
 Campaign select_points(Campaign campaign, std::span<const std::string> filters);
+
+/// On standard error. `overrides` are the settings that the command line gave.
+void warn_of_settings(const Campaign& campaign, const Settings& overrides);
 
 /// The value of `key`, given or by default.
 std::optional<SettingValue> value_in(const Settings& settings, std::string_view key);

@@ -7,6 +7,7 @@
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "tools/sweep/campaign/checked_toml.h"
+#include "tools/sweep/campaign/deviations.h"
 #include "tools/sweep/campaign/group_outputs.h"
 #include "tools/sweep/campaign/group_points.h"
 
@@ -51,8 +52,8 @@ class CampaignReader {
   }
 
  private:
-  static constexpr std::array<std::string_view, 7> kPointKeys{"columns",   "rows", "point", "axes",
-                                                              "reference", "plot", "check"};
+  static constexpr std::array<std::string_view, 8> kPointKeys{
+      "columns", "rows", "point", "axes", "reference", "plot", "check", "deviation"};
 
   void read_settings(const TomlNode& parent, GivenSettings& settings) const {
     if (const TomlNode* table = parent.find("settings")) {
@@ -92,6 +93,7 @@ class CampaignReader {
     read_group_plots(file_, table, figures, group);
     // Settings on the command line may take away the points that a check names.
     read_group_checks(file_, table, figures, !overrides_.settings.empty(), group);
+    read_group_deviations(file_, table, !overrides_.settings.empty(), group);
     campaign_.groups.push_back(std::move(group));
   }
 

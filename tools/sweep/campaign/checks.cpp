@@ -8,25 +8,21 @@
 namespace utralab {
 namespace {
 
-std::string setting_at(const CampaignPoint& point, std::string_view key) {
-  const std::optional<SettingValue> value = value_in(settings_of(point.settings), key);
+std::string setting_at(const CampaignPoint& point, const std::string& key) {
+  const auto given = point.settings.find(key);
+  if (given != point.settings.end()) return given->second;
+  const std::optional<SettingValue> value = value_in(settings_of({}), key);
   return value ? setting_text(*value) : "";
 }
 
-bool passes_filter(const CampaignPoint& point, const PointFilter& filter) {
-  return std::ranges::all_of(filter, [&](const auto& wanted) {
-    return wanted.second.contains(setting_at(point, wanted.first));
-  });
-}
-
-std::vector<int> baselines_of(const CampaignPoint& point, const PointGroup& group,
-                              PointFilter against) {
-  for (const std::string& key : group.varied) against.insert({key, {setting_at(point, key)}});
-  std::vector<int> numbers;
-  for (const CampaignPoint& other : group.points) {
-    if (&other != &point && passes_filter(other, against)) numbers.push_back(other.number);
+/// The values of those of the group's varied settings that `against` leaves out.
+std::vector<std::string> likeness_of(const CampaignPoint& point, const PointGroup& group,
+                                     const PointFilter& against) {
+  std::vector<std::string> values;
+  for (const std::string& key : group.varied) {
+    if (!against.contains(key)) values.push_back(setting_at(point, key));
   }
-  return numbers;
+  return values;
 }
 
 /// The interval takes the two as independent, though they share their fading.
@@ -44,16 +40,32 @@ Estimate difference_of(const Estimate& first, const Estimate& second) {
 
 }  // namespace
 
+bool passes_filter(const CampaignPoint& point, const PointFilter& filter) {
+  return std::ranges::all_of(filter, [&](const auto& wanted) {
+    return wanted.second.contains(setting_at(point, wanted.first));
+  });
+}
+
 void add_checks(PointGroup& group, const Check& model, const PointFilter& points,
                 const PointFilter& against, bool may_lack_points) {
   const std::size_t before = group.checks.size();
   const bool has_references = group.reference && group.reference->figure == model.figure;
+  std::map<std::vector<std::string>, std::vector<int>> baselines;
+  for (const CampaignPoint& point : group.points) {
+    if (against.empty() || !passes_filter(point, against)) continue;
+    baselines[likeness_of(point, group, against)].push_back(point.number);
+  }
   for (const CampaignPoint& point : group.points) {
     if (!passes_filter(point, points)) continue;
     Check check = model;
     check.point = point.number;
-    if (!against.empty()) check.against = baselines_of(point, group, against);
-    if (against.empty() ? has_references && point.reference : !check.against.empty()) {
+    check.against = baselines[likeness_of(point, group, against)];
+    std::erase(check.against, point.number);
+    if (check.rule == PassRule::within && check.against.size() > 1) {
+      throw InputError("a check that is within a tolerance can be held against only one point");
+    }
+    if (against.empty() ? check.value || (has_references && point.reference)
+                        : !check.against.empty()) {
       group.checks.push_back(check);
     } else if (!may_lack_points) {
       throw InputError(against.empty() ? "a point of this check has no reference for its figure"
@@ -66,15 +78,16 @@ void add_checks(PointGroup& group, const Check& model, const PointFilter& points
 
 std::optional<CheckResult> run_check(const Check& check, std::span<const PointResult> points) {
   const auto place_of = [&](int number) -> std::size_t {
-    return std::ranges::find(points, number,
-                             [](const PointResult& result) { return result.point.number; }) -
-           points.begin();
+    const auto found = std::ranges::lower_bound(
+        points, number, {}, [](const PointResult& result) { return result.point.number; });
+    return found != points.end() && found->point.number == number ? found - points.begin()
+                                                                  : std::ssize(points);
   };
   CheckResult result{.check = check, .point = place_of(check.point)};
   if (result.point == points.size()) return std::nullopt;
   const PointResult& point = points[result.point];
   const Estimate& measured = *point.find(check.figure);
-  const double reference = point.point.reference.value_or(0);
+  const double reference = check.value.value_or(point.point.reference.value_or(0));
   Estimate baseline{measured.figure, reference, Interval{reference, reference}};
   bool had_link = !point.lacked_link();
   for (const int number : check.against) {
@@ -91,8 +104,10 @@ std::optional<CheckResult> run_check(const Check& check, std::span<const PointRe
   result.difference = difference_of(measured, baseline);
   Reference rule;
   rule.rule = check.rule;
-  result.verdict =
-      had_link ? judge(rule, check.limit, result.difference) : Verdict{.conclusive = true};
+  rule.tolerance = check.tolerance;
+  result.verdict = had_link ? with_deviation(judge(rule, check.limit, result.difference),
+                                             check.deviation, result.difference.value)
+                            : Verdict{.conclusive = true};
   return result;
 }
 

@@ -126,13 +126,23 @@ void read_group_plots(const CheckedToml& file, const TomlNode& table, const Choi
 void read_group_checks(const CheckedToml& file, const TomlNode& table, const Choices& figures,
                        bool may_lack_points, PointGroup& group) {
   for (const TomlNode* check : file.tables(table, "check")) {
-    file.check_keys(*check, {"title", "figure", "points", "against", "rule", "limit"});
-    const auto rule =
-        file.needed_value<std::string>(*check, "rule", Choices{{"at-least", "at-most"}});
-    const Check model{.title = file.text_of(file.needed(*check, "title")),
-                      .figure = file.needed_value<std::string>(*check, "figure", figures),
-                      .rule = rule == "at-least" ? PassRule::at_least : PassRule::at_most,
-                      .limit = file.needed_value<double>(*check, "limit", kFigureValueRange)};
+    file.check_keys(
+        *check, {"title", "figure", "points", "against", "value", "rule", "limit", "tolerance"});
+    const Choices rules{{kPassRuleNames.begin() + 1, kPassRuleNames.end()}};
+    const auto rule = file.needed_value<std::string>(*check, "rule", rules);
+    if (rule == "within") file.needed(*check, "tolerance");
+    if (check->find("value") != nullptr && check->find("against") != nullptr) {
+      file.refuse(check->line, "a check is held against a value or against points, not both");
+    }
+    const Check model{
+        .title = file.text_of(file.needed(*check, "title")),
+        .figure = file.needed_value<std::string>(*check, "figure", figures),
+        .rule =
+            static_cast<PassRule>(std::ranges::find(kPassRuleNames, rule) - kPassRuleNames.begin()),
+        .limit = file.needed_value<double>(*check, "limit", kFigureValueRange),
+        .tolerance = file.value<double>(*check, "tolerance", RealRange{0, kFigureValueRange.max})
+                         .value_or(0),
+        .value = file.value<double>(*check, "value", kFigureValueRange)};
     const PointFilter points = read_filter(file, file.needed(*check, "points"), group);
     const TomlNode* given = check->find("against");
     const PointFilter against = given != nullptr ? read_filter(file, *given, group) : PointFilter();

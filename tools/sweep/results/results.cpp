@@ -21,16 +21,28 @@ Verdict judge(const Reference& reference, double reference_value, const Estimate
   return verdict;
 }
 
+Verdict with_deviation(Verdict verdict, const std::optional<Deviation>& deviation,
+                       std::optional<double> difference) {
+  if (!deviation) return verdict;
+  verdict.deviation = &*deviation;
+  verdict.as_known = difference && *difference >= deviation->low && *difference <= deviation->high;
+  return verdict;
+}
+
 PointResult::PointResult(const Campaign& campaign, const PointGroup& its_group,
                          const CampaignPoint& its_point, std::span<const Tally> tallies)
-    : group(its_group), point(its_point), runs(static_cast<int>(tallies.size())) {
-  const Settings all = settings_of(point.settings);
-  settings = point_kind(campaign.kind).used_settings(all).entries();
-  for (const Figure& figure : point_kind(campaign.kind).figures(all)) {
+    : group(its_group),
+      point(its_point),
+      settings(point_kind(campaign.kind).used_settings(settings_of(its_point.settings))),
+      runs(static_cast<int>(tallies.size())) {
+  for (const Figure& figure : point_kind(campaign.kind).figures(settings)) {
     estimates.push_back(estimate(figure, tallies));
   }
   if (!point.reference || !group.reference || group.reference->rule == PassRule::none) return;
-  verdict = judge(*group.reference, *point.reference, *find(group.reference->figure));
+  const Estimate& measured = *find(group.reference->figure);
+  verdict = with_deviation(
+      judge(*group.reference, *point.reference, measured), point.deviation,
+      measured.value ? std::optional(*measured.value - *point.reference) : std::nullopt);
   // A run without a link sends no block, and so would leave an error rate looking clean.
   if (pooled(kRunsWithoutLink.name, tallies).numerator > 0) verdict = Verdict{.conclusive = true};
 }
@@ -42,9 +54,7 @@ const Estimate* PointResult::find(std::string_view figure) const {
 }
 
 std::optional<SettingValue> PointResult::setting(std::string_view key) const {
-  const auto found = std::ranges::find(settings, key, &Settings::Entry::key);
-  if (found == settings.end()) return std::nullopt;
-  return found->value;
+  return value_in(settings, key);
 }
 
 std::string PointResult::text_of(std::string_view key) const {
@@ -57,21 +67,22 @@ bool PointResult::lacked_link() const {
   return without_link != nullptr && without_link->value > 0;
 }
 
-int CampaignResults::requirements() const {
-  return static_cast<int>(
-      std::ranges::count_if(points,
-                            [](const PointResult& result) { return result.verdict.has_value(); }) +
-      std::ssize(checks));
+std::vector<Verdict> CampaignResults::verdicts(const PointGroup* group) const {
+  const auto is_wanted = [&](const PointResult& result) {
+    return group == nullptr || &result.group == group;
+  };
+  std::vector<Verdict> found;
+  for (const PointResult& result : points) {
+    if (result.verdict && is_wanted(result)) found.push_back(*result.verdict);
+  }
+  for (const CheckResult& result : checks) {
+    if (is_wanted(points[result.point])) found.push_back(result.verdict);
+  }
+  return found;
 }
 
-int CampaignResults::failures() const {
-  return static_cast<int>(std::ranges::count_if(points,
-                                                [](const PointResult& result) {
-                                                  return result.verdict && !result.verdict->passed;
-                                                }) +
-                          std::ranges::count_if(checks, [](const CheckResult& result) {
-                            return !result.verdict.passed;
-                          }));
+int CampaignResults::count(VerdictKind kind, const PointGroup* group) const {
+  return static_cast<int>(std::ranges::count(verdicts(group), kind, &Verdict::kind));
 }
 
 int CampaignResults::unfinished_points() const {

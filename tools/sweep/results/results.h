@@ -10,12 +10,26 @@
 
 namespace utralab {
 
+enum class VerdictKind { pass, known_deviation, fail };
+inline constexpr std::array<std::string_view, 3> kVerdictNames{"pass", "known-deviation", "fail"};
+
 struct Verdict {
+  VerdictKind kind() const {
+    if (passed) return VerdictKind::pass;
+    return as_known ? VerdictKind::known_deviation : VerdictKind::fail;
+  }
+
   bool passed = false;
   /// How far the estimate is on the passing side of the limit, in the figure's unit.
   std::optional<double> margin{};
-  bool conclusive = false;  ///< The limit lies outside the confidence interval.
+  bool conclusive = false;               ///< The limit lies outside the confidence interval.
+  const Deviation* deviation = nullptr;  ///< If the campaign lists one, whatever was measured.
+  bool as_known = false;                 ///< The difference lies within that deviation's bounds.
 };
+
+/// `difference` is the figure less its reference value or baseline.
+Verdict with_deviation(Verdict verdict, const std::optional<Deviation>& deviation,
+                       std::optional<double> difference);
 
 /// `reference.rule` is not `none`. A figure without a value fails.
 Verdict judge(const Reference& reference, double reference_value, const Estimate& measured);
@@ -36,7 +50,7 @@ struct PointResult {
 
   const PointGroup& group;
   const CampaignPoint& point;
-  std::vector<Settings::Entry> settings;
+  Settings settings;  ///< With the values that its runs gave to those that are unset.
   int runs = 0;
   bool finished = true;  ///< It has reached a limit of its stop rule.
   std::vector<Estimate> estimates;
@@ -52,8 +66,11 @@ struct CheckResult {
 };
 
 struct CampaignResults {
-  int requirements() const;
-  int failures() const;
+  /// Of all the requirements, or of one group's.
+  std::vector<Verdict> verdicts(const PointGroup* group = nullptr) const;
+  int count(VerdictKind kind, const PointGroup* group = nullptr) const;
+  int requirements() const { return static_cast<int>(verdicts().size()); }
+  int failures() const { return count(VerdictKind::fail); }
   int unfinished_points() const;
 
   std::vector<PointResult> points;

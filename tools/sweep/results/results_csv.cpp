@@ -53,6 +53,14 @@ void add_reference_cells(CsvRow& row, const PointResult& result) {
   }
 }
 
+void add_verdict_cells(CsvRow& row, const Verdict& verdict) {
+  row.emplace_back(kVerdictNames[static_cast<int>(verdict.kind())]);
+  if (const Deviation* deviation = verdict.deviation) {
+    row.insert(row.end(), {csv_number(deviation->low), csv_number(deviation->high),
+                           csv_text(deviation->reason)});
+  }
+}
+
 void add_setting_cells(CsvRow& row, const PointResult& result, const std::set<std::string>& keys) {
   for (const std::string& key : keys) {
     const std::optional<SettingValue> value = result.setting(key);
@@ -69,7 +77,7 @@ std::string results_csv(const Campaign& campaign, const CampaignResults& results
   std::vector<Figure> figures;
   for (const PointResult& result : results.points) {
     for (const auto& [key, text] : result.point.settings) keys.insert(key);
-    for (const Settings::Entry& entry : result.settings) other_keys.insert(entry.key);
+    for (const Settings::Entry& entry : result.settings.entries()) other_keys.insert(entry.key);
     for (const Estimate& measured : result.estimates) {
       if (std::ranges::count(figures, measured.figure.name, &Figure::name) == 0) {
         figures.push_back(measured.figure);
@@ -91,6 +99,7 @@ std::string results_csv(const Campaign& campaign, const CampaignResults& results
   const std::size_t cells_up_to_verdict = head.size();
   head.insert(head.end(), {"finished", "utralab_version", "kind", "run_seconds", "settle_seconds"});
   head.insert(head.end(), other_keys.begin(), other_keys.end());
+  head.insert(head.end(), {"verdict", "deviation_low", "deviation_high", "deviation_reason"});
 
   std::string csv = fmt::format("{}\n", fmt::join(head, ","));
   for (const PointResult& result : results.points) {
@@ -106,6 +115,8 @@ std::string results_csv(const Campaign& campaign, const CampaignResults& results
                {csv_boolean(result.finished), UTRALAB_VERSION, campaign.kind,
                 csv_number(stop.measured_run_seconds()), csv_number(stop.settle_seconds)});
     add_setting_cells(row, result, other_keys);
+    if (result.verdict) add_verdict_cells(row, *result.verdict);
+    row.resize(head.size());
     csv += fmt::format("{}\n", fmt::join(row, ","));
   }
   return csv;

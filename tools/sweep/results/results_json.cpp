@@ -8,6 +8,17 @@
 namespace utralab {
 namespace {
 
+void add_verdict(Json& json, const Verdict& verdict) {
+  const Deviation* deviation = verdict.deviation;
+  json["passed"] = verdict.passed;
+  json["conclusive"] = verdict.conclusive;
+  json["verdict"] = kVerdictNames[static_cast<int>(verdict.kind())];
+  json["deviation"] =
+      deviation == nullptr
+          ? Json()
+          : Json{{"reason", deviation->reason}, {"low", deviation->low}, {"high", deviation->high}};
+}
+
 Json reference_json(const PointResult& result) {
   const std::optional<Reference>& reference = result.group.reference;
   if (!reference || !result.point.reference) return {};
@@ -19,8 +30,7 @@ Json reference_json(const PointResult& result) {
             {"tolerance", reference->tolerance_at(*result.point.reference)}};
   if (const std::optional<Verdict>& verdict = result.verdict) {
     json["margin"] = verdict->margin ? Json(*verdict->margin) : Json();
-    json["passed"] = verdict->passed;
-    json["conclusive"] = verdict->conclusive;
+    add_verdict(json, *verdict);
   }
   return json;
 }
@@ -34,23 +44,25 @@ Json point_json(const PointResult& result) {
             {"settle_seconds", result.group.stop.settle_seconds}};
   json.update(estimates_json(result.estimates));
   json["reference"] = reference_json(result);
-  json["settings"] = settings_json(result.settings);
+  json["settings"] = settings_json(result.settings.entries());
   return json;
 }
 
 Json check_json(const CheckResult& result, std::span<const PointResult> points) {
   const Estimate& difference = result.difference;
   const std::optional<Interval>& interval = difference.interval;
-  return {{"title", result.check.title},
-          {"figure", result.check.figure},
-          {"point", result.check.point},
-          {"against", result.baseline ? Json(points[*result.baseline].point.number) : Json()},
-          {"difference", difference.value ? Json(*difference.value) : Json()},
-          {"interval", interval ? Json{interval->low, interval->high} : Json()},
-          {"rule", kPassRuleNames[static_cast<int>(result.check.rule)]},
-          {"limit", result.check.limit},
-          {"passed", result.verdict.passed},
-          {"conclusive", result.verdict.conclusive}};
+  Json json{{"title", result.check.title},
+            {"figure", result.check.figure},
+            {"point", result.check.point},
+            {"against", result.baseline ? Json(points[*result.baseline].point.number) : Json()},
+            {"difference", difference.value ? Json(*difference.value) : Json()},
+            {"interval", interval ? Json{interval->low, interval->high} : Json()},
+            {"rule", kPassRuleNames[static_cast<int>(result.check.rule)]},
+            {"limit", result.check.limit},
+            {"tolerance", result.check.tolerance},
+            {"value", result.check.value ? Json(*result.check.value) : Json()}};
+  add_verdict(json, result.verdict);
+  return json;
 }
 
 }  // namespace
@@ -73,31 +85,38 @@ Json estimates_json(std::span<const Estimate> estimates) {
 }
 
 Json campaign_provenance(const Campaign& campaign) {
-  std::vector<std::pair<int, std::vector<Settings::Entry>>> points;
+  std::vector<std::pair<int, Settings>> points;
   for (const PointGroup& group : campaign.groups) {
     for (const CampaignPoint& point : group.points) {
-      const Settings used = point_kind(campaign.kind).used_settings(settings_of(point.settings));
-      points.emplace_back(point.number, used.entries());
+      points.emplace_back(point.number,
+                          point_kind(campaign.kind).used_settings(settings_of(point.settings)));
     }
   }
-  const auto has = [](const std::vector<Settings::Entry>& entries, const Settings::Entry& entry) {
-    const auto found = std::ranges::find(entries, entry.key, &Settings::Entry::key);
-    return found != entries.end() && found->value == entry.value;
-  };
   std::vector<Settings::Entry> shared;
-  if (!points.empty()) shared = points.front().second;
-  for (const auto& point : points) {
-    std::erase_if(shared, [&](const Settings::Entry& entry) { return !has(point.second, entry); });
+  std::vector<std::string> varied;
+  if (!points.empty()) {
+    for (const Option& option : points.front().second.options()) {
+      const SettingValue* first = points.front().second.find(option.key);
+      const bool is_shared = std::ranges::all_of(points, [&](const auto& point) {
+        const SettingValue* value = point.second.find(option.key);
+        return value == first || (value != nullptr && first != nullptr && *value == *first);
+      });
+      if (!is_shared) varied.push_back(option.key);
+      if (is_shared && first != nullptr) shared.push_back({option.key, *first});
+    }
   }
 
   Json json = provenance();
   json.update(
       Json{{"kind", campaign.kind}, {"seed", campaign.seed}, {"settings", settings_json(shared)}});
-  for (auto& [number, entries] : points) {
-    std::erase_if(entries, [&](const Settings::Entry& entry) { return has(shared, entry); });
+  for (const auto& [number, settings] : points) {
+    std::vector<Settings::Entry> entries;
+    for (const std::string& key : varied) {
+      if (const SettingValue* value = settings.find(key)) entries.push_back({key, *value});
+    }
     Json own{{"point", number}};
     own.update(settings_json(entries));
-    json["point_settings"].push_back(own);
+    json["point_settings"].push_back(std::move(own));
   }
   return json;
 }
@@ -106,6 +125,8 @@ Json results_json(const Campaign& campaign, const CampaignResults& results) {
   Json json{{"title", campaign.title},
             {"confidence", kConfidence},
             {"requirements", results.requirements()},
+            {"passes", results.count(VerdictKind::pass)},
+            {"known_deviations", results.count(VerdictKind::known_deviation)},
             {"failures", results.failures()},
             {"resumed_runs", results.resumed_runs},
             {"runs_of_other_builds", results.runs_of_other_builds}};

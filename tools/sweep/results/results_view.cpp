@@ -121,26 +121,64 @@ ReportCell interval_cell(const std::optional<Interval>& interval) {
   return {interval ? rounded(interval->low) + " to " + rounded(interval->high) : "-", Tone::muted};
 }
 
-ReportCell verdict_cell(const Verdict& verdict) {
-  return {fmt::format("{}{}", verdict.passed ? "pass" : "FAIL",
-                      verdict.conclusive ? "" : ", not conclusive"),
+/// The reasons of a group's known deviations, which its tables refer to by number.
+std::vector<std::string> deviation_reasons(const PointGroup& group,
+                                           const CampaignResults& results) {
+  std::vector<std::string> reasons;
+  for (const Verdict& verdict : results.verdicts(&group)) {
+    if (verdict.deviation != nullptr &&
+        std::ranges::count(reasons, verdict.deviation->reason) == 0) {
+      reasons.push_back(verdict.deviation->reason);
+    }
+  }
+  return reasons;
+}
+
+std::vector<std::string> deviation_notes(const PointGroup& group, const CampaignResults& results) {
+  std::vector<std::string> notes;
+  for (const std::string& reason : deviation_reasons(group, results)) {
+    notes.push_back(fmt::format("Known deviation {}: {}", notes.size() + 1, reason));
+  }
+  return notes;
+}
+
+ReportCell verdict_cell(const Verdict& verdict, const std::vector<std::string>& reasons) {
+  std::string text = verdict.passed ? "pass" : "FAIL";
+  if (const Deviation* deviation = verdict.deviation) {
+    const std::string known =
+        fmt::format("known deviation {} ({} to {})",
+                    std::ranges::find(reasons, deviation->reason) - reasons.begin() + 1,
+                    rounded(deviation->low), rounded(deviation->high));
+    if (verdict.kind() == VerdictKind::known_deviation) return known;
+    if (!verdict.as_known) text += ", outside " + known;
+  }
+  return {text + (verdict.conclusive ? "" : ", not conclusive"),
           verdict.passed ? Tone::good : Tone::bad};
 }
 
-ReportCell verdict_cell(const PointResult& result) {
+ReportCell verdict_cell(const PointResult& result, const std::vector<std::string>& reasons) {
   if (result.lacked_link()) return {result.verdict ? "FAIL, no link" : "no link", Tone::bad};
-  ReportCell cell = result.verdict ? verdict_cell(*result.verdict) : "";
+  ReportCell cell = result.verdict ? verdict_cell(*result.verdict, reasons) : "";
   if (!result.finished) cell.text += cell.text.empty() ? "unfinished" : ", unfinished";
   return cell;
+}
+
+std::string limit_phrase(const Check& check) {
+  if (check.rule == PassRule::within)
+    return fmt::format("within {} of {}", check.tolerance, check.limit);
+  const bool is_most = check.rule == PassRule::at_most;
+  return fmt::format("at {} {}", is_most ? "most" : "least",
+                     check.limit + (is_most ? check.tolerance : -check.tolerance));
 }
 
 ReportTable checks_table(const PointGroup& group, const CampaignResults& results) {
   ReportTable table{{"check", "point", "against", "difference",
                      fmt::format("{:.0f} % interval", 100 * kConfidence), "limit", "result"}};
+  const std::vector<std::string> reasons = deviation_reasons(group, results);
   for (const CheckResult& result : results.checks) {
     const PointResult& point = results.points[result.point];
     if (&point.group != &group) continue;
-    std::string against = "reference";
+    std::string against = result.check.value ? rounded(result.check.value) : "reference";
     if (result.baseline) {
       const PointResult& baseline = results.points[*result.baseline];
       std::vector<std::string> keys = group.varied;
@@ -149,16 +187,17 @@ ReportTable checks_table(const PointGroup& group, const CampaignResults& results
       against = values_label(baseline, keys);
     }
     const Check& check = result.check;
-    table.rows.push_back(
-        {check.title, values_label(point, group.varied), against, rounded(result.difference.value),
-         interval_cell(result.difference.interval),
-         fmt::format("at {} {}", check.rule == PassRule::at_most ? "most" : "least", check.limit),
-         verdict_cell(result.verdict)});
+    table.rows.push_back({check.title, values_label(point, group.varied), against,
+                          rounded(result.difference.value),
+                          interval_cell(result.difference.interval), limit_phrase(check),
+                          verdict_cell(result.verdict, reasons)});
   }
   return table;
 }
 
-ReportTable group_table(const PointGroup& group, const ResultList& results) {
+ReportTable group_table(const PointGroup& group, const CampaignResults& all) {
+  const ResultList results = results_in(group, all);
+  const std::vector<std::string> reasons = deviation_reasons(group, all);
   const std::vector<std::string> figures = tabled_figures(group, results);
   ReportTable table{group.varied};
   table.columns.emplace_back("seconds");
@@ -183,7 +222,7 @@ ReportTable group_table(const PointGroup& group, const ResultList& results) {
       row.emplace_back(rounded(result->point.reference));
       row.emplace_back((margin > 0 ? "+" : "") + rounded(margin));
     }
-    row.push_back(verdict_cell(*result));
+    row.push_back(verdict_cell(*result, reasons));
   }
   return table;
 }
@@ -222,34 +261,26 @@ std::string shared_settings_sentence(const PointGroup& group, const PointResult&
 std::string summary_sentence(const CampaignResults& results) {
   const int requirements = results.requirements();
   if (requirements == 0) return fmt::format("Points: {}.", results.points.size());
-  return fmt::format("Requirements met: {} of {}.", requirements - results.failures(),
-                     requirements);
+  return fmt::format("Requirements met: {} of {}. Known deviations: {}. Failures: {}.",
+                     results.count(VerdictKind::pass), requirements,
+                     results.count(VerdictKind::known_deviation), results.failures());
 }
 
 ReportTable overview_table(const Campaign& campaign, const CampaignResults& results) {
-  ReportTable table{{"Group", "Points", "Passed", "Failed", "Not conclusive", "Reference values"}};
+  ReportTable table{{"Group", "Points", "Passed", "Known deviations", "Failed", "Not conclusive",
+                     "Reference values"}};
   for (const PointGroup& group : campaign.groups) {
-    int passed = 0;
-    int failed = 0;
-    int open = 0;
-    const auto count = [&](const Verdict& verdict) {
-      ++(verdict.passed ? passed : failed);
-      if (!verdict.conclusive) ++open;
-    };
-    for (const PointResult* result : results_in(group, results)) {
-      if (result->verdict) count(*result->verdict);
-    }
-    for (const CheckResult& result : results.checks) {
-      if (&results.points[result.point].group == &group) count(result.verdict);
-    }
-    table.rows.push_back({group.title,
-                          std::to_string(group.points.size()),
-                          std::to_string(passed),
-                          {std::to_string(failed), failed > 0 ? Tone::bad : Tone::plain},
-                          std::to_string(open),
-                          !group.reference            ? "none"
-                          : group.reference->verified ? "verified"
-                                                      : "unverified"});
+    const int failed = results.count(VerdictKind::fail, &group);
+    table.rows.push_back(
+        {group.title,
+         std::to_string(group.points.size()),
+         std::to_string(results.count(VerdictKind::pass, &group)),
+         std::to_string(results.count(VerdictKind::known_deviation, &group)),
+         {std::to_string(failed), failed > 0 ? Tone::bad : Tone::plain},
+         std::to_string(std::ranges::count(results.verdicts(&group), false, &Verdict::conclusive)),
+         !group.reference            ? "none"
+         : group.reference->verified ? "verified"
+                                     : "unverified"});
   }
   return table;
 }
@@ -263,7 +294,10 @@ std::string indented_table(const ReportTable& table) {
 HtmlReport results_report(const Campaign& campaign, const CampaignResults& results) {
   HtmlReport report(campaign.title);
   if (!campaign.description.empty()) report.paragraph(campaign.description);
-  report.paragraph(summary_sentence(results), results.failures() > 0 ? Tone::bad : Tone::good);
+  const bool all_met = results.count(VerdictKind::pass) == results.requirements();
+  report.paragraph(summary_sentence(results), results.failures() > 0 ? Tone::bad
+                                              : all_met              ? Tone::good
+                                                                     : Tone::plain);
   if (results.absent_points > 0 || results.unfinished_points() > 0) {
     report.paragraph(fmt::format("This is a part of the campaign. Points with no run: {}. Points "
                                  "short of their limit: {}.",
@@ -287,10 +321,11 @@ HtmlReport results_report(const Campaign& campaign, const CampaignResults& resul
     if (!group.description.empty()) report.paragraph(group.description);
     if (group.reference) report.paragraph(reference_sentence(*group.reference));
     for (const PlotPlan& plan : group.plots) add_plots(report, plan, group_results);
-    report.table(with_narrow_head(group_table(group, group_results)));
+    report.table(with_narrow_head(group_table(group, results)));
     if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
       report.table(checks);
     }
+    for (const std::string& note : deviation_notes(group, results)) report.paragraph(note);
     report.paragraph(shared_settings_sentence(group, *group_results.front()), Tone::muted);
   }
   return report;
@@ -301,10 +336,11 @@ std::string results_text(const Campaign& campaign, const CampaignResults& result
   for (const PointGroup& group : campaign.groups) {
     text += fmt::format("{}{}\n{}\n", group.name,
                         group.reference ? ": " + reference_sentence(*group.reference) : "",
-                        indented_table(group_table(group, results_in(group, results))));
+                        indented_table(group_table(group, results)));
     if (const ReportTable checks = checks_table(group, results); !checks.rows.empty()) {
       text += indented_table(checks) + '\n';
     }
+    for (const std::string& note : deviation_notes(group, results)) text += "  " + note + "\n\n";
   }
   std::ranges::replace_if(
       text, [](unsigned char letter) { return letter < ' ' && letter != '\n'; }, ' ');

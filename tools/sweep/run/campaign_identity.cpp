@@ -117,14 +117,22 @@ bool set_if_it_applies(const PointKind& kind, GivenSettings& given, const std::s
   }
 }
 
+bool is_stored_as(const SettingValue* value, const Identity& stored) {
+  return value == nullptr ? stored.is_null()
+                          : std::visit([&](const auto& each) { return stored == each; }, *value);
+}
+
 /// Sets one whose value differs, and returns its key. That may move the defaults of others.
 std::optional<std::string> restore_a_default(const PointKind& kind, GivenSettings& given,
-                                             const Identity& stored) {
-  const Identity present = settings_json(kind.used_settings(settings_of(given)).entries());
-  for (const auto& item : stored.items()) {
-    if (item.value() != member_of(present, item.key()) &&
-        set_if_it_applies(kind, given, item.key(), item.value())) {
-      return item.key();
+                                             const Identity& shared, const Identity& own) {
+  const Settings present = kind.used_settings(settings_of(given));
+  for (const Identity* stored : {&shared, &own}) {
+    for (const auto& item : stored->items()) {
+      if (item.key() == "point" || (stored == &shared && own.contains(item.key()))) continue;
+      if (!is_stored_as(present.find(item.key()), item.value()) &&
+          set_if_it_applies(kind, given, item.key(), item.value())) {
+        return item.key();
+      }
     }
   }
   return std::nullopt;
@@ -174,12 +182,11 @@ std::set<std::string> restore_defaults(std::string_view stored_line, Campaign& c
   const PointKind& kind = point_kind(campaign.kind);
   for (PointGroup& group : campaign.groups) {
     for (CampaignPoint& point : group.points) {
-      Identity settings = shared;
-      if (point.number < std::ssize(own) && own[point.number].is_object()) {
-        settings.update(own[point.number]);
-        settings.erase("point");
+      const bool has_own = point.number < std::ssize(own) && own[point.number].is_object();
+      const Identity its_own = has_own ? own[point.number] : Identity::object();
+      while (const auto key = restore_a_default(kind, point.settings, shared, its_own)) {
+        keys.insert(*key);
       }
-      while (const auto key = restore_a_default(kind, point.settings, settings)) keys.insert(*key);
     }
   }
   return keys;

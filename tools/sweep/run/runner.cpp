@@ -45,9 +45,13 @@ class ProgressLine {
     if (stream_ == nullptr) return;
     const double done = schedule_.seconds_done();
     const double left = schedule_.seconds_left();
-    std::string line = fmt::format("{} of {} points, {:.0f} of {:.0f} air seconds, {} gone",
-                                   schedule_.finished_points(), schedule_.points(), done,
-                                   done + left, clock_text(elapsed));
+    // Runs go round the points, so few are finished until nearly all the work is done.
+    std::string line = fmt::format("{:.0f} % done, {:.0f} of {:.0f} air seconds",
+                                   std::floor(100 * (done / (done + left))), done, done + left);
+    if (const int finished = schedule_.finished_points(); finished > 0) {
+      line += fmt::format(", {} of {} points", finished, schedule_.points());
+    }
+    line += fmt::format(", {} gone", clock_text(elapsed));
     if (done > resumed_seconds_ && left > 0) {
       line +=
           fmt::format(", about {} left", clock_text(left * elapsed / (done - resumed_seconds_)));
@@ -97,6 +101,7 @@ CampaignResults take_stored_runs(Schedule& schedule, const Checkpoint& checkpoin
 
 void add_point_results(CampaignResults& results, const Campaign& campaign,
                        const Schedule& schedule) {
+  results.points.reserve(schedule.points());
   for (const PointGroup& group : campaign.groups) {
     for (const CampaignPoint& point : group.points) {
       results.points.emplace_back(campaign, group, point, schedule.runs_of(point)).finished =
