@@ -106,12 +106,19 @@ std::optional<TapHeading> tap_heading(const std::string& text) {
   std::string plain = with_plain_micro(text);
   boost::replace_all(plain, "\u03C4", "tau");
   boost::replace_all(plain, "\u00A0", " ");
+  constexpr const char* kMarks = " _-.,:()[]{}/#";
   HeadingRows rows;
-  for (const std::string& letters :
-       boost::tokenizer(plain, boost::char_separator(" _-.,:()[]{}/#"))) {
-    if (!add_words(letters, rows)) return std::nullopt;
+  const boost::tokenizer parts(plain, boost::char_separator(kMarks));
+  if (std::all_of(parts.begin(), parts.end(),
+                  [&](const std::string& part) { return add_words(part, rows); })) {
+    return heading_of(rows);
   }
-  return heading_of(rows);
+  // A mark may stand within a word, as in "Power D B".
+  rows.clear();
+  std::erase_if(plain, [&](char letter) {
+    return std::string_view(kMarks).find(letter) != std::string_view::npos;
+  });
+  return add_words(plain, rows) ? heading_of(rows) : std::nullopt;
 }
 
 }  // namespace utralab

@@ -21,6 +21,7 @@ struct TapHeading {
   TapUnits units{};
   int rank = 0;  ///< Of two columns for one thing, the lower is the plainer.
 
+  bool is_bare_unit() const { return rank >= kRankOfABareUnit; }
   bool has_unit() const { return units.delay_ns || units.power; }
 };
 

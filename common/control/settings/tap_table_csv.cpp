@@ -33,6 +33,7 @@ struct ProfileColumns {
   TapUnits units{};
   Cells headings{};
   int header_lines = 0;  ///< 2 with a row of units.
+  bool has_bare_unit = false;
 
   bool has_units() const { return units.delay_ns && units.power; }
 };
@@ -58,19 +59,18 @@ Cells headings_in(const CsvLine& line, char separator) {
 }
 
 /// The plainest heading for the delays, or else for the powers.
-std::optional<std::pair<std::size_t, TapUnits>> column_among(const Cells& headings, bool is_delay,
-                                                             const std::string& place) {
-  std::multimap<std::pair<bool, int>, std::pair<std::size_t, TapUnits>> ranked;
+std::optional<std::pair<std::size_t, TapHeading>> column_among(const Cells& headings, bool is_delay,
+                                                               const std::string& place) {
+  std::multimap<std::pair<bool, int>, std::pair<std::size_t, TapHeading>> ranked;
   for (std::size_t column = 0; column < headings.size(); ++column) {
     const std::optional<TapHeading> heading = tap_heading(headings[column]);
     if (!heading || heading->is_delay != is_delay) continue;
-    ranked.insert({{!heading->has_unit(), heading->rank}, {column, heading->units}});
+    ranked.insert({{!heading->has_unit(), heading->rank}, {column, *heading}});
   }
   if (ranked.empty()) return std::nullopt;
   const auto& [rank, best] = *ranked.begin();
   if (ranked.count(rank) == 1) return best;
-  if (rank.first || rank.second >= TapHeading::kRankOfABareUnit || place.empty())
-    return std::nullopt;
+  if (rank.first || best.second.is_bare_unit() || place.empty()) return std::nullopt;
   throw InputError(place + ": two columns have the same name");
 }
 
@@ -92,22 +92,25 @@ std::optional<ProfileColumns> columns_of(const Cells& headings, char separator,
                         delay->first,
                         power->first,
                         headings.size(),
-                        {delay->second.delay_ns, power->second.power},
+                        {delay->second.units.delay_ns, power->second.units.power},
                         headings,
-                        1};
+                        1,
+                        delay->second.is_bare_unit() || power->second.is_bare_unit()};
+}
+
+bool has_a_digit(const std::string& text) {
+  return text.find_first_of("0123456789") != std::string::npos;
 }
 
 /// A header that has both units.
 std::optional<ProfileColumns> columns_named_in(const CsvLine& line) {
   for (const char separator : kSeparators) {
     const auto columns = columns_of(headings_in(line, separator), separator, line.place);
-    if (columns && columns->has_units()) return columns;
+    if (!columns || !columns->has_units()) continue;
+    // In a sentence, such as "power 3 dB at 5 ns", a unit is no heading.
+    if (separator != ' ' || !columns->has_bare_unit || !has_a_digit(line.text)) return columns;
   }
   return std::nullopt;
-}
-
-bool has_a_digit(const std::string& text) {
-  return text.find_first_of("0123456789") != std::string::npos;
 }
 
 /// A header that needs the line below it: a row of units, or else a path to prove it no title.
@@ -123,6 +126,11 @@ std::optional<ProfileColumns> columns_named_above(const CsvLine& line, const Csv
       if (fits && !plain->has_units() && has_a_digit(cells[plain->delay])) return plain;
       continue;
     }
+    const auto is_unit = [&](std::size_t column) {
+      return column < cells.size() &&
+             tap_heading(cells[column]).value_or(TapHeading()).is_bare_unit();
+    };
+    if (!is_unit(plain->delay) && !is_unit(plain->power)) continue;
     for (std::size_t n = 0; n < cells.size(); ++n) headings[n] += " " + cells[n];
     auto columns = columns_of(headings, separator, "");
     if (!columns || columns->delay != plain->delay || columns->power != plain->power) continue;
@@ -153,7 +161,7 @@ std::vector<CsvLine> filled_lines(const std::string& text, const std::string& na
     const std::string place = fmt::format("{}:{}", name, number);
     // In a header, a # may be all or part of a column's name.
     const bool is_passed_over =
-        comments == CommentedHeader::ignored && trimmed(line).starts_with("# ");
+        comments == CommentedHeader::ignored && trimmed(line).starts_with('#');
     if (is_passed_over || !columns_named_in({place, line})) line.resize(comment_start(line));
     const bool is_empty = trimmed(line).find_first_not_of(";\t|, \"") == std::string::npos;
     if (is_empty || lower_case(line.substr(first, 4)) == "sep=") continue;
@@ -212,15 +220,35 @@ ProfileColumns unnamed_columns(const std::vector<CsvLine>& lines) {
   return {separator_in(lines.front())};
 }
 
+bool is_comment(const CsvLine& line) { return trimmed(line.text).starts_with('#'); }
+
+/// The first that the file has. But a title or a comment can read like one, so a further header
+/// right below it takes its place, unless that is a comment.
+std::pair<std::size_t, std::optional<ProfileColumns>> find_header(
+    const std::vector<CsvLine>& lines) {
+  std::pair<std::size_t, std::optional<ProfileColumns>> found;
+  for (std::size_t n = 0; n < lines.size(); ++n) {
+    if (found.second && is_comment(lines[n])) continue;
+    const auto below = std::find_if_not(lines.begin() + static_cast<std::ptrdiff_t>(n) + 1,
+                                        lines.end(), is_comment);
+    std::optional<ProfileColumns> columns;
+    if (below != lines.end() && !is_comment(lines[n]))
+      columns = columns_named_above(lines[n], *below);
+    if (!columns) columns = columns_named_in(lines[n]);
+    if (!columns && found.second && !has_a_letter_first(lines[n])) break;
+    if (!columns) continue;
+    // A row of units that contradicts its header is left to be refused as a path.
+    if (found.second && columns->has_bare_unit && !is_comment(lines[found.first])) break;
+    found = {n, columns};
+    if (columns->header_lines > 1) break;
+  }
+  return found;
+}
+
 /// Takes the header, and whatever stands above it as a title, out of `lines`.
 std::optional<ProfileColumns> take_header(std::vector<CsvLine>& lines) {
-  std::optional<ProfileColumns> columns;
-  auto header = lines.begin();
-  for (; header != lines.end(); ++header) {
-    if (header + 1 != lines.end()) columns = columns_named_above(*header, header[1]);
-    if (!columns) columns = columns_named_in(*header);
-    if (columns) break;
-  }
+  auto [place, columns] = find_header(lines);
+  const auto header = lines.begin() + static_cast<std::ptrdiff_t>(place);
   if (!columns) return std::nullopt;
   for (auto title = lines.begin(); title != header; ++title) {
     const Cells cells = cells_of(title->text, columns->separator);
@@ -229,7 +257,10 @@ std::optional<ProfileColumns> take_header(std::vector<CsvLine>& lines) {
       throw InputError(header->place + ": the header stands below a path");
     }
   }
-  lines.erase(lines.begin(), header + columns->header_lines);
+  lines.erase(lines.begin(), header + 1);
+  std::erase_if(lines,
+                [](const CsvLine& line) { return is_comment(line) && columns_named_in(line); });
+  if (columns->header_lines > 1) lines.erase(lines.begin());
   if (lines.empty()) return columns;
 
   // A header that was typed by hand may be parted otherwise than its rows, or have spaces in names.

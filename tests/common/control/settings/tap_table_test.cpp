@@ -32,6 +32,8 @@ TEST(TapTable, EachHeaderGivesTheSameTapsAndNoDoubt) {
            "Time delay in nsec,Amplitude (linear)\n0,1\n781.25,0.1",
            "Relative delay (ns) Average power (dB)\n0 0\n781.25 -20",
            "# delay_us gain_db\n0,0\n0.78125,-20",
+           "Mean power 3 dB, delay 5 ns\n# us, dB\ndelay_ns,power_db\n0,0\n781.25,-20\n#s,dB",
+           "Delay N S,Power [D B]\n0,0\n781.25,-20",
            "# power delay\n0 0\n781.25 -20",
            "delay_chips,delay_ns,gain_db,power_db\n9,0,9,0\n9,781.25,9,-20",
            "delay_ns,power_db,path\n0,0,NLOS\n781.25,-20,no line of sight",
