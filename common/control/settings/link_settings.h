@@ -6,7 +6,12 @@
 
 namespace utralab {
 
+inline constexpr double kSamplesPerMicrosecond = kSampleRateHz / 1e6;
+
 Options link_options();
+
+/// All but the scheme and the delay, which depend on other settings.
+DiversityConfig make_diversity_config(const Settings& settings);
 
 /// Only the link simulator has the link.* options and ideal verification.
 enum class Venue { radio, simulator };
