@@ -31,6 +31,7 @@ UeContext::UeContext(const LinkConfig& config, SampleTime frame_start_sample, Co
       selector_(config.diversity.delay_slots),
       dpch_(config, codes_.dpch, trace),
       test_payload_(config.seed) {
+  status_.may_pause = packets_ || config.cell.ues > 1 || config.service == Service::dch;
   if (config.service == Service::hsdsch) {
     PayloadSource& payload =
         packets_ ? static_cast<PayloadSource&>(packets_->downlink) : test_payload_;

@@ -98,8 +98,12 @@ int run_demo(const Arguments& arguments) {
   print_report(demo_json(reports, wall.seconds()), used, arguments.has("--json"));
   warn_of_unrecorded_samples(reports.nodeb.unrecorded_samples + reports.ue.unrecorded_samples);
   if (metrics) metrics->check();
-  require_link(reports.ue, settings);
-  for (const EndReport& other : reports.other_ues) require_link(other, settings);
+  std::vector<EndReport> ues = reports.other_ues;
+  ues.insert(ues.begin(), reports.ue);
+  for (const EndReport& ue : ues) {
+    require_link(ue, settings);
+    require_right_payloads(ue);
+  }
   return kExitSuccess;
 }
 

@@ -83,6 +83,12 @@ int run_link(const Arguments& arguments) {
   EndReport report;
   report.run.link = link.ue();
   require_link(report, settings);
+  require_right_payloads(report);
+  if (ue.delivered_bits == 0 && ue.first_transmission_errors > 0) {
+    fmt::print(
+        stderr,
+        "warning: the link was up, and delivered nothing: the signal is too weak for its format\n");
+  }
   return kExitSuccess;
 }
 

@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "common/control/end/lockstep_wait.h"
 #include "common/control/program/provenance.h"
 #include "common/control/settings/radio_settings.h"
 #include "common/radio/driver/block_receiver.h"
@@ -36,13 +37,14 @@ class Listener {
 };
 
 void listen_into(Recorder& recorder, Radio& radio, const DriverConfig& driver, int antennas,
-                 SampleTime samples) {
+                 SampleTime samples, LockstepWait wait) {
   Listener listener(radio, driver, antennas);
   int empty_reads = 0;
   for (SampleTime recorded = 0; recorded < samples && !take_stop_signal();) {
     const SampleBlock* block = listener.next();
     empty_reads = block != nullptr || driver.lockstep ? 0 : empty_reads + 1;
     if (empty_reads > kMostEmptyReads) throw std::runtime_error("the radio stopped giving samples");
+    if (driver.lockstep) wait.observe(recorded);
     if (block == nullptr) continue;
     recorder.record(block->first, block->samples.view());
     recorder.check();
@@ -66,7 +68,7 @@ void capture_downlink(const Settings& settings, SampleTime samples,
        "UHD device of type " + config.device_args.at("type"), indented_json(provenance(settings))},
       overwrite, driver.lockstep ? Recorder::WhenBehind::wait : Recorder::WhenBehind::drop);
   radio->start();
-  listen_into(recorder, *radio, driver, config.rx.antennas, samples);
+  listen_into(recorder, *radio, driver, config.rx.antennas, samples, LockstepWait(settings));
   radio->stop();
   recorder.finish();
   hold_stop_signals(false);

@@ -10,6 +10,7 @@
 #include <nlohmann/json.hpp>
 
 #include "common/control/end/console.h"
+#include "common/control/end/lockstep_wait.h"
 #include "common/control/end/supervision.h"
 #include "common/control/live/dashboard_server.h"
 #include "common/control/live/end_control.h"
@@ -58,6 +59,11 @@ class ControlThread {
     }
     if (const auto path = arguments.value(kMetricsFlag))
       metrics_.emplace(*path, with_link_defaults(settings));
+    // A supervisor starts the peers itself.
+    if (settings.text("sim.clock") == "lockstep" && !supervisor_.is_open() &&
+        !arguments.has("--replay")) {
+      lockstep_wait_.emplace(settings);
+    }
     hold_stop_signals(false);
   }
 
@@ -89,6 +95,7 @@ class ControlThread {
       announce({EndMessage::Kind::progress, {.run = *second}});
       if (metrics_) metrics_->write(role_, station.link().ue.index, *second);
     }
+    if (lockstep_wait_ && !report) lockstep_wait_->observe(station.driver().position());
     if (report && !report_) {
       report_ = report;
       report_->live_changes = live_.changes_made();
@@ -124,6 +131,7 @@ class ControlThread {
   EndControl live_;
   std::unique_ptr<DashboardServer> dashboard_;  ///< May be null.
   std::optional<MetricsFile> metrics_;
+  std::optional<LockstepWait> lockstep_wait_;
   std::optional<EndReport> report_;
 };
 
@@ -144,6 +152,7 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
   warn_of_unrecorded_samples(report->unrecorded_samples);
   control.check_metrics();
   if (role == Role::ue && !arguments.has("--replay")) require_link(*report, settings);
+  require_right_payloads(*report);
   return kExitSuccess;
 }
 

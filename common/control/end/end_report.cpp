@@ -1,5 +1,6 @@
 #include "common/control/end/end_report.h"
 
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include <stdexcept>
@@ -74,6 +75,14 @@ void require_link(const EndReport& ue, const Settings& settings) {
   if (had_time && settings.boolean("channel.uplink") && !ue.run.link.has_been_up()) {
     throw std::runtime_error("the link never came up");
   }
+}
+
+void require_right_payloads(const EndReport& end) {
+  const std::int64_t errors = end.run.link.latest().payload_errors;
+  if (errors == 0) return;
+  throw std::runtime_error(fmt::format(
+      "wrong payloads were delivered: {}; check that both ends have the same seed and traffic",
+      errors));
 }
 
 }  // namespace utralab

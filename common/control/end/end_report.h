@@ -29,5 +29,7 @@ Json end_json(const EndReport& report);
 
 /// Throws if the link should have come up in this run and did not.
 void require_link(const EndReport& ue, const Settings& settings);
+/// Throws if the end delivered a payload other than the one that was sent.
+void require_right_payloads(const EndReport& end);
 
 }  // namespace utralab

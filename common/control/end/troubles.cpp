@@ -45,6 +45,17 @@ std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
       {"sync_losses", link.sync_losses, "sync loss",
        "The peer's pilots went missing, and the search began again.",
        "Check that the peer runs, and the cables, antennas and gains."},
+      {"undecoded_periods", telemetry.delivery.undecoded_periods(), "undecoded period",
+       "For 0.25 s the CQI was good, and yet most blocks failed.",
+       "The ends' settings probably differ: give both the same txdiv.scheme, ue.category, cell.* "
+       "and hsdsch.*. Or else hsdsch.fixed is too fast for the channel."},
+      {"empty_periods", telemetry.delivery.empty_periods(), "empty period",
+       "For 0.25 s the peer's pilots were heard, and nothing was delivered.",
+       "Either the signal is too weak for the format, or the ends' settings differ: give both the "
+       "same service, hsdsch.*, dch.* and ue.index."},
+      {"payload_errors", link.payload_errors, "payload error",
+       "A block passed its CRC, and was not the test data that was due.",
+       "The ends probably have different seeds: give both the same seed and traffic."},
   };
 }
 

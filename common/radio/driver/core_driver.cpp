@@ -72,6 +72,7 @@ void CoreDriver::run_core() {
   while (!closed_ && (config_.stay_on_air || !has_result_)) {
     const SampleBlock* block = unfinished != nullptr ? unfinished : next_block();
     unfinished = block == nullptr || feeder_.take(*block) ? nullptr : block;
+    position_.store(feeder_.position(), std::memory_order_relaxed);
     serve_watch(block);
     if (end_requested_) feeder_.end_run();
     if (!has_result_) publish();

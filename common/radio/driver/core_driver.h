@@ -51,6 +51,8 @@ class CoreDriver {
 
   /// There is one for each second of air time. Those left unread for long are dropped.
   std::optional<Telemetry> next_telemetry();
+  /// The samples that the core has had so far.
+  SampleTime position() const { return position_.load(std::memory_order_relaxed); }
   CoreWatch& watch() { return watch_; }
   /// The totals of the run, once it is over. Throws what made a thread fail, if one did.
   std::optional<Telemetry> result() const;
@@ -90,6 +92,7 @@ class CoreDriver {
   CoreWatch watch_;
   SpscRing<Telemetry> telemetry_;
   Telemetry result_;
+  std::atomic<SampleTime> position_ = 0;
   std::atomic<bool> has_result_ = false;
   std::atomic<bool> end_requested_ = false;
   std::atomic<bool> closed_ = false;

@@ -44,6 +44,7 @@ Telemetry CoreFeeder::telemetry() {
           .late_slots = late_slots_.count(),
           .skipped_samples = skipped_samples_,
           .data_gaps = data_gaps_,
+          .delivery = delivery_,
           .transmitter = transmitter_};
 }
 
@@ -75,6 +76,7 @@ void CoreFeeder::receive(ConstSignals samples) {
   const LinkStatus status = core_.status();
   if (!link_.has_been_up()) link_.observe(status);
   data_gaps_.observe(status);
+  delivery_.observe(status);
 }
 
 void CoreFeeder::transmit() {

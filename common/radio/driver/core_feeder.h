@@ -9,6 +9,7 @@
 #include "common/radio/recording/recorder.h"
 #include "common/runtime/core.h"
 #include "common/runtime/data_gaps.h"
+#include "common/runtime/delivery_meter.h"
 #include "common/runtime/link_figures.h"
 
 namespace utralab {
@@ -34,6 +35,7 @@ struct Telemetry {
   SampleTime skipped_samples = 0;  ///< Lost by the radio, or passed over to catch up.
   double wall_seconds = 0;
   DataGapMeter data_gaps{};
+  DeliveryMeter delivery{};
   TransmitterState transmitter{};
   std::int64_t stalls = 0;  ///< Times that the core skipped to catch up.
   ReceiverState receiver{};
@@ -78,6 +80,7 @@ class CoreFeeder {
   LateSlotCounter late_slots_;
   LinkMeter link_;
   DataGapMeter data_gaps_;
+  DeliveryMeter delivery_;
   TransmitterState transmitter_;
   SampleTime position_ = 0;
   SampleTime transmitted_ = 0;
