@@ -36,10 +36,9 @@ class ReadmeCommand : public testing::TestWithParam<std::string> {};
 
 TEST_P(ReadmeCommand, Works) {
   const std::string& written = GetParam();
-  if (written == "tools/quickstart test" || written == "tools/quickstart lint") {
-    // CI runs them, and the first is what runs this test.
-    EXPECT_THAT(file_contents(kProject / ".ci/run"),
-                testing::HasSubstr("quickstart\"" + written.substr(written.find(' '))));
+  if (written == "tools/quickstart test") {
+    // It is what runs this test.
+    EXPECT_THAT(file_contents(kProject / ".ci/run"), testing::HasSubstr("quickstart\" test"));
     return;
   }
   // A test installs nothing on the machine that runs it.

@@ -12,7 +12,6 @@ Campaign shipped_campaign(const std::string& name) {
   return read_campaign(UTRALAB_SOURCE_DIR "/tools/scenarios/" + name + ".toml");
 }
 
-/// Reading it builds a link for each point, so the tests share it.
 const Campaign& papers_campaign() {
   static const Campaign campaign = shipped_campaign("tr25869");
   return campaign;
@@ -50,22 +49,21 @@ TEST(Tr25869Campaign, HasEveryResultOfThePaperInItsConditions) {
   EXPECT_THAT(drawn, testing::UnorderedElementsAreArray(tabled));
 }
 
-TEST(Tr25869Campaign, AllowsOneDecibelOnEachSlowFlatPointAndGain) {
+TEST(Tr25869Campaign, AllowsOneDecibelEitherWayOnEachValueAndEachSlowFlatGain) {
   std::vector<double> references;
-  int levels = 0;
   int gains = 0;
   for (const PointGroup& group : papers_campaign().groups) {
+    EXPECT_EQ(group.reference.value().rule, PassRule::within);
+    EXPECT_EQ(group.reference.value().tolerance, 1);
     for (const CampaignPoint& point : group.points)
       references.push_back(point.reference.value_or(0));
     for (const Check& check : group.checks) {
-      const bool is_gain = !check.against.empty();
-      ++(is_gain ? gains : levels);
-      const double papers = is_gain ? references[check.point] - references[check.against[0]] : 0;
-      EXPECT_EQ(check.rule, PassRule::at_most);
-      EXPECT_NEAR(check.limit, papers + 1, 1e-9) << check.point;
+      ++gains;
+      EXPECT_EQ(check.rule, PassRule::within);
+      EXPECT_EQ(check.tolerance, 1);
+      EXPECT_NEAR(check.limit, references[check.point] - references[check.against.at(0)], 1e-9);
     }
   }
-  EXPECT_EQ(levels, 8 * 2);
   EXPECT_EQ(gains, 5 * 2);
 }
 

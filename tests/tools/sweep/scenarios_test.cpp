@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "tests/system/program.h"
+#include "tools/sweep/campaign/campaign_file.h"
 
 namespace utralab {
 namespace {
@@ -72,6 +73,24 @@ TEST_P(ShippedScenario, GivesFiguresForEachGroup) {
     }
   }
   EXPECT_THAT(file_contents(folder.path() / "report.html"), testing::HasSubstr("Smoke test: "));
+}
+
+// TS 25.101 states limits, which have one side. Any other source states results, which have two.
+TEST_P(ShippedScenario, JudgesEveryReferenceValueAndBoundsEveryDeviation) {
+  const Campaign campaign =
+      read_campaign(std::filesystem::path(kScenarioFolder) / (GetParam() + ".toml"));
+  for (const PointGroup& group : campaign.groups) {
+    if (!group.reference) continue;
+    SCOPED_TRACE(group.name);
+    const Reference& reference = *group.reference;
+    EXPECT_NE(reference.rule, PassRule::none);
+    EXPECT_EQ(reference.rule != PassRule::within, GetParam().starts_with("ts25101"));
+    for (const CampaignPoint& point : group.points) {
+      if (!point.deviation) continue;
+      EXPECT_LT(point.deviation->high - point.deviation->low,
+                2 * reference.tolerance_at(point.reference.value()));
+    }
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(, ShippedScenario, testing::ValuesIn(scenario_names()),
