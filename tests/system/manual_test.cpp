@@ -39,6 +39,7 @@ TEST_P(ReadmeCommand, Works) {
   if (written == "tools/quickstart test") {
     // It is what runs this test.
     EXPECT_THAT(file_contents(kProject / ".ci/run"), testing::HasSubstr("quickstart\" test"));
+    EXPECT_THAT(file_contents(kProject / ".ci/run"), testing::HasSubstr("quickstart\" lint"));
     return;
   }
   // A test installs nothing on the machine that runs it.
