@@ -105,7 +105,7 @@ bool has_a_digit(const std::string& text) {
 /// A header that has both units.
 std::optional<ProfileColumns> columns_named_in(const CsvLine& line) {
   for (const char separator : kSeparators) {
-    const auto columns = columns_of(headings_in(line, separator), separator, line.place);
+    auto columns = columns_of(headings_in(line, separator), separator, line.place);
     if (!columns || !columns->has_units()) continue;
     // In a sentence, such as "power 3 dB at 5 ns", a unit is no heading.
     if (separator != ' ' || !columns->has_bare_unit || !has_a_digit(line.text)) return columns;
@@ -118,7 +118,7 @@ std::optional<ProfileColumns> columns_named_above(const CsvLine& line, const Csv
   for (const char separator : kSeparators) {
     Cells headings = headings_in(line, separator);
     const Cells cells = cells_of(below.text, separator);
-    const auto plain = columns_of(headings, separator, "");
+    auto plain = columns_of(headings, separator, "");
     if (!plain || cells.size() > headings.size()) continue;
     if (has_a_digit(below.text)) {
       const bool fits = separator == ' ' ? cells.size() == headings.size()
