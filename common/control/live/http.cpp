@@ -11,6 +11,7 @@
 #include <boost/beast/http.hpp>
 
 #include <array>
+#include <cstring>
 #include <optional>
 #include <string_view>
 #include <system_error>
@@ -142,7 +143,10 @@ std::optional<HttpRequestReader::Outcome> HttpRequestReader::next() {
         (in_header ? limits_.header_bytes : kMostBytesPerBodyByte * limits_.body_bytes) - bytes;
     const std::size_t offered = std::min(unread_.size(), room);
     error_code error = http::error::need_more;
-    const std::size_t used = offered > 0 ? parser.put(asio::buffer(unread_, offered), error) : 0;
+    // Beast asserts that it has this much of the last chunk. At least as much is always to come.
+    const std::size_t least = !in_header && parser.chunked() ? std::strlen("0\r\n\r\n") : 1;
+    const std::size_t used =
+        offered >= least ? parser.put(asio::buffer(unread_, offered), error) : 0;
     unread_.erase(0, used);
     bytes += used;
     if (error == http::error::need_more && offered < room) return std::nullopt;
