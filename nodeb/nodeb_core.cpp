@@ -27,10 +27,10 @@ void NodeBCore::transmit(Signals samples) {
   if (change_ != nullptr) make_due_change(slot);
   if (slot.first_chip() == next_block_.first_chip()) schedule(slot);
   if (next_block_.in_frame() == 0) judge_pair_phases();
-  const Complex pair_phase = phasing_.next_block();
+  pair_phase_ = phasing_.next_block();
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
     DownlinkGrid grid = cells_[cell]->begin(next_block_);
-    grid.pair_phase = pair_phase;
+    grid.pair_phase = pair_phase_;
     for (const auto& ue : ues_) {
       if (ue->serving_cell(slot) == cell) ue->add(grid);
     }

@@ -47,6 +47,8 @@ class NodeBCore final : public Core {
     ues_[0]->receive_symbol(symbol, levels);
   }
   ChipTime transmitted_chips() const { return next_block_.first_chip(); }
+  /// What PairPhasing has turned each antenna by.
+  Weights antenna_phases() const { return {1, pair_phase_, 1, std::conj(pair_phase_)}; }
   /// Those applied from a recent slot's pilots on.
   std::optional<Steering> steering_from(Slot slot) const {
     return ues_[0]->dpch().steering_from(slot);
@@ -66,6 +68,7 @@ class NodeBCore final : public Core {
   Block next_block_;
   std::vector<std::unique_ptr<CellTransmitter>> cells_;
   PairPhasing phasing_;
+  Complex pair_phase_ = 1;
   PhaseFlip flip_;
   NodeBChange* change_ = nullptr;  ///< One that waits for its frame.
 };

@@ -6,6 +6,7 @@
 #include "common/base/units.h"
 #include "common/phy/physical/link_timing.h"
 #include "common/phy/transport/hsdpcch_power.h"
+#include "ue/downlink/forecast_merit.h"
 
 namespace utralab {
 namespace {
@@ -69,6 +70,7 @@ void DedicatedLink::take(const EqualisedSlot& slot) {
   verified_slot_ = slot.slot;
   downlink_power_.take_pilots(verifier_.pilots());
   status_.weights = verifier_.steering().weights;
+  cell_.expect_hsscch(verifier_.scheme().hsscch_precoding());
   cell_.expect_beam(verifier_.precoding(),
                     dch_ ? amplitude * amplitude : config_.cell.power.hspdsch);
   if (hsdsch_ != nullptr) hsdsch_->measure(slot, {*scheme_, verifier_.decoder(), *requested_});
@@ -141,6 +143,16 @@ Bit DedicatedLink::feedback_bit(Slot slot) {
   if (encoder_ == nullptr) return hsdsch_ != nullptr ? hsdsch_->spare_fbi_bit(slot) : 0;
   const WeightMatrix gram = cell_.predicted_gram();
   encoder_->note_fading({cell_.doppler_hz(), config_.ue.prediction});
+  // The strongest beam is the best with no echoes, and for the DCH, whose own are too weak to
+  // count.
+  const bool two_streams = config_.hsdsch.mimo == MimoMode::dual_stream && scheme_->antennas == 4 &&
+                           config_.ue.antennas > 1;
+  const bool needs_merit = !dch_ && (two_streams || cell_.channel().size > 1);
+  std::optional<ForecastMerit> merit;
+  if (const BeamForecast* forecast = needs_merit ? cell_.predicted_forecast() : nullptr) {
+    merit.emplace(*forecast, config_.cell.power.hspdsch, two_streams);
+  }
+  tell_merit(*encoder_, merit ? &*merit : nullptr);
   const Bit bit = encoder_->next_bit(slot, scheme_->antennas == 4 ? antenna_gram(gram) : gram);
   requested_->receive(slot, bit);
   sent_bits_.record(slot, bit);

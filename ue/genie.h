@@ -4,6 +4,7 @@
 #include "common/base/air_time.h"
 #include "common/feedback/steering.h"
 #include "common/phy/estimation/path_set.h"
+#include "ue/cell/cell_timing.h"
 
 namespace utralab {
 
@@ -12,8 +13,10 @@ class Genie {
  public:
   virtual ~Genie() = default;
 
-  /// The channel from the first `ports` ports, with the cell's full amplitude as the unit.
-  virtual void channel_at(ChipTime chip, int ports, ChannelPaths& channel) const = 0;
+  /// The channel from the first `ports` ports, with the cell's full amplitude as the unit, as a
+  /// receiver with this timing and carrier sees it.
+  virtual void channel_at(ChipTime chip, const CellTiming& timing, int ports,
+                          ChannelPaths& channel) const = 0;
   /// What the Node B applied from this slot's pilots on.
   virtual Steering steering_from(Slot slot) const = 0;
 };

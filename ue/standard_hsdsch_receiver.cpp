@@ -21,12 +21,11 @@ void StandardHsdschReceiver::measure(const EqualisedSlot& slot, const BeamState&
   const Precoding requested = beam.scheme.precoding(beam.requested.steering());
   if (setup_.mimo) {
     branches_ = beam.verified.mimo_branches();
-    const HsscchMessage& message = hsdsch_.latest_message();
-    const BeamsOfTwo beams = precoded_beams(branches_, message.precoder);
-    parts_.cell.expect_beams(std::span(beams).first(message.blocks()),
-                             parts_.config.cell.power.hspdsch);
+    const HsscchPrecoding& next = hsdsch_.next_precoding();
+    const BeamsOfTwo beams = precoded_beams(branches_, next.precoder);
+    parts_.cell.expect_beams(std::span(beams).first(next.blocks), parts_.config.cell.power.hspdsch);
   }
-  meter_.take(slot, requested, branches_);
+  meter_.take(slot, parts_.cell.forecast(), requested, beam.requested.mimo_branches());
 }
 
 float StandardHsdschReceiver::hsdpcch_level(Symbol symbol) {

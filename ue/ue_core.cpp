@@ -47,7 +47,9 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
           .carrier_hz = config.downlink_hz,
           .prediction_chips = config.ue.prediction ? feedback_horizon_chips(config) : 0,
           .chip_rate = config.offline.chip_rate,
-          .true_channel = config.offline.true_channel ? genie : nullptr};
+          .true_channel = config.offline.true_channel ? genie : nullptr,
+          .cancellation = config.ue.cancellation,
+          .ue_index = config.ue.index};
 }
 
 }  // namespace

@@ -43,6 +43,9 @@ void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positi
 /// scrambled chips. With a scrambling code of unit power, each undoes the other.
 void spread(ConstSignal grid, ConstSignal scrambling, Signal chips);
 void despread(ConstSignal chips, ConstSignal scrambling, Signal grid);
+/// spread() for a grid that has only one to three columns. The n-th starts at symbols[firsts[n]].
+void spread_columns(ConstSignal symbols, std::span<const int> columns, std::span<const int> firsts,
+                    ConstSignal scrambling, Signal chips);
 
 /// Element-wise products. `out` may be an input.
 void multiply(ConstSignal a, ConstSignal b, Signal out);

@@ -9,54 +9,11 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "common/dsp/complex_vector-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace utralab::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<float, kVectorFloats>;
-using Vector = hn::Vec<Tag>;
-constexpr Tag kTag;
-constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
-
-/// Arrays of these are plain, because std::array's members are not built for each instruction set.
-struct ComplexVector {
-  HWY_INLINE ComplexVector() : re(hn::Zero(kTag)), im(hn::Zero(kTag)) {}
-  HWY_INLINE ComplexVector(Vector real, Vector imaginary) : re(real), im(imaginary) {}
-
-  Vector re;
-  Vector im;
-};
-
-/// Left to itself, GCC loads a value again for each product. Most of these loads span two cache
-/// lines, so that halves the speed.
-HWY_INLINE Vector load_once(const float* from) {
-  Vector value = hn::LoadU(kTag, from);
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
-  asm("" : "+v"(value.raw));
-#endif
-  return value;
-}
-
-HWY_INLINE ComplexVector load(ConstSignal signal, int i) {
-  return {load_once(signal.re + i), load_once(signal.im + i)};
-}
-HWY_INLINE void store(ComplexVector value, Signal signal, int i) {
-  hn::StoreU(value.re, kTag, signal.re + i);
-  hn::StoreU(value.im, kTag, signal.im + i);
-}
-HWY_INLINE ComplexVector broadcast(Complex value) {
-  return {hn::Set(kTag, value.real()), hn::Set(kTag, value.imag())};
-}
-
-/// sum + a * b, or sum + a * conj(b).
-template <bool Conjugate = false>
-HWY_INLINE ComplexVector product(ComplexVector a, ComplexVector b, ComplexVector sum = {}) {
-  const Vector re = hn::MulAdd(a.re, b.re, sum.re);
-  const Vector im = hn::MulAdd(a.im, b.re, sum.im);
-  if constexpr (Conjugate) return {hn::MulAdd(a.im, b.im, re), hn::NegMulAdd(a.re, b.im, im)};
-  return {hn::NegMulAdd(a.im, b.im, re), hn::MulAdd(a.re, b.im, im)};
-}
 
 // Several independent sums are kept in each loop below, to cover the latency of a multiply-add.
 
@@ -299,36 +256,46 @@ unsigned codes_in_use(ConstSignal grid) {
   return codes;
 }
 
-/// For a grid that is empty but for the `Used` codes in `codes`.
+/// The symbol of `columns[n]` in row r is element r * row_stride + firsts[n] of `symbols`.
 template <int Used>
-void spread_few(ConstSignal grid, unsigned codes, ConstSignal scrambling, Signal chips) {
-  int columns[Used];
+void spread_few(ConstSignal symbols, const int* columns, const int* firsts, int row_stride,
+                ConstSignal scrambling, Signal chips) {
   Vector signs[Used][kCodes / kLanes];
-  for (int n = 0; n < Used; ++n, codes &= codes - 1) {
-    columns[n] = std::countr_zero(codes);
+  for (int n = 0; n < Used; ++n) {
     const float* code = &kWalsh[kCodes * reverse_four_bits(columns[n])];
     for (int v = 0; v < kCodes / kLanes; ++v) signs[n][v] = hn::LoadU(kTag, code + v * kLanes);
   }
-  for (int i = 0; i < chips.size; i += kCodes) {
-    ComplexVector symbols[Used];
-    for (int n = 0; n < Used; ++n) symbols[n] = broadcast(grid[i + columns[n]]);
+  for (int i = 0, row = 0; i < chips.size; i += kCodes, row += row_stride) {
+    ComplexVector values[Used];
+    for (int n = 0; n < Used; ++n) values[n] = broadcast(symbols[row + firsts[n]]);
     for (int v = 0; v < kCodes / kLanes; ++v) {
       ComplexVector sum;
       for (int n = 0; n < Used; ++n) {
-        sum = {hn::MulAdd(signs[n][v], symbols[n].re, sum.re),
-               hn::MulAdd(signs[n][v], symbols[n].im, sum.im)};
+        sum = {hn::MulAdd(signs[n][v], values[n].re, sum.re),
+               hn::MulAdd(signs[n][v], values[n].im, sum.im)};
       }
       store(product(sum, load(scrambling, i + v * kLanes)), chips, i + v * kLanes);
     }
   }
 }
 
+void spread_columns(ConstSignal symbols, std::span<const int> columns, std::span<const int> firsts,
+                    ConstSignal scrambling, Signal chips) {
+  const auto kernel = columns.size() == 1   ? spread_few<1>
+                      : columns.size() == 2 ? spread_few<2>
+                                            : spread_few<3>;
+  kernel(symbols, columns.data(), firsts.data(), 1, scrambling, chips);
+}
+
 void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
   // A cell with no HS-PDSCH uses two codes at most. The first row rules most others out.
   if (chips.size > 0 && std::popcount(codes_in_use(grid.slice(0, kCodes))) <= 2) {
     const unsigned codes = codes_in_use(grid.slice(0, chips.size));
-    if (std::popcount(codes) == 1) return spread_few<1>(grid, codes, scrambling, chips);
-    if (std::popcount(codes) == 2) return spread_few<2>(grid, codes, scrambling, chips);
+    const int columns[] = {std::countr_zero(codes), std::countr_zero(codes & (codes - 1))};
+    if (std::popcount(codes) == 1)
+      return spread_few<1>(grid, columns, columns, kCodes, scrambling, chips);
+    if (std::popcount(codes) == 2)
+      return spread_few<2>(grid, columns, columns, kCodes, scrambling, chips);
   }
   for (int i = 0; i < chips.size; i += kCodes) {
     ComplexVector values[kCodes / kLanes];
@@ -385,7 +352,7 @@ Complex inner_product(ConstSignal a, ConstSignal b) {
     const ComplexVector term = product<true>(load(a, i), load(b, i));
     sum = {sum.re + term.re, sum.im + term.im};
   }
-  return {hn::GetLane(hn::SumOfLanes(kTag, sum.re)), hn::GetLane(hn::SumOfLanes(kTag, sum.im))};
+  return sum_of_lanes(sum);
 }
 
 float energy(ConstSignal signal) {
@@ -420,6 +387,7 @@ HWY_EXPORT(mix);
 HWY_EXPORT(mix_rows);
 HWY_EXPORT(correlate_lags);
 HWY_EXPORT(spread);
+HWY_EXPORT(spread_columns);
 HWY_EXPORT(despread);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_conjugate);
@@ -455,6 +423,10 @@ void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positi
 }
 void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
   HWY_DYNAMIC_DISPATCH(spread)(grid, scrambling, chips);
+}
+void spread_columns(ConstSignal symbols, std::span<const int> columns, std::span<const int> firsts,
+                    ConstSignal scrambling, Signal chips) {
+  HWY_DYNAMIC_DISPATCH(spread_columns)(symbols, columns, firsts, scrambling, chips);
 }
 void despread(ConstSignal chips, ConstSignal scrambling, Signal grid) {
   HWY_DYNAMIC_DISPATCH(despread)(chips, scrambling, grid);

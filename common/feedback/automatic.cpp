@@ -2,7 +2,9 @@
 // antennas' correlation, and signals its choice (choice_word.h). TR 25.869 has no such scheme.
 #include <algorithm>
 #include <array>
+#include <cmath>
 
+#include "common/feedback/beam_merit.h"
 #include "common/feedback/builtin_schemes.h"
 #include "common/feedback/choice_word.h"
 #include "common/feedback/eigen_decomposition.h"
@@ -35,6 +37,13 @@ constexpr float kShareToKeepBeams = 0.75F;
 constexpr double kLeastCyclesAveraged = 4;
 constexpr double kCorrelationKeptPerFrame = 0.997;
 
+// STTD's two channels cannot both be equalised, so in multipath it loses to a fixed beam. These are
+// the geometric means of its SINR over the beam's.
+constexpr float kFlatSttdRatio = 1.36F;
+constexpr float kRatioToTakeSttd = 1.17F;
+constexpr float kRatioToKeepSttd = 1.1F;
+constexpr float kSttdRatioGain = 1.0F / 100;
+
 class SchemeChooser {
  public:
   explicit SchemeChooser(const DiversityConfig& config) {
@@ -46,22 +55,35 @@ class SchemeChooser {
   }
 
   /// Once a slot.
-  void observe(const Fading& fading, const WeightMatrix& gram) {
+  void observe(const Fading& fading, const WeightMatrix& gram, const BeamMerit* merit) {
     constexpr double kKeptPerSlot = 1 - (1 - kCorrelationKeptPerFrame) / kSlotsPerFrame;
     fading_ = fading;
     covariance_.add(gram);
     cycles_averaged_ = kKeptPerSlot * cycles_averaged_ + fading.doppler_hz * kSlotSeconds;
+    const float beam = merit != nullptr ? merit->of({kSttd.weights}) : 0;
+    const float sttd_ratio = beam > 0 ? merit->of(kSttd) / beam : kFlatSttdRatio;
+    if (sttd_ratio > 0)
+      log_sttd_ratio_ += kSttdRatioGain * (std::log(sttd_ratio) - log_sttd_ratio_);
   }
 
   Candidate choose(int in_use) const {
     if (is_correlated(in_use == two_eigenbeams ? kShareToKeepBeams : kShareToTakeBeams)) {
       return two_eigenbeams;
     }
-    if (keeps_up(four_antennas, in_use)) return four_antennas;
+    // Where STTD is no fallback, four antennas lose nothing by stale weights.
+    const float least_ratio = in_use == four_antennas ? kRatioToTakeSttd : kRatioToKeepSttd;
+    if (keeps_up(four_antennas, in_use) || log_sttd_ratio_ < std::log(least_ratio))
+      return four_antennas;
     return keeps_up(two_antennas, in_use) ? two_antennas : open_loop;
   }
 
  private:
+  bool keeps_up(Candidate candidate, int in_use) const {
+    const double cycles = fading_.is_predicted ? kMostPredictedAgeCycles : kMostAgeCycles;
+    const double margin = in_use >= candidate ? kDopplerHysteresis : 1 / kDopplerHysteresis;
+    return fading_.doppler_hz * ages_seconds_[candidate] < margin * cycles;
+  }
+
   bool is_correlated(float least_share) const {
     if (cycles_averaged_ < kLeastCyclesAveraged) return false;
     const auto beams = eigenbeams_of(covariance_.matrix());
@@ -69,16 +91,11 @@ class SchemeChooser {
     return strong > least_share * (strong + beams[2].power + beams[3].power);
   }
 
-  bool keeps_up(Candidate candidate, int in_use) const {
-    const double cycles = fading_.is_predicted ? kMostPredictedAgeCycles : kMostAgeCycles;
-    const double margin = in_use >= candidate ? kDopplerHysteresis : 1 / kDopplerHysteresis;
-    return fading_.doppler_hz * ages_seconds_[candidate] < margin * cycles;
-  }
-
   std::array<double, choice_word::kChoices> ages_seconds_{};
   Fading fading_;
   LongTermCovariance covariance_{kCorrelationKeptPerFrame};
   double cycles_averaged_ = 0;
+  float log_sttd_ratio_ = std::log(kFlatSttdRatio);
 };
 
 /// The Gram matrix of the Release 99 branches.
@@ -95,7 +112,7 @@ WeightMatrix branch_gram(const WeightMatrix& gram) {
   return branches;
 }
 
-class AutomaticEncoder final : public FeedbackEncoder {
+class AutomaticEncoder final : public FeedbackEncoder, public MeritFollower {
  public:
   explicit AutomaticEncoder(const DiversityConfig& config) : chooser_(config) {
     std::ranges::transform(candidate_schemes(), encoders_.begin(), [&](const Scheme& scheme) {
@@ -104,9 +121,10 @@ class AutomaticEncoder final : public FeedbackEncoder {
   }
 
   void note_fading(const Fading& fading) override { fading_ = fading; }
+  void note_merit(const BeamMerit* merit) override { merit_ = merit; }
 
   Bit next_bit(Slot slot, const WeightMatrix& gram) override {
-    chooser_.observe(fading_, gram);
+    chooser_.observe(fading_, gram, merit_);
     if (choice_word::is_carried_in(slot)) {
       const Bit bit = choice_word::bit_of(announced_, slot);
       nodeb_.receive(slot, bit);
@@ -119,6 +137,7 @@ class AutomaticEncoder final : public FeedbackEncoder {
       announced_ = chooser_.choose(in_use);
     }
     if (encoders_[in_use] == nullptr) return 0;
+    tell_merit(*encoders_[in_use], merit_);
     return encoders_[in_use]->next_bit(choice_word::scheme_slot(slot),
                                        is_on_branches(in_use) ? branch_gram(gram) : gram);
   }
@@ -127,6 +146,7 @@ class AutomaticEncoder final : public FeedbackEncoder {
   std::array<std::unique_ptr<FeedbackEncoder>, choice_word::kChoices> encoders_;
   SchemeChooser chooser_;
   Fading fading_;
+  const BeamMerit* merit_ = nullptr;
   choice_word::Reader nodeb_;  // As it is if every bit arrives.
   int announced_ = open_loop;
 };

@@ -5,6 +5,7 @@
 // end-of-frame rule and its initial weight.
 #include <cmath>
 
+#include "common/feedback/beam_merit.h"
 #include "common/feedback/builtin_schemes.h"
 
 namespace utralab {
@@ -23,13 +24,68 @@ WeightPart part_sent_in(Slot slot) {
 }
 
 template <int Antennas>
-class Mode1Encoder final : public FeedbackEncoder {
+using Signs = std::array<std::array<Bit, 2>, Antennas>;
+
+template <int Antennas>
+Weights weights_of(const Signs<Antennas>& signs) {
+  const float amplitude = 1 / std::sqrt(static_cast<float>(Antennas));
+  Weights weights{amplitude};
+  for (int a = 1; a < Antennas; ++a) weights[a] = amplitude * qpsk_symbol(signs[a][0], signs[a][1]);
+  return weights;
+}
+
+template <int Antennas>
+class Mode1Encoder final : public FeedbackEncoder, public MeritFollower {
  public:
+  void note_merit(const BeamMerit* merit) override { merit_ = merit; }
+
   Bit next_bit(Slot slot, const WeightMatrix& gram) override {
     const WeightPart part = part_sent_in<Antennas>(slot);
-    const Complex best = gram[part.antenna][0];
-    return (part.imaginary ? best.imag() : best.real()) < 0 ? 1 : 0;
+    Signs<Antennas> in_phase{};
+    for (int a = 1; a < Antennas; ++a) in_phase[a] = {gram[a][0].real() < 0, gram[a][0].imag() < 0};
+    aim_ = merit_ != nullptr ? better_aim(in_phase) : in_phase;
+    return aim_[part.antenna][part.imaginary ? 1 : 0];
   }
+
+ private:
+  float merit_of(const Signs<Antennas>& signs) const {
+    const Weights weights = weights_of<Antennas>(signs);
+    return merit_->of({Antennas == 4 ? ports_from_antennas(weights) : weights});
+  }
+
+  /// One step from the last aim. Only one bit goes out in a slot, so that an aim which jumps about
+  /// leaves the Node B with a mixture. The hurdles keep it steady.
+  Signs<Antennas> better_aim(const Signs<Antennas>& in_phase) const {
+    constexpr float kHurdleForAllBits = 1.05F;
+    // Each of its bits follows two antennas alone, so it stays right for longer.
+    constexpr float kHurdleForInPhase = 0.9F;
+    Signs<Antennas> best = aim_;
+    float most = merit_of(aim_);
+    const auto consider = [&](const Signs<Antennas>& signs, float hurdle) {
+      if (const float merit = merit_of(signs) / hurdle; merit > most) {
+        most = merit;
+        best = signs;
+      }
+    };
+    for (int n = 0; n < 2 * (Antennas - 1); ++n) {
+      Signs<Antennas> signs = aim_;
+      signs[1 + n / 2][n % 2] ^= 1;
+      consider(signs, 1);
+    }
+    // A quarter turn of antenna 1, which is the opposite turn of all the others.
+    for (int way = 0; way < 2 && Antennas == 4; ++way) {
+      Signs<Antennas> signs = aim_;
+      for (int a = 1; a < Antennas; ++a) {
+        signs[a] = {static_cast<Bit>(aim_[a][1] ^ way), static_cast<Bit>(aim_[a][0] ^ way ^ 1)};
+      }
+      consider(signs, kHurdleForAllBits);
+    }
+    consider(in_phase, kHurdleForInPhase);
+    return best;
+  }
+
+  const BeamMerit* merit_ = nullptr;
+  Signs<Antennas> aim_{};
 };
 
 template <int Antennas>
@@ -40,12 +96,10 @@ class Mode1Decoder final : public CopyableDecoder<Mode1Decoder<Antennas>> {
     signs_[part.antenna][part.imaginary ? 1 : 0] = bit;
   }
 
-  Weights weights() const override {
-    const float amplitude = 1 / std::sqrt(static_cast<float>(Antennas));
-    Weights weights{amplitude};
-    for (int a = 1; a < Antennas; ++a)
-      weights[a] = amplitude * qpsk_symbol(signs_[a][0], signs_[a][1]);
-    return weights;
+  Weights weights() const override { return weights_of<Antennas>(signs_); }
+
+  BeamsOfTwo mimo_branches() const override {
+    return Antennas == 4 ? paired_branches(ports_from_antennas(weights())) : kRelease99Branches;
   }
 
   DedicatedCoding coding() const override {
@@ -53,7 +107,7 @@ class Mode1Decoder final : public CopyableDecoder<Mode1Decoder<Antennas>> {
   }
 
  private:
-  std::array<std::array<Bit, 2>, Antennas> signs_{};
+  Signs<Antennas> signs_{};
 };
 
 template <int Antennas>

@@ -33,6 +33,7 @@ struct CellConfig {
   int ues_per_tti = 1;  ///< With 2, they share the HS-DSCH by code as well as by time.
   SchedulerKind scheduler = SchedulerKind::proportional_fair;
   bool pair_phasing = true;  ///< Turns antennas 2 and 4 while both pairs seem to cancel.
+  bool ocns = true;
 };
 
 /// Fast cell selection (TR 25.848 6.4). With two cells, each has CellConfig::antennas of its own.
@@ -106,7 +107,8 @@ struct UeConfig {
   bool prediction = false;  ///< Chooses the weights for the channel as it will be when they apply.
   int mpic_stages = 4;
   std::uint16_t h_rnti = 0x1001;
-  int index = 0;  ///< Among the cell's UEs.
+  int index = 0;             ///< Among the cell's UEs.
+  bool cancellation = true;  ///< Subtracts the channels that are not on its beam.
 };
 
 struct UplinkConfig {
@@ -120,7 +122,7 @@ struct OfflineConfig {
   /// The downlink has one sample a chip, and the UE is given its code and timing. Blocks are then
   /// kBlockChips long. It needs the ideal uplink.
   bool chip_rate = false;
-  bool true_channel = false;  ///< In place of the UE's estimates. It needs the chip rate.
+  bool true_channel = false;  ///< In place of the UE's estimates.
 };
 
 struct LinkConfig {

@@ -43,7 +43,7 @@ void CellTransmitter::finish(DownlinkGrid& grid, Signals samples) {
 void CellTransmitter::finish_chips(DownlinkGrid& grid, Signals chips) {
   add_pilots(grid);
   add_broadcast(grid);
-  (grid.last_hs_code_used ? spare_ocns_ : ocns_).fill(grid);
+  if (cell_.ocns) (grid.last_hs_code_used ? spare_ocns_ : ocns_).fill(grid);
   const ConstSignal scrambling = scrambling_.chips().slice(grid.block.chip_in_frame(), kBlockChips);
   for (int port = 0; port < cell_.antennas; ++port) {
     spread(grid.ports[port], scrambling, port_chips_[port]);

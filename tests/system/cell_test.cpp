@@ -125,5 +125,18 @@ TEST_F(Cell, ImpossibleCellsAreRefusedWithTheCause) {
   }
 }
 
+TEST(CellInMultipath, EachUeCancelsTheOthersDedicatedChannels) {
+  const auto report = [](const std::string& cancellation) {
+    return json::parse(
+        Program({"utralab", "demo", "--seconds=0.5", "--json", "--set=sim.clock=lockstep",
+                 "--set=cell.ues=3", "--set=channel.model=veh-a", "--set=channel.geometry_db=25",
+                 "--set=ue.cancellation=" + cancellation})
+            .wait()
+            .output);
+  };
+  EXPECT_GT(report("true").at("cell_goodput_mbps").get<double>(),
+            1.8 * report("false").at("cell_goodput_mbps").get<double>());
+}
+
 }  // namespace
 }  // namespace utralab

@@ -96,5 +96,14 @@ TEST_F(FirstRelease, ItsCalibrationIsAConfiguration) {
   }
 }
 
+TEST_F(FirstRelease, ItsCheckpointGoesOnWithItsOwnReceiver) {
+  copied("checkpoint.jsonl");
+  const std::vector<std::string> words{"sweep", released / "campaign.toml", "--out", folder.path()};
+  EXPECT_EQ(result_of(words).at("settings").at("ue.cancellation"), false);
+  std::vector<std::string> stated = words;
+  stated.emplace_back("--set=ue.cancellation=false");
+  EXPECT_EQ(result_of(stated).at("resumed_runs"), 4);
+}
+
 }  // namespace
 }  // namespace utralab

@@ -70,6 +70,11 @@ void Propagation::push(ConstSignals transmitted) {
   held_.end += transmitted.size;
 }
 
+double Propagation::noise_share(SampleTime sample) const {
+  const double rms = noise_.rms_at(sample) / kFullPowerRms;
+  return rms * rms / kSamplesPerChip;
+}
+
 int Propagation::available() const {
   return static_cast<int>(
       std::max<SampleTime>(link_.receivable_end(held_.end) - next_received_, 0));

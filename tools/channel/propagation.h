@@ -33,6 +33,10 @@ class Propagation {
   /// Makes the receiver's next samples. Throws std::length_error for more than available().
   void pull(Signals received);
 
+  const RadioLink& link() const { return link_; }
+  /// The noise in 3.84 MHz at a sample of the receiver, over the full power of a transmitter.
+  double noise_share(SampleTime sample) const;
+
  private:
   Propagation(const ChannelSettings& settings, Direction direction, const RadioEnd& transmitter,
               const RadioEnd& receiver, const Impairments& impairments);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/units.h"
 #include "tools/channel/fading/transmit_chains.h"
 
 namespace utralab {
@@ -90,6 +91,16 @@ void RadioLink::add_to(ConstSignals transmitted, SampleTime first, Signals recei
       add_rotated(sum, carrier_phase(now - position), position, part);
     }
     done += part.size;
+  }
+}
+
+void RadioLink::gains_at(double air_s, std::span<Complex> gains) const {
+  fading_->gains_at(air_s, gains);
+  const double turns = carrier_offset_hz_ * air_s;
+  const Complex carrier(std::polar(1.0, kTwoPi * (turns - std::floor(turns))));
+  for (std::size_t i = 0; i < gains.size(); ++i) {
+    const std::size_t tx = i % transmitter_.antennas;
+    gains[i] *= carrier * chain_phases_[tx] * transmit_amplitudes_[tx];
   }
 }
 

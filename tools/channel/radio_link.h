@@ -39,6 +39,10 @@ class RadioLink {
   /// needed_for(first, received.size).
   void add_to(ConstSignals transmitted, SampleTime first, Signals received);
 
+  std::span<const double> path_delays_s() const { return fading_->delays_s(); }
+  /// As FadingModel::gains_at(), with the transmit chains and the carriers' offset.
+  void gains_at(double air_s, std::span<Complex> gains) const;
+
   /// Scales what each transmit antenna sends. All start at 1.
   void set_transmit_amplitudes(const std::array<float, kMaxAntennas>& amplitudes) {
     transmit_amplitudes_ = amplitudes;

@@ -20,10 +20,9 @@ class ReceiverNoise {
   /// sample's time.
   void fill(SampleTime first, Signals samples) const;
   float rms() const { return rms_; }
-
- private:
   float rms_at(SampleTime sample) const;
 
+ private:
   RadioEnd receiver_;
   std::shared_ptr<const Timeline> geometry_timeline_;
   std::uint64_t seed_;

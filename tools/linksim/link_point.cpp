@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "tools/channel/capacity.h"
 #include "tools/linksim/offline_link.h"
 
 namespace utralab {
@@ -104,6 +105,18 @@ constexpr std::array kFigureRules{
                }},
 };
 
+constexpr Figure kCapacityFigure{"capacity_mbps", FigureKind::mean, "Capacity (Mbit/s)"};
+
+Ratio mean_capacity_mbps(const Propagation& downlink, SampleTime first, SampleTime end) {
+  constexpr int kStepSamples = 2 * kFrameSamples;
+  Ratio mean;
+  for (SampleTime sample = first; sample < end; sample += kStepSamples) {
+    mean.numerator += capacity_bps(downlink, sample) / 1e6;
+    ++mean.denominator;
+  }
+  return mean;
+}
+
 }  // namespace
 
 std::vector<Figure> link_point_figures(const Settings& settings) {
@@ -113,6 +126,7 @@ std::vector<Figure> link_point_figures(const Settings& settings) {
       figures.push_back(rule.figure);
     }
   }
+  if (settings.boolean("link.capacity")) figures.push_back(kCapacityFigure);
   return figures;
 }
 
@@ -146,6 +160,10 @@ Tally LinkPoint::measure_until(SampleTime end) {
     if (std::ranges::count(figures_, rule.figure.name, &Figure::name) > 0) {
       tally.emplace(rule.figure.name, rule.measure(batch));
     }
+  }
+  if (figures_.back().name == kCapacityFigure.name) {
+    tally.emplace(kCapacityFigure.name, mean_capacity_mbps(link_->downlink(), ue_at_start_.samples,
+                                                           ue().latest().samples));
   }
   nodeb_at_start_ = nodeb().latest();
   ue_at_start_ = ue().latest();

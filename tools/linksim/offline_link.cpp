@@ -43,7 +43,7 @@ void check_link_settings(const Settings& settings) {
     channel.spatial.ue_array(config.ue.antennas);
   }
   if (!config.offline.true_channel) return;
-  channel.chip_spaced = true;
+  channel.chip_spaced |= config.offline.chip_rate;
   LinkGenie::check_taps(make_fading_model(channel, {})->delays_s());
 }
 
@@ -63,10 +63,10 @@ OfflineLink::OfflineLink(const LinkConfig& config, const ChannelSettings& channe
                                                         channel, config.cell.antennas,
                                                         config.ue.antennas, config.downlink_hz)
                                                   : nullptr),
-      genie_(config, nodeb_, chip_rate_channel_.get()),
-      ue_(config, CodingMode::in_line, &genie_),
-      downlink_(channel, Direction::downlink, nodeb_.tx_antennas(), ue_.rx_antennas(),
+      downlink_(channel, Direction::downlink, nodeb_.tx_antennas(), config.ue.antennas,
                 config.downlink_hz, {}, impairments),
+      genie_(config, nodeb_, chip_rate_channel_.get(), downlink_.link()),
+      ue_(config, CodingMode::in_line, &genie_),
       uplink_(channel, Direction::uplink, ue_.tx_antennas(), nodeb_.rx_antennas(), config.uplink_hz,
               {}, impairments),
       nodeb_end_(nodeb_, uplink_, downlink_),

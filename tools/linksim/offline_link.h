@@ -47,6 +47,7 @@ class OfflineLink {
   /// Goes on for at least this many of the UE's samples, and less than a block more.
   void run(SampleTime samples);
 
+  const Propagation& downlink() const { return downlink_; }
   const LinkMeter& nodeb() const { return nodeb_end_.meter; }
   const LinkMeter& ue() const { return ue_end_.meter; }
 
@@ -75,9 +76,9 @@ class OfflineLink {
   bool ideal_uplink_;
   NodeBCore nodeb_;
   std::unique_ptr<ChipRateChannel> chip_rate_channel_;  ///< Null at two samples a chip.
+  Propagation downlink_;
   LinkGenie genie_;
   UeCore ue_;
-  Propagation downlink_;
   Propagation uplink_;
   End nodeb_end_;
   End ue_end_;

@@ -12,7 +12,12 @@ void push_samples(CellReceiver& receiver, ConstSignals samples, const SlotHandle
     receiver.push(samples.slice(first, std::min(kBlockSamples, samples.size - first)));
     while (const EqualisedSlot* slot = receiver.next_slot()) {
       take(*slot, receiver);
-      if (slot->ports() > 1) receiver.expect_covariance(estimate_covariance(*slot));
+      if (slot->ports() == 1) continue;
+      receiver.expect_covariance(
+          {estimate_covariance(*slot),
+           slot->ports() == kMaxAntennas
+               ? estimate_covariance(*slot, CodeRange::beside_common_channels)
+               : WeightMatrix{}});
     }
   }
 }
@@ -21,8 +26,11 @@ void push_samples(CellReceiver& receiver, ConstSignals samples, const SlotHandle
 
 void receive_cell(const CellModel& cell, const Segment& segment, const SlotHandler& take) {
   const ConstSignals samples = segment.samples;
-  CellReceiver receiver(
-      {.cell = cell.config, .ports = cell.config.antennas, .antennas = samples.channels});
+  // Only our own Node B has four antennas, so that the codes of its common channels are known.
+  CellReceiver receiver({.cell = cell.config,
+                         .ports = cell.config.antennas,
+                         .antennas = samples.channels,
+                         .cancellation = cell.config.antennas == kMaxAntennas});
   receiver.start(cell.found, segment.first);
   receiver.renumber(cell.frame.index);
   if (cell.found.clock_error) {

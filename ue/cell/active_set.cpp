@@ -44,7 +44,7 @@ void ActiveSet::push(ConstSignals samples) {
 const EqualisedSlot* ActiveSet::next_slot() {
   if (!selects_) return first().next_slot();
   for (int cell = 0; cell < kMaxCells; ++cell) {
-    cells_[cell]->expect_covariance(first().expected_covariance());
+    cells_[cell]->expect_as(first());
     while (const EqualisedSlot* slot = cells_[cell]->next_slot()) {
       if (chooser_.serving_cell(slot->slot) != cell || (next_slot_ && slot->slot < *next_slot_)) {
         continue;

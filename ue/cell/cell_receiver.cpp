@@ -11,9 +11,6 @@ namespace utralab {
 namespace {
 
 constexpr int kLookaheadBlocks = kEstimateLookaheadChips / kBlockChips;
-// Four streams of so many chips stay in the first-level cache until they are despread.
-constexpr int kPieceChips = kSlotChips / 8;
-static_assert(kPieceChips >= kSyncChips);
 
 constexpr int kBranchHistoryChips = kSlotChips + kEstimateLookaheadChips + Equaliser::kReachChips;
 constexpr float kInputPowerGain = 1.0F / 64;
@@ -35,10 +32,16 @@ const WienerBank& downlink_wiener_bank() {
   return bank;
 }
 
+bool cancels(const CellReceiver::Config& config) {
+  return config.cancellation && config.kind != ReceiverKind::rake &&
+         config.kind != ReceiverKind::mpic;
+}
+
 ChannelEstimator::Config downlink_estimator_config(const CellReceiver::Config& config) {
   ChannelEstimator::Config estimator{.links = config.ports * config.antennas,
                                      .observations_per_slot = kBlocksPerSlot,
-                                     .chip_spaced = config.chip_rate};
+                                     .chip_spaced = config.chip_rate,
+                                     .refinable = cancels(config)};
   for (int link = 0; link < estimator.links; ++link) {
     estimator.pilot_amplitudes[link] = pilot_amplitude(config.cell, link % config.ports);
   }
@@ -52,8 +55,10 @@ CellReceiver::CellReceiver(const Config& config)
       front_end_(config.antennas, kBranchHistoryChips, config.chip_rate),
       correlator_(config.cell, config.antennas, config.chip_rate),
       estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
-      equaliser_(config.kind, config.ports, config.antennas),
-      streams_(config.ports, kPieceChips),
+      forecast_(config.antennas),
+      predicted_forecast_(config.antennas),
+      equaliser_({config.cell, config.kind, config.ports, config.antennas, cancels(config),
+                  config.ue_index}),
       slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
   if (config.prediction_chips > 0)
     predictor_.emplace(std::array{config.prediction_chips / kBlockChips});
@@ -69,6 +74,7 @@ void CellReceiver::start(const FoundCell& cell, SampleTime now) {
   timing_ = CellTiming(cell, config_.carrier_hz);
   estimator_.reset();
   noise_.reset();
+  equaliser_.reset();
   if (mpic_) mpic_->reset();
   sync_canceller_.start(cell.scrambling_code);
   input_power_ = 0;
@@ -95,7 +101,6 @@ void CellReceiver::take_ports_from(CellReceiver& other) {
   std::swap(channel_, other.channel_);
   std::swap(pilot_channels_, other.pilot_channels_);
   std::swap(equaliser_, other.equaliser_);
-  std::swap(streams_, other.streams_);
   std::swap(slot_, other.slot_);
   expect_beam({}, 0);
 }
@@ -110,7 +115,7 @@ const EqualisedSlot* CellReceiver::next_slot() {
     const Block block = newest_pilots();
     if (block.first_chip() < first_slot_.first_chip()) continue;
     input_power_ += (input_power_ > 0 ? kInputPowerGain : 1) * (*chip_power - input_power_);
-    if (config_.true_channel == nullptr) observe_pilots(block, *chip_power);
+    if (estimates_channel()) observe_pilots(block, *chip_power);
     const ChipTime equalisable_end = block.end_chip() - kEstimateLookaheadChips;
     const Slot slot = Slot::containing(equalisable_end) - 1;
     if (slot.end_chip() == equalisable_end && slot >= first_slot_) {
@@ -130,50 +135,66 @@ void CellReceiver::observe_pilots(Block block, float chip_power) {
 
 void CellReceiver::equalise(Slot slot) {
   slot_.slot = slot;
-  const float noise_power = noise_.noise_power(input_power_);
-  const bool fast = config_.true_channel != nullptr || estimator_.doppler() > kFastCyclesPerBlock;
-  for (int half = 0; half < 2; ++half) {
-    const int chip = half * kHalfSlotChips;
-    if (config_.true_channel != nullptr) {
-      config_.true_channel->channel_at(slot.first_chip() + chip + kHalfSlotChips / 2, config_.ports,
-                                       channel_);
-    } else if (fast || half == 0) {
-      estimator_.estimate(fast ? first_half + half : whole_slot, channel_);
-    }
-    if (mpic_) {
-      mpic_->receive({front_end_.branches(), scrambling_.chips(), channel_, covariance_}, half,
+  noise_power_ = noise_.noise_power(input_power_);
+  if (mpic_) {
+    for (int half = 0; half < 2; ++half) {
+      if (half == 0 || is_fast()) estimate(half);
+      mpic_->receive({front_end_.branches(), scrambling_.chips(), channel_, covariance_.all}, half,
                      sync_canceller_, slot_);
-    } else {
-      equalise_half(half, fast || half == 0, noise_power);
+    }
+    return;
+  }
+  equaliser_.equalise({front_end_.branches(), scrambling_.chips(), *this, covariance_, noise_power_,
+                       sync_canceller_},
+                      slot_);
+  noise_.update(slot_, pilot_channels_);
+  if (!equaliser_.is_cancelling()) refined_precision_ = {};
+}
+
+bool CellReceiver::is_fast() const {
+  return config_.true_channel != nullptr || estimator_.doppler() > kFastCyclesPerBlock;
+}
+
+const ChannelPaths& CellReceiver::estimate(int half) {
+  if (config_.true_channel != nullptr) {
+    config_.true_channel->channel_at(slot_.slot.first_chip() + (2 * half + 1) * kHalfSlotChips / 2,
+                                     timing_, config_.ports, channel_);
+  } else {
+    estimator_.estimate(is_fast() ? first_half + half : whole_slot, channel_,
+                        refined_precision_[0] > 0);
+  }
+  return channel_;
+}
+
+void CellReceiver::refine(int block, const ChannelPaths& estimate,
+                          std::span<const ChannelPaths::LinkGains> errors,
+                          std::span<const float> precision_by_port) {
+  constexpr float kPrecisionGain = 1.0F / 32;
+  if (config_.true_channel != nullptr) return;
+  const int ports = static_cast<int>(precision_by_port.size());
+  for (int port = 0; port < ports; ++port) {
+    float& precision = refined_precision_[port];
+    precision =
+        precision > 0 ? precision + kPrecisionGain * (precision_by_port[port] - precision) : 1;
+    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
+      const int link = link_index(config_.ports, antenna, port);
+      PathSet::Gains modes;
+      PathSet::Gains link_errors;
+      for (int p = 0; p < estimate.size; ++p) {
+        modes[p] = estimate.modes[p][link];
+        link_errors[p] = errors[p][link];
+      }
+      estimator_.refine(kBlocksPerSlot + kLookaheadBlocks - 1 - block, link, modes, link_errors);
+      // The two ports of a code have the same channels, so they can share a filter.
+      estimator_.set_refined_precision(link, refined_precision_[port - port % 2]);
     }
   }
-  if (!mpic_) noise_.update(slot_, pilot_channels_);
-}
-
-void CellReceiver::equalise_half(int half, bool redesign, float noise_power) {
-  if (redesign) equaliser_.design(channel_, covariance_, noise_power);
-  slot_.gains[half] = equaliser_.gain();
-  for (int chip = 0; chip < kHalfSlotChips; chip += kPieceChips)
-    equalise_piece(half * kHalfSlotChips + chip);
-}
-
-void CellReceiver::equalise_piece(int chip_in_slot) {
-  const Slot slot = slot_.slot;
-  const ConstSignal scrambling =
-      scrambling_.chips().slice(slot.chip_in_frame() + chip_in_slot, kPieceChips);
-  const Signals grids = slot_.grids.view().slice(chip_in_slot, kPieceChips);
-  if (chip_in_slot > 0) {
-    return equaliser_.apply_and_despread(front_end_.branches(), slot.first_chip() + chip_in_slot,
-                                         scrambling, streams_.view(), grids);
-  }
-  equaliser_.apply(front_end_.branches(), slot.first_chip(), streams_.view());
-  sync_canceller_.cancel(slot.in_frame(), equaliser_.gain(), streams_.view());
-  for (int port = 0; port < config_.ports; ++port)
-    despread(streams_[port], scrambling, grids[port]);
 }
 
 void CellReceiver::track() {
-  timing_.track(front_end_.filtered_end(), estimator_.take_lateness_chips(channel_),
+  if (config_.true_channel != nullptr) estimator_.estimate(whole_slot, newest_channel_);
+  const ChannelPaths& estimated = config_.true_channel != nullptr ? newest_channel_ : channel_;
+  timing_.track(front_end_.filtered_end(), estimator_.take_lateness_chips(estimated),
                 estimator_.take_rotation_rad());
   // The timing loop holds the paths where they are, which alone would let both wander together.
   const float mean_delay = estimator_.mean_delay_chips();
@@ -196,11 +217,11 @@ void CellReceiver::expect_beam(const Precoding& precoding, float power) {
   for (int row = 0; row < config_.ports; ++row) {
     for (int column = 0; column < config_.ports; ++column) {
       if (row != column && precoding.sttd) continue;
-      covariance_[row][column] =
+      covariance_.all[row][column] = covariance_.own[row][column] =
           power * precoding.weights[row] * std::conj(precoding.weights[column]);
     }
     const float pilot = pilot_amplitude(config_.cell, row);
-    covariance_[row][row] += pilot * pilot + common_power * power_of(common.weights[row]);
+    covariance_.all[row][row] += pilot * pilot + common_power * power_of(common.weights[row]);
   }
 }
 
@@ -211,10 +232,33 @@ void CellReceiver::expect_beams(std::span<const Weights> beams, float power) {
   for (const Weights& beam : beams) {
     for (int row = 0; row < config_.ports; ++row) {
       for (int column = 0; column < config_.ports; ++column) {
-        covariance_[row][column] += each * beam[row] * std::conj(beam[column]);
+        covariance_.all[row][column] += each * beam[row] * std::conj(beam[column]);
+        covariance_.own[row][column] += each * beam[row] * std::conj(beam[column]);
       }
     }
   }
+}
+
+const BeamForecast* CellReceiver::forecast() { return forecast_for(channel_, forecast_); }
+
+const BeamForecast* CellReceiver::predicted_forecast() {
+  return forecast_for(newest_channel_, predicted_forecast_);
+}
+
+const BeamForecast* CellReceiver::forecast_for(const ChannelPaths& channel,
+                                               BeamForecast& forecast) const {
+  constexpr float kEchoShare = 0.6F;  // The rest comes on time, and so is orthogonal.
+  constexpr float kMostSinr = 6000;
+  if (!cancels(config_) || channel.size == 0 || !(noise_power_ > 0)) return nullptr;
+  float link_power = 0;
+  for (int link = 0; link < config_.ports * config_.antennas; ++link)
+    link_power += channel.power(link);
+  const float left = equaliser_.is_cancelling() ? kEchoShare * equaliser_.uncancelled_power() : 0;
+  forecast.update(
+      channel, config_.ports,
+      noise_power_ + link_power * (1 / kMostSinr +
+                                   left / static_cast<float>(config_.ports * config_.antennas)));
+  return &forecast;
 }
 
 WeightMatrix CellReceiver::newest_gram() {
@@ -232,7 +276,7 @@ WeightMatrix CellReceiver::predicted_gram() {
 
 WeightMatrix CellReceiver::true_gram(ChipTime chips_ahead) {
   const ChipTime chip = newest_pilots().first_chip() + kBlockChips / 2 + chips_ahead;
-  config_.true_channel->channel_at(chip, config_.ports, newest_channel_);
+  config_.true_channel->channel_at(chip, timing_, config_.ports, newest_channel_);
   return gram_of(newest_channel_);
 }
 

@@ -6,20 +6,22 @@
 
 #include "common/phy/estimation/channel_estimator.h"
 #include "common/phy/physical/scrambling_code.h"
+#include "ue/cell/beam_forecast.h"
 #include "ue/cell/cell_front_end.h"
 #include "ue/cell/cell_timing.h"
 #include "ue/cell/cpich_correlator.h"
 #include "ue/cell/equalised_slot.h"
-#include "ue/cell/equaliser.h"
+#include "ue/cell/equaliser/equaliser.h"
 #include "ue/cell/mpic/multipath_canceller.h"
 #include "ue/cell/noise_tracker.h"
+#include "ue/cell/port_links.h"
 #include "ue/cell/sync_canceller.h"
 #include "ue/genie.h"
 
 namespace utralab {
 
 /// Only the constructor allocates.
-class CellReceiver {
+class CellReceiver final : private SlotChannel {
  public:
   struct Config {
     CellConfig cell;  ///< Its pilots and powers. The scrambling code comes from the search.
@@ -32,7 +34,10 @@ class CellReceiver {
     double prediction_chips = 0;
     /// The input has one sample a chip, from chip 0 on, and no offset of time or carrier.
     bool chip_rate = false;
-    const Genie* true_channel = nullptr;  ///< At the chip rate, it replaces the estimates.
+    const Genie* true_channel = nullptr;  ///< It replaces the estimates, but for tracking.
+    /// Subtracts the channels that are not on the beam of the UE with this index.
+    bool cancellation = false;
+    int ue_index = 0;
   };
 
   explicit CellReceiver(const Config& config);
@@ -62,9 +67,11 @@ class CellReceiver {
   void expect_beam(const Precoding& precoding, float power);
   /// The same for streams that share that power evenly.
   void expect_beams(std::span<const Weights> beams, float power);
-  /// The same in full: the covariance of the ports' chips, which must be positive definite.
-  void expect_covariance(const WeightMatrix& covariance) { covariance_ = covariance; }
-  const WeightMatrix& expected_covariance() const { return covariance_; }
+  /// The same in full.
+  void expect_covariance(const PortCovariance& covariance) { covariance_ = covariance; }
+  /// Takes the expectations of the receiver of another cell.
+  void expect_as(const CellReceiver& other) { covariance_ = other.covariance_; }
+  void expect_hsscch(const Precoding& precoding) { equaliser_.expect_hsscch(precoding); }
   /// Tells ReceiverKind::mpic what the HS-PDSCH carries, on the beam of expect_beam(), from the
   /// next slot until the next call. A format that is missing, late or wrong only slows the
   /// cancellation.
@@ -75,6 +82,11 @@ class CellReceiver {
   /// The block of those pilots.
   Block newest_pilots() const { return front_end_.newest_block(); }
   WeightMatrix predicted_gram();
+  /// Null unless the other channels are cancelled, or have too few echoes for that to matter. It is
+  /// for the end of the latest slot.
+  const BeamForecast* forecast();
+  /// The same for the channel of the last call of predicted_gram().
+  const BeamForecast* predicted_forecast();
   /// In the latest slot: the equaliser's gain for each unit of such a Gram matrix.
   float gain_per_channel_power() const;
   /// The maximum Doppler shift.
@@ -84,21 +96,24 @@ class CellReceiver {
 
   const CellTiming& timing() const { return timing_; }
   const SyncCanceller& sync_canceller() const { return sync_canceller_; }
-  bool signal_present() const {
-    return config_.true_channel != nullptr || estimator_.signal_present();
-  }
+  bool signal_present() const { return !estimates_channel() || estimator_.signal_present(); }
   /// In the latest slot, with the cell's full amplitude as the unit.
   const ChannelPaths& channel() const { return channel_; }
   /// Io: the mean power of a chip at an antenna.
   float input_power() const { return input_power_; }
 
  private:
+  bool estimates_channel() const { return config_.true_channel == nullptr || !config_.chip_rate; }
   WeightMatrix true_gram(ChipTime chips_ahead);
   WeightMatrix gram_of(const ChannelPaths& channel) const;
   void observe_pilots(Block block, float chip_power);
   void equalise(Slot slot);
-  void equalise_half(int half, bool redesign, float noise_power);
-  void equalise_piece(int chip_in_slot);
+  bool is_fast() const override;
+  const ChannelPaths& estimate(int half) override;
+  void refine(int block, const ChannelPaths& estimate,
+              std::span<const ChannelPaths::LinkGains> errors,
+              std::span<const float> precision_by_port) override;
+  const BeamForecast* forecast_for(const ChannelPaths& channel, BeamForecast& forecast) const;
   void track();
 
   Config config_;
@@ -115,13 +130,17 @@ class CellReceiver {
   ChannelPaths channel_;
   ChannelPaths newest_channel_;
 
-  WeightMatrix covariance_{};
+  std::array<float, kMaxAntennas> refined_precision_{};  ///< By port, over the last slots.
+
+  PortCovariance covariance_;
+  float noise_power_ = 0;
+  BeamForecast forecast_;
+  BeamForecast predicted_forecast_;
   std::vector<GridChannel> pilot_channels_;
   NoiseTracker noise_;
   Equaliser equaliser_;
   std::optional<MultipathCanceller> mpic_;  ///< In place of the equaliser and its noise tracker.
   SyncCanceller sync_canceller_;
-  SignalBuffer streams_;
   EqualisedSlot slot_;
 };
 

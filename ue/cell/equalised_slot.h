@@ -21,8 +21,9 @@ struct MatchedSymbol {
 
 struct EqualisedSlot {
   Slot slot;
-  SignalBuffer grids;                   ///< One for each port (channel_code.h).
-  std::array<WeightMatrix, 2> gains{};  ///< B of equaliser_design.h, for each half of the slot.
+  SignalBuffer grids;  ///< One for each port (channel_code.h).
+  std::array<WeightMatrix, 2>
+      gains{};  ///< B of equaliser/equaliser_design.h, for each half of the slot.
 
   int ports() const { return grids.channels(); }
   const WeightMatrix& gain_at(int chip) const { return gains[chip / kHalfSlotChips]; }

@@ -28,7 +28,8 @@ float NoiseTracker::noise_power(float input_power) {
   return noise_power_;
 }
 
-void NoiseTracker::update(const EqualisedSlot& slot, std::span<const GridChannel> pilot_channels) {
+std::optional<float> pilot_noise_ratio(const EqualisedSlot& slot,
+                                       std::span<const GridChannel> pilot_channels) {
   float measured = 0;
   float promised = 0;
   // Both pilot patterns are constant over symbols 1 and 2, 3 and 4, and so on. No such pair holds
@@ -43,8 +44,13 @@ void NoiseTracker::update(const EqualisedSlot& slot, std::span<const GridChannel
       }
     }
   }
-  if (promised <= 0 || measured <= 0) return;
-  const float ratio = std::min(measured / promised, kMostRatio);
+  if (promised <= 0 || measured <= 0) return std::nullopt;
+  return std::min(measured / promised, kMostRatio);
+}
+
+void NoiseTracker::update(const EqualisedSlot& slot, std::span<const GridChannel> pilot_channels) {
+  const float ratio = pilot_noise_ratio(slot, pilot_channels).value_or(0);
+  if (ratio == 0) return;
   recent_ratio_ += kRecentGain * (ratio - recent_ratio_);
   const bool far_off = recent_ratio_ > kFarOffRatio || recent_ratio_ < 1 / kFarOffRatio;
   noise_power_ *= 1 + (far_off ? kFastGain : kSlowGain) * (ratio - 1);

@@ -5,11 +5,16 @@
 // also takes in other cells and the errors of the channel estimate.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "ue/cell/equalised_slot.h"
 
 namespace utralab {
+
+/// The noise on the despread CPICH, over what the slot's gains promise. Empty with no signal.
+std::optional<float> pilot_noise_ratio(const EqualisedSlot& slot,
+                                       std::span<const GridChannel> pilot_channels);
 
 class NoiseTracker {
  public:

@@ -59,11 +59,26 @@ void HsdschReceiver::watch_hsscch(const EqualisedSlot& slot) {
     const auto message = hsscch_decoder_.decode(hsscch_[i].soft_bits(), setup_.address(i));
     if (message) note_message(subframe, *message);
   }
+  if (setup_.mimo && floor_mod(slot.slot.index + 1, kSlotsPerSubframe) == kHspdschOffsetSlots) {
+    foresee_precoding();
+  }
+}
+
+/// The equaliser must know the beams before the slot in which the CRC comes.
+void HsdschReceiver::foresee_precoding() {
+  float least_correlation = 0.8F;  // The best of 4096 words fits noise to about 0.6.
+  for (int i = 0; i < kHsscchCount; ++i) {
+    const HsscchPrecoding heard =
+        hsscch_decoder_.decode_precoding(hsscch_[i].soft_bits(), setup_.address(i));
+    if (heard.correlation <= least_correlation) continue;
+    least_correlation = heard.correlation;
+    next_precoding_ = heard;
+  }
 }
 
 void HsdschReceiver::note_message(Subframe subframe, const HsscchMessage& message) {
   messages_.record(subframe, message);
-  latest_message_ = message;
+  next_precoding_ = {message.precoder, message.blocks()};
   for (int n = 0; setup_.mimo && n < message.blocks(); ++n) {
     const HsscchMessage block = message.block(n);
     if (block.redundancy_version == 0) restarted_.set(block.harq_process);

@@ -29,8 +29,8 @@ class HsdschReceiver {
   HarqAnswer answer(Subframe subframe);
 
   const PeriodLog<Subframe, HsscchMessage>& messages() const { return messages_; }
-  /// The last one heard, or one for a single block before any.
-  const HsscchMessage& latest_message() const { return latest_message_; }
+  /// With MIMO: that of the next slot's HS-PDSCH, or else the last one heard.
+  const HsscchPrecoding& next_precoding() const { return next_precoding_; }
   /// It lowers the CQI while the worker is late.
   LoadLimit& load_limit() { return load_limit_; }
 
@@ -50,6 +50,7 @@ class HsdschReceiver {
   /// Counts and frees the finished jobs, up to this subframe's.
   void collect_results(Subframe last);
   void watch_hsscch(const EqualisedSlot& slot);
+  void foresee_precoding();
   void note_message(Subframe subframe, const HsscchMessage& message);
   void gather_hspdsch(const EqualisedSlot& slot, const Precoding& precoding,
                       const BeamsOfTwo& branches);
@@ -64,7 +65,7 @@ class HsdschReceiver {
   std::vector<HsscchDemodulator> hsscch_;
   HsscchDecoder hsscch_decoder_;
   PeriodLog<Subframe, HsscchMessage> messages_;
-  HsscchMessage latest_message_;
+  HsscchPrecoding next_precoding_;
   ProcessSet restarted_;
   std::array<PeriodLog<Subframe, bool>, 2> verdicts_;  ///< On the primary and secondary blocks.
   std::optional<Slot> next_hspdsch_slot_;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "common/feedback/pci_cqi.h"
+#include "ue/cell/beam_forecast.h"
 #include "ue/cell/equalised_slot.h"
 #include "ue/mac/load_limit.h"
 
@@ -14,8 +15,10 @@ class CqiMeter {
   explicit CqiMeter(const LinkConfig& config);
 
   void reset();
-  /// Without MIMO, the HS-PDSCH is taken to come on `beam`. With it, on `branches`.
-  void take(const EqualisedSlot& slot, const Precoding& beam, const BeamsOfTwo& branches);
+  /// Without MIMO, the HS-PDSCH is taken to come on `beam`. With it, on `branches`. Without
+  /// a forecast, the slot's own gain stands for every beam.
+  void take(const EqualisedSlot& slot, const BeamForecast* forecast, const Precoding& beam,
+            const BeamsOfTwo& branches);
 
   /// Call it once a subframe, whether or not a report is due. The report is lower than the channel
   /// allows while `limit` says so.
@@ -30,8 +33,7 @@ class CqiMeter {
   float power_;  ///< The HS-PDSCH's share of the cell's.
   int antennas_;
   std::array<float, kSlotsPerSubframe> beam_gains_{};
-  std::array<WeightMatrix, kSlotsPerSubframe> gains_{};
-  BeamsOfTwo branches_ = kRelease99Branches;
+  std::array<SinrsByPrecoder, kSlotsPerSubframe> sinrs_{};
 };
 
 }  // namespace utralab

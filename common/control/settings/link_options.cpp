@@ -50,7 +50,15 @@ std::vector<std::string> doubts_of_pilot_gain(const SettingsInUse& run) {
 
 std::vector<std::string> doubts_of_scheme(const SettingsInUse& run) {
   const Scheme& scheme = scheme_named(run.used.text("txdiv.scheme"));
-  return try_registered_scheme(scheme, make_diversity_config(run.used));
+  std::vector<std::string> doubts = try_registered_scheme(scheme, make_diversity_config(run.used));
+  if (scheme.name == "single" && run.used.integer("cell.antennas") > 1 &&
+      !run.given.is_set("cell.antennas")) {
+    doubts.emplace_back(
+        "txdiv.scheme=single keeps the pilots and the common channels of a four-antenna cell, "
+        "which "
+        "cost it up to half its goodput; for a one-antenna baseline, set cell.antennas=1");
+  }
+  return doubts;
 }
 
 }  // namespace
@@ -83,6 +91,13 @@ Options link_options() {
        "0",
        "Primary scrambling code. The UE finds it by search.",
        {use::kCores}},
+      {"cell.ocns",
+       BooleanType{},
+       "true",
+       "OCNS, which stands for other users, fills the power that the channels leave. With false "
+       "the "
+       "cell sends less than Ior, to which channel.geometry_db still refers.",
+       {use::kCores}},
       {"cell.pair_phasing",
        BooleanType{},
        "true",
@@ -104,7 +119,8 @@ Options link_options() {
        names_in(schemes()),
        std::nullopt,
        "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas; with 4 "
-       "and dual-stream it is eigen-select. With code-reuse, punctured, or cell.selection on 2 "
+       "and dual-stream but no ue.cancellation it is eigen-select. With code-reuse, punctured, or "
+       "cell.selection on 2 "
        "antennas it is sttd.",
        {kModels},
        doubts_of_scheme},
@@ -166,8 +182,12 @@ Options link_options() {
       {"hsdsch.ec_ior_db", share_db, "-2", "Power of all HS-PDSCH codes, as a share of the cell's.",
        hsdsch},
       {"hsdsch.fixed",
-       Choices{with_study_mcs_names(names_in(fixed_reference_channels(), {"off"}).names)}, "off",
-       "A fixed reference channel of TS 25.101, or an MCS of TR 25.848, in place of adaptive "
+       Choices{with_study_mcs_names(
+           names_in(cqi_reference_channels(), names_in(fixed_reference_channels(), {"off"}).names)
+               .names)},
+       "off",
+       "A fixed reference channel of TS 25.101, the format of a CQI of category 10, or an MCS of "
+       "TR 25.848, in place of adaptive "
        "modulation and coding.",
        hsdsch},
       {"hsdsch.mimo", Choices{{"off", "dual-stream", "code-reuse", "punctured"}}, "off",
@@ -214,6 +234,13 @@ Options link_options() {
        "4",
        "The stages of ue.receiver=mpic.",
        {use::kCores, {when::is("ue.receiver", {"mpic"})}}},
+      {"ue.cancellation",
+       BooleanType{},
+       "true",
+       "The UE subtracts the pilots, the common channels, OCNS and other UEs' DPCHs where their "
+       "echoes matter, and chooses its weights for the SINR that is left. The rake and mpic do "
+       "not.",
+       {use::kCores}},
       {"ue.verification",
        Choices{{"real", "off", "ideal"}},
        "real",
@@ -228,8 +255,16 @@ Options link_options() {
        "Offline only. 1 runs a chip-spaced channel with no pulse, and gives the UE its timing. "
        "Unset, it is 2, or 1 with ideal estimates.",
        offline},
-      {"link.channel_estimate", Choices{{"real", "ideal"}}, "real",
-       "Offline only. ideal gives the UE the true channel.", offline},
+      {"link.channel_estimate", Choices{{"real", "known", "ideal"}}, "real",
+       "Offline only. known gives the UE the true channel, and changes nothing else. ideal also "
+       "implies one sample a chip and the ideal uplink, as the papers assume.",
+       offline},
+      {"link.capacity",
+       BooleanType{},
+       "false",
+       "Adds the figure capacity_mbps: the channel's Shannon capacity, with water-filling over "
+       "frequency and antennas.",
+       {use::kLink}},
       {"uplink.target_sir_db",
        RealRange{-10, 30},
        "10",

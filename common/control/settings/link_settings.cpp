@@ -76,8 +76,11 @@ CellConfig make_cell_config(const Settings& settings) {
 std::string choose_scheme(const Settings& settings, int antennas) {
   if (!settings.is_set("txdiv.scheme")) {
     if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
-    // The chains' phases can leave the Release 99 pairs with one stream, but not two eigenbeams.
-    if (antennas == 4 && settings.text("hsdsch.mimo") == "dual-stream") return "eigen-select";
+    // With no forecast of the SINR, mode1-4 steers for one stream, which can leave no second.
+    if (antennas == 4 && settings.text("hsdsch.mimo") == "dual-stream" &&
+        !settings.boolean("ue.cancellation")) {
+      return "eigen-select";
+    }
     return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
   }
   const Scheme& scheme = scheme_named(settings.text("txdiv.scheme"));
@@ -137,26 +140,28 @@ UeConfig make_ue_config(const Settings& settings) {
                           : verification == "off" ? Verification::off
                                                   : Verification::ideal,
           .prediction = settings.boolean("txdiv.prediction"),
-          .mpic_stages = settings.integer("ue.mpic_stages")};
+          .mpic_stages = settings.integer("ue.mpic_stages"),
+          .cancellation = settings.boolean("ue.cancellation")};
 }
 
 /// Each simplification brings along those that it needs, unless they are set otherwise.
 OfflineConfig make_offline_config(const Settings& settings, Venue venue) {
   OfflineConfig offline;
-  offline.true_channel = settings.text("link.channel_estimate") == "ideal";
+  offline.true_channel = settings.text("link.channel_estimate") != "real";
   offline.chip_rate = settings.is_set("link.samples_per_chip")
                           ? settings.integer("link.samples_per_chip") == 1
-                          : offline.true_channel;
+                          : settings.text("link.channel_estimate") == "ideal";
   offline.ideal_uplink =
       settings.is_set("link.uplink") ? settings.text("link.uplink") == "ideal" : offline.chip_rate;
-  if (offline.true_channel && !offline.chip_rate) {
-    throw InputError("link.channel_estimate=ideal needs link.samples_per_chip=1");
+  if (offline.true_channel && !offline.chip_rate &&
+      cell_selection_from(settings) != CellSelection::off) {
+    throw InputError("a known link.channel_estimate needs cell.selection=off");
   }
   if (offline.chip_rate && !offline.ideal_uplink) {
     throw InputError("link.samples_per_chip=1 needs link.uplink=ideal");
   }
-  if (venue == Venue::radio &&
-      (offline.ideal_uplink || settings.text("ue.verification") == "ideal")) {
+  if (venue == Venue::radio && (offline.ideal_uplink || offline.true_channel ||
+                                settings.text("ue.verification") == "ideal")) {
     throw InputError(
         "no radio can give the link.* simplifications or ue.verification=ideal; use them with "
         "utralab link or utralab sweep");
@@ -216,6 +221,7 @@ LinkConfig make_link_config(const Settings& given, Venue venue) {
   config.offline = make_offline_config(settings, venue);
   config.dch = make_dch_config(settings);
   config.cell = make_cell_config(settings);
+  config.cell.ocns = settings.boolean("cell.ocns");
   config.cell.pair_phasing = settings.boolean("cell.pair_phasing");
   config.diversity = make_diversity_config(settings);
   config.diversity.scheme = choose_scheme(settings, config.cell.antennas);

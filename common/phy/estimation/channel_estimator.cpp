@@ -1,6 +1,7 @@
 #include "common/phy/estimation/channel_estimator.h"
 
 #include <algorithm>
+#include <bitset>
 #include <utility>
 
 #include "common/base/air_time.h"
@@ -30,13 +31,16 @@ constexpr float kLeastModeShare = 1e-4F;
 ChannelEstimator::ChannelEstimator(const Config& config, const WienerBank& bank)
     : config_(config),
       bank_(&bank),
-      width_(padded_to_vectors(2 * config.links)),
+      part_(padded_to_vectors(2 * config.links)),
+      width_(config.refinable ? 2 * part_ : part_),
       finder_(config.links, config.chip_spaced),
       observation_(config.links, kLags),
       snapshot_(config.links, kLags),
       history_(kMaxPaths * kHistoryRows * width_),
       spare_history_(history_.size()),
-      doppler_estimator_(kDopplerMemorySlots * config.observations_per_slot) {}
+      doppler_estimator_(kDopplerMemorySlots * config.observations_per_slot) {
+  precisions_.fill(1);
+}
 
 void ChannelEstimator::reset() {
   finder_.reset();
@@ -167,7 +171,8 @@ void ChannelEstimator::add_to_history(float noise_power) {
   paths_.values_to_modes(rows.data(), used);
   for (int m = 0; m < paths_.size(); ++m) {
     float* newest = history_row(m, history_end_);
-    std::copy_n(&rows[m * used], used, newest);
+    for (int first = 0; first < width_; first += part_)
+      std::copy_n(&rows[m * used], used, newest + first);
     if (history_count_ < kRotationLag) continue;
     const float* old = newest - kRotationLag * width_;
     for (int i = 0; i < used; i += 2)
@@ -180,26 +185,48 @@ void ChannelEstimator::add_to_history(float noise_power) {
   history_count_ = std::min(history_count_ + 1, WienerBank::kLongest);
 }
 
-void ChannelEstimator::estimate(const WienerBank& bank, int target, ChannelPaths& channel) const {
+void ChannelEstimator::refine(int age, int link, const PathSet::Gains& modes,
+                              PathSet::Gains errors) {
+  if (age >= history_count_) return;
+  paths_.values_to_modes(reinterpret_cast<float*>(errors.data()), 2);
+  for (int m = 0; m < paths_.size(); ++m) {
+    const Complex value = config_.pilot_amplitudes[link] * (modes[m] + errors[m]);
+    float* parts = history_row(m, history_end_ - 1 - age) + part_ + 2 * link;
+    parts[0] = value.real();
+    parts[1] = value.imag();
+  }
+}
+
+void ChannelEstimator::estimate(const WienerBank& bank, int target, ChannelPaths& channel,
+                                bool refined) const {
   channel.size = history_count_ > 0 ? paths_.size() : 0;
   const auto amplitudes = std::span(config_.pilot_amplitudes).first(config_.links);
   float mean_pilot_power = 0;
   for (const float amplitude : amplitudes) mean_pilot_power += amplitude * amplitude;
   mean_pilot_power /= static_cast<float>(config_.links);
+  std::array<float, kMaxLinks> snr_scales{};
+  for (int link = 0; link < config_.links; ++link) {
+    snr_scales[link] =
+        amplitudes[link] * amplitudes[link] / mean_pilot_power * (refined ? precisions_[link] : 1);
+  }
 
   for (int m = 0; m < channel.size; ++m) {
     const float power = std::max(finder_.mode_power(m), kLeastModeShare * pilot_power_);
-    std::array<float, 2 * kMaxLinks> filtered;
-    float filtered_for = 0;
-    for (int link = 0; link < config_.links; ++link) {
-      const float amplitude = amplitudes[link];
-      if (amplitude != std::exchange(filtered_for, amplitude)) {
-        const float snr = power / noise_power_ * amplitude * amplitude / mean_pilot_power;
-        const auto weights = bank.weights(target, kDopplerMargin * doppler_, snr, history_count_);
-        mix_rows(history_row(m, history_end_ - static_cast<int>(weights.size())), width_, weights,
-                 std::span(filtered).first(width_));
+    // Links with one SNR share a filter.
+    std::bitset<kMaxLinks> done;
+    for (int first = 0; first < config_.links; ++first) {
+      if (done[first]) continue;
+      const auto weights = bank.weights(target, kDopplerMargin * doppler_,
+                                        power / noise_power_ * snr_scales[first], history_count_);
+      std::array<float, 2 * kMaxLinks> filtered;
+      mix_rows(history_row(m, history_end_ - static_cast<int>(weights.size())) + width_ - part_,
+               width_, weights, std::span(filtered).first(part_));
+      for (int link = first; link < config_.links; ++link) {
+        if (snr_scales[link] != snr_scales[first]) continue;
+        channel.modes[m][link] =
+            Complex(filtered[2 * link], filtered[2 * link + 1]) / amplitudes[link];
+        done[link] = true;
       }
-      channel.modes[m][link] = Complex(filtered[2 * link], filtered[2 * link + 1]) / amplitude;
     }
     channel.delays[m] = paths_[m];
     channel.gains[m] = channel.modes[m];

@@ -21,6 +21,7 @@ class ChannelEstimator {
     /// Estimates are divided by these. Links with the same value share a filter.
     std::array<float, kMaxLinks> pilot_amplitudes{};
     bool chip_spaced = false;  ///< See PathFinder.
+    bool refinable = false;    ///< It keeps a second history, for refine().
   };
 
   /// The bank gives the instants that estimate() can aim at, and must outlive the estimator.
@@ -36,8 +37,19 @@ class ChannelEstimator {
   /// `noise_power` is the variance of each lag. It must be positive.
   void update(float noise_power);
 
-  void estimate(int target, ChannelPaths& channel) const { estimate(*bank_, target, channel); }
-  void estimate(const WienerBank& bank, int target, ChannelPaths& channel) const;
+  /// Replaces a link's observation of `age` before the newest by a better one: `modes`, plus a lag
+  /// profile with `errors` at the paths. Both are in the units of estimate(). Only estimate() uses
+  /// it.
+  void refine(int age, int link, const PathSet::Gains& modes, PathSet::Gains errors);
+  /// How many times less noise the refined observations of a link have. 1 until they come.
+  void set_refined_precision(int link, float precision) { precisions_[link] = precision; }
+
+  /// With `refined`, for an instant among observations that have been refined.
+  void estimate(int target, ChannelPaths& channel, bool refined = false) const {
+    estimate(*bank_, target, channel, refined);
+  }
+  void estimate(const WienerBank& bank, int target, ChannelPaths& channel,
+                bool refined = false) const;
 
   const PathSet& paths() const { return paths_; }
   /// The tiles that the paths need, without the scout's.
@@ -68,7 +80,9 @@ class ChannelEstimator {
 
   Config config_;
   const WienerBank* bank_;
-  int width_;  ///< Floats in a row: each link's real and imaginary part, padded to a vector.
+  int part_;   ///< Floats for each link's real and imaginary part, padded to a vector.
+  int width_;  ///< Of a row: that as it was observed, and if refinable again as it was refined.
+  std::array<float, kMaxLinks> precisions_{};
 
   PathFinder finder_;
   PathSet paths_;

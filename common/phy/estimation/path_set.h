@@ -55,6 +55,7 @@ void prepare_path_tables();
 class PathSet {
  public:
   using Values = std::array<float, kMaxPaths>;
+  using Gains = std::array<Complex, kMaxPaths>;
 
   PathSet() = default;
   explicit PathSet(std::span<const PathDelay> delays);

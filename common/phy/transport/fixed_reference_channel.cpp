@@ -3,6 +3,7 @@
 #include <string>
 
 #include "common/base/error.h"
+#include "common/phy/transport/cqi_table.h"
 
 namespace utralab {
 namespace {
@@ -27,7 +28,31 @@ constexpr std::array<FixedReferenceChannel, 10> kHSets = {{
 
 std::span<const FixedReferenceChannel> fixed_reference_channels() { return kHSets; }
 
+std::span<const FixedReferenceChannel> cqi_reference_channels() {
+  static std::array<std::string, kMaxCqi> names;
+  static const auto channels = [] {
+    std::array<FixedReferenceChannel, kMaxCqi> all{};
+    for (int cqi = 1; cqi <= kMaxCqi; ++cqi) {
+      const CqiEntry entry = cqi_entry(CqiTable::d, cqi);
+      const auto& versions = entry.modulation == Modulation::qpsk ? kQpskVersions : kQamVersions;
+      names[cqi - 1] = "cqi-" + std::to_string(cqi);
+      all[cqi - 1] = {names[cqi - 1],
+                      {entry.modulation, 1, entry.codes, entry.block_bits, 0},
+                      3,
+                      2,
+                      cqi_soft_buffer_bits(CqiTable::d),
+                      versions};
+      all[cqi - 1].redundancy_versions[0] = 0;  // The table assumes X_rv 0.
+    }
+    return all;
+  }();
+  return channels;
+}
+
 const FixedReferenceChannel& fixed_reference_channel(std::string_view name) {
+  for (const FixedReferenceChannel& channel : cqi_reference_channels()) {
+    if (channel.name == name) return channel;
+  }
   for (const FixedReferenceChannel& channel : kHSets) {
     if (channel.name == name) return channel;
   }

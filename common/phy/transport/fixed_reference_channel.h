@@ -31,6 +31,10 @@ struct FixedReferenceChannel {
 /// "hset1-qpsk", "hset1-16qam" ... "hset6-16qam". H-Sets 4 and 5 have only QPSK.
 std::span<const FixedReferenceChannel> fixed_reference_channels();
 
+/// "cqi-1" to "cqi-30": the formats of CQI table D in every third subframe, as TS 25.101 9.3 sends
+/// them to test a UE's reports.
+std::span<const FixedReferenceChannel> cqi_reference_channels();
+
 /// Throws InputError, with the valid names, for any other.
 const FixedReferenceChannel& fixed_reference_channel(std::string_view name);
 

@@ -179,6 +179,14 @@ std::optional<HsscchMessage> HsscchDecoder::decode(std::span<const SoftBit, kHss
   return hsscch_message_of(fields, address);
 }
 
+HsscchPrecoding HsscchDecoder::decode_precoding(std::span<const SoftBit, kHsscchBits> soft,
+                                                const HsscchAddress& address) {
+  const HsscchShape& shape = shape_of(address, 0);
+  const std::uint32_t part1 = decode_part1(viterbi_, shape, soft, address.h_rnti);
+  return {precoder_in_mimo_part1(part1), blocks_in_mimo_part1(part1),
+          normalised_correlation(soft, part1_code_word(shape, part1, address.h_rnti))};
+}
+
 std::optional<BlindHsscch> HsscchDecoder::decode_blind(std::span<const SoftBit, kHsscchBits> soft) {
   const HsscchShape& shape = kType1Shape;
   const HsscchPart2 part2 = decode_part2(viterbi_, shape, soft);

@@ -81,6 +81,9 @@ std::optional<HsscchMessage> hsscch_message_of(const HsscchFields& fields,
 /// How many blocks this part 1 of type 3 announces (Table 14).
 int blocks_in_mimo_part1(std::uint32_t part1);
 
+/// And their precoder, numbered as the PCI is.
+int precoder_in_mimo_part1(std::uint32_t part1);
+
 /// The X_rv of type 1 that has the same s, r and b as this version of type 3 (Tables 13A and 13B).
 /// The format's own version is not read.
 int redundancy_version_from_mimo(const HsdschFormat& format, int mimo_version);
@@ -95,6 +98,12 @@ struct BlindHsscch {
   float correlation;    ///< Of the soft bits with the code word, normalised: 1 without noise.
 };
 
+struct HsscchPrecoding {
+  int precoder = 0;
+  int blocks = 1;
+  float correlation = 0;  ///< As for BlindHsscch.
+};
+
 /// Only the constructor allocates. Soft bits may have any scale.
 class HsscchDecoder {
  public:
@@ -102,6 +111,11 @@ class HsscchDecoder {
   /// noise.
   std::optional<HsscchMessage> decode(std::span<const SoftBit, kHsscchBits> soft,
                                       const HsscchAddress& address);
+
+  /// Part 1 of type 3, which comes two slots before its HS-PDSCH. Nothing checks it but how well it
+  /// fits. Only the first slot's soft bits are read.
+  HsscchPrecoding decode_precoding(std::span<const SoftBit, kHsscchBits> soft,
+                                   const HsscchAddress& address);
 
   /// Type 1, for any UE. The CRC yields the H-RNTI, so the check is that its mask explains part 1.
   /// It tries all 256 values of part 1, and is too slow for the sample path.

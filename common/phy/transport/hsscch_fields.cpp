@@ -186,6 +186,8 @@ std::optional<HsscchMessage> hsscch_message_of(const HsscchFields& fields,
   return message;
 }
 
+int precoder_in_mimo_part1(std::uint32_t part1) { return static_cast<int>(part1 & 3); }
+
 int blocks_in_mimo_part1(std::uint32_t part1) {
   // The table has a row for every value.
   return Part1Fields(part1, true).code_among(kType3Codes)->secondary ? 2 : 1;

@@ -1,1 +1,1 @@
-utralab_tests(dsp utralab::dsp utralab::liquid)
+utralab_tests(dsp utralab::dsp utralab::liquid Eigen3::Eigen)

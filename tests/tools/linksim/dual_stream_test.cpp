@@ -61,8 +61,8 @@ TEST(DualStream, BeatsThePeakRateOfOneStreamInFading) {
 TEST(DualStream, GainsFromEigenbeamsWhereTheAntennasAreCorrelated) {
   const Assignments micro = dual_stream({"channel.model=flat", "channel.correlation=micro",
                                          "channel.speed_kmh=20", "link.samples_per_chip=1"});
-  EXPECT_GT(stream_figures(micro, 2).goodput_mbps,
-            1.1 * stream_figures(micro + "txdiv.scheme=mode1-4", 2).goodput_mbps);
+  EXPECT_GT(stream_figures(micro + "txdiv.scheme=eigen-select", 2).goodput_mbps,
+            1.1 * stream_figures(micro + "txdiv.scheme=mode2-4", 2).goodput_mbps);
 }
 
 TEST(DualStream, KeepsItsRateWithSparseRepeatedFeedback) {

@@ -174,6 +174,7 @@ TEST_P(OwnNodeB, TheScanDecodesAboutWhatTheUeDoes) {
   config.diversity.scheme = link.scheme;
   config.hsdsch.fixed_format = link.fixed_format;
   config.ue.antennas = link.ue_antennas;
+  config.ue.cancellation = false;  // Its rate would need the beams, which only the UE knows.
   const OverheardLink overheard = overhear_link(
       config,
       {.model = link.model, .speed_kmh = 3, .geometry_db = link.geometry_db, .ue_ppm = link.ppm},

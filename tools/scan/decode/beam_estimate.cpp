@@ -96,20 +96,27 @@ Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, 
   return {{weights[0], weights[1], weights[2], weights[3]}};
 }
 
-WeightMatrix estimate_covariance(const EqualisedSlot& slot) {
+WeightMatrix estimate_covariance(const EqualisedSlot& slot, CodeRange codes) {
   // The chips have covariance B Q B + B. Directions that are heard too weakly keep an even share.
   constexpr float kLeastHeardGain = 1;
   constexpr float kLeastPortPower = 0.01F;
   constexpr float kMostPortPower = 100;
+  constexpr float kUsualBeamPower = PowerPlan().hspdsch;
   const PortMatrix gain = mean_gain(slot);
   const PortMatrix identity = PortMatrix::Identity();
   PortMatrix even = PortMatrix::Zero();
-  even.diagonal().head(slot.ports()).setConstant(1 / static_cast<float>(slot.ports()));
-  PortMatrix surplus = -gain - gain * gain / static_cast<float>(slot.ports());
+  const float share = codes == CodeRange::all ? 1 : 1 - 1.0F / kGridCodes;
+  const float even_power =
+      (codes == CodeRange::all ? 1 : kUsualBeamPower) / static_cast<float>(slot.ports());
+  even.diagonal().head(slot.ports()).setConstant(even_power);
+  PortMatrix surplus = -share * gain - gain * gain * even_power;
   for (int row = 0; row < slot.ports(); ++row) {
     for (int column = 0; column < slot.ports(); ++column) {
-      surplus(row, column) +=
-          inner_product(slot.grids[row], slot.grids[column]) * (float{kGridCodes} / kSlotChips);
+      Complex sum = inner_product(slot.grids[row], slot.grids[column]);
+      for (int i = 0; codes != CodeRange::all && i < kSlotChips; i += kGridCodes) {
+        sum -= slot.grids[row][i] * std::conj(slot.grids[column][i]);
+      }
+      surplus(row, column) += sum * (float{kGridCodes} / kSlotChips);
     }
   }
   const float scale = kLeastHeardGain + kGainLoading * gain.trace().real();

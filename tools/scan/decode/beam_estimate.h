@@ -14,7 +14,9 @@ namespace utralab {
 Precoding estimate_beam(const EqualisedSlot& before, const EqualisedSlot& slot, ChannelCode dpch,
                         const HsscchMessage& message);
 
+enum class CodeRange { all, beside_common_channels };
+
 /// The covariance of the ports' chips, which an equaliser is designed for.
-WeightMatrix estimate_covariance(const EqualisedSlot& slot);
+WeightMatrix estimate_covariance(const EqualisedSlot& slot, CodeRange codes = CodeRange::all);
 
 }  // namespace utralab

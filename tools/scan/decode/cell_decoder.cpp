@@ -63,7 +63,8 @@ void CellDecoder::hand_over_announced(const std::shared_ptr<const HsdschTrials::
 }
 
 void CellDecoder::decode_blocks() {
-  std::ranges::copy(hsdsch_.decode(), std::back_inserter(transmissions_));
+  std::ranges::copy_if(hsdsch_.decode(), std::back_inserter(transmissions_),
+                       [](const HsTransmission& sent) { return sent.subframe.index >= 0; });
 }
 
 void CellDecoder::finish(ScannedCell& cell) {

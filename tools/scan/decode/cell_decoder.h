@@ -23,7 +23,8 @@ class CellDecoder {
   void add_code_powers(const EqualisedSlot& slot);
   void hand_over_announced(const std::shared_ptr<const HsdschTrials::Slots>& slots);
 
-  Slot next_slot_;
+  /// What comes before the first frame is not reported, but HARQ may need it.
+  Slot next_slot_{-kSlotsPerFrame};
   std::vector<EqualisedSlot> recent_;  ///< The latest four, with no gap between them.
 
   BchReceiver bch_;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -63,13 +64,15 @@ struct PlotPlan {
   std::vector<std::string> panels{};  ///< Settings whose values each get a plot.
   bool log_x = false;
   bool log_y = false;
+  std::string beside{};  ///< Another figure in the same unit, drawn dashed. May be empty.
 };
 
 struct CampaignPoint {
   int number = 0;  ///< Its place in the whole file, from 0, whatever is selected.
   GivenSettings settings{};
   std::optional<double> reference{};
-  std::optional<Deviation> deviation{};  ///< From that reference.
+  std::optional<Deviation> deviation{};   ///< From that reference.
+  std::set<std::string> restored_keys{};  ///< Those of `settings` that a checkpoint gave.
 };
 
 /// A limit on how far one point's figure is from its reference value, or from other points'.

@@ -60,13 +60,14 @@ void use_other_keys_as_series(PlotPlan& plot, const PointGroup& group) {
 
 PlotPlan read_plot(const CheckedToml& file, const TomlNode& table, const PointGroup& group,
                    const Choices& x_keys, const Choices& figures) {
-  file.check_keys(table, {"title", "x", "y", "series", "panels", "log_x", "log_y"});
+  file.check_keys(table, {"title", "x", "y", "series", "panels", "log_x", "log_y", "beside"});
   if (x_keys.names.empty()) file.refuse(table.line, "a plot needs a numeric setting that varies");
   PlotPlan plot{.title = file.text(table, "title").value_or(""),
                 .x = file.needed_value<std::string>(table, "x", x_keys),
                 .y = file.needed_value<std::string>(table, "y", figures),
                 .log_x = file.flag(table, "log_x"),
-                .log_y = file.flag(table, "log_y")};
+                .log_y = file.flag(table, "log_y"),
+                .beside = file.value<std::string>(table, "beside", figures).value_or("")};
   if (const TomlNode* panels = table.find("panels")) {
     plot.panels = read_varied_keys(file, *panels, group);
   }

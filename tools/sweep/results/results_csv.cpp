@@ -76,7 +76,9 @@ std::string results_csv(const Campaign& campaign, const CampaignResults& results
   std::set<std::string> other_keys;
   std::vector<Figure> figures;
   for (const PointResult& result : results.points) {
-    for (const auto& [key, text] : result.point.settings) keys.insert(key);
+    for (const auto& [key, text] : result.point.settings) {
+      if (!result.point.restored_keys.contains(key)) keys.insert(key);
+    }
     for (const Settings::Entry& entry : result.settings.entries()) other_keys.insert(entry.key);
     for (const Estimate& measured : result.estimates) {
       if (std::ranges::count(figures, measured.figure.name, &Figure::name) == 0) {

@@ -59,6 +59,7 @@ void add_curve(Plot& plot, const PlotPlan& plan, const std::string& label, int c
                const ResultList& results) {
   PlotSeries measured{.label = label, .colour = colour};
   PlotSeries reference{.reference = true, .colour = colour};
+  PlotSeries beside{.style = SeriesStyle::line, .reference = true, .colour = colour};
   for (const PointResult* result : results) {
     const double x =
         std::get<double>(parse_value(plan.x, RealRange{-1e300, 1e300}, result->text_of(plan.x)));
@@ -69,12 +70,14 @@ void add_curve(Plot& plot, const PlotPlan& plan, const std::string& label, int c
       point.y_high = y.interval->high;
     }
     measured.points.push_back(point);
+    if (const Estimate* other = result->find(plan.beside))
+      beside.points.push_back({x, other->value.value_or(NAN)});
     if (result->point.reference && result->group.reference &&
         result->group.reference->figure == plan.y) {
       reference.points.push_back({x, *result->point.reference});
     }
   }
-  for (PlotSeries* series : {&reference, &measured}) {
+  for (PlotSeries* series : {&beside, &reference, &measured}) {
     std::ranges::stable_sort(series->points, {}, &PlotPoint::x);
     if (!series->points.empty()) plot.series.push_back(std::move(*series));
   }
@@ -99,6 +102,12 @@ void add_plots(HtmlReport& report, const PlotPlan& plan, const ResultList& resul
            .reference = true,
            .colour = kGrey});
     }
+    if (const Estimate* beside = panel_results.front()->find(plan.beside)) {
+      plot.series.push_back({.label = std::string(beside->figure.label),
+                             .style = SeriesStyle::line,
+                             .reference = true,
+                             .colour = kGrey});
+    }
     report.plot(plot);
   }
 }
@@ -108,6 +117,8 @@ std::vector<std::string> tabled_figures(const PointGroup& group, const ResultLis
   if (group.reference) figures.push_back(group.reference->figure);
   for (const PlotPlan& plot : group.plots) {
     if (std::ranges::count(figures, plot.y) == 0) figures.push_back(plot.y);
+    if (!plot.beside.empty() && std::ranges::count(figures, plot.beside) == 0)
+      figures.push_back(plot.beside);
   }
   for (const Estimate& candidate : results.front()->estimates) {
     const std::string_view name = candidate.figure.name;

@@ -21,6 +21,12 @@ using Identity = nlohmann::json;
 constexpr const char* kCheckpointFormat = "utralab-sweep-checkpoint";
 constexpr int kDeepestIdentity = 16;
 
+/// Settings that are newer than some checkpoints, with the values that those were run with.
+const Identity& values_before_settings() {
+  static const Identity values{{"ue.cancellation", false}, {"cell.pair_phasing", false}};
+  return values;
+}
+
 std::string identity_text(const Identity& value) {
   return value.dump(-1, ' ', false, Identity::error_handler_t::replace);
 }
@@ -74,6 +80,14 @@ std::optional<std::string> difference_in(const Identity& there, const Identity& 
   return fmt::format("{} is {} there and {} here", key, shown(there), shown(here));
 }
 
+/// What a stored point was run with. Null if that is not known.
+const Identity& value_used(const Identity& stored, std::size_t point, const std::string& key) {
+  const Identity& own = member_of(stored, "point_settings");
+  if (own.is_array() && point < own.size() && own[point].contains(key)) return own[point][key];
+  const Identity& shared = member_of(stored, "settings");
+  return member_of(shared.contains(key) ? shared : values_before_settings(), key);
+}
+
 std::optional<std::string> identity_difference(const Identity& stored, const Identity& wanted) {
   for (const char* key : {"kind", "seed"}) {
     if (auto words = difference_in(stored, wanted, key)) return words;
@@ -86,6 +100,11 @@ std::optional<std::string> identity_difference(const Identity& stored, const Ide
   for (std::size_t i = 0; i < here.size(); ++i) {
     for (const Identity* side : {&here[i], &there[i]}) {
       for (const auto& item : side->items()) {
+        // A campaign may come to state what it used to leave to a default.
+        if (!there[i].contains(item.key()) &&
+            item.value() == text_of_value(value_used(stored, i, item.key()))) {
+          continue;
+        }
         if (const auto words = difference_in(there[i], here[i], item.key())) {
           return fmt::format("at point {}, {}{}", i, *words,
                              item.key() == "run_seconds"
@@ -175,10 +194,13 @@ void require_same_identity(std::string_view stored_line, const Campaign& campaig
 
 std::set<std::string> restore_defaults(std::string_view stored_line, Campaign& campaign) {
   const Identity stored = parsed_identity(stored_line);
-  const Identity& shared = member_of(stored, "settings");
+  Identity shared = member_of(stored, "settings");
   const Identity& own = member_of(stored, "point_settings");
   std::set<std::string> keys;
   if (!shared.is_object() || !own.is_array()) return keys;
+  for (const auto& item : values_before_settings().items()) {
+    if (campaign.kind == "link") shared.emplace(item.key(), item.value());
+  }
   const PointKind& kind = point_kind(campaign.kind);
   for (PointGroup& group : campaign.groups) {
     for (CampaignPoint& point : group.points) {
@@ -186,6 +208,7 @@ std::set<std::string> restore_defaults(std::string_view stored_line, Campaign& c
       const Identity its_own = has_own ? own[point.number] : Identity::object();
       while (const auto key = restore_a_default(kind, point.settings, shared, its_own)) {
         keys.insert(*key);
+        point.restored_keys.insert(*key);
       }
     }
   }

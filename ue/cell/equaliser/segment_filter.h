@@ -1,0 +1,39 @@
+// Filtering by overlap and discard: each 256 chips are transformed with a guard on either side,
+// which takes the tails of the filter.
+#pragma once
+
+#include "common/base/air_time.h"
+#include "common/dsp/fft.h"
+#include "common/dsp/sliding_signals.h"
+#include "ue/cell/equaliser/channel_spectra.h"
+
+namespace utralab {
+
+inline constexpr int kSegmentChips = kSymbolChips;
+
+/// Only the constructor allocates.
+class SegmentFilter {
+ public:
+  SegmentFilter(int antennas, int guard_chips);
+
+  int guard_chips() const { return guard_chips_; }
+  int bins() const { return kSegmentChips + 2 * guard_chips_; }
+  ChannelSpectra& spectra() { return spectra_; }
+
+  /// The rows of ChannelSpectra, of the segment that the antennas heard from `first_chip` on.
+  void transform_heard(const SlidingSignals& branches, ChipTime first_chip, Signals rows);
+  /// `chips` are a segment's with its guards.
+  void transform_sent(ConstSignals chips, Signals spectra);
+  /// Gives the segment's chips of each output. They last until the next call.
+  ConstSignals filter(ConstSignals rows, ConstSignals filters, int ports, int outputs);
+
+ private:
+  int guard_chips_;
+  Fft fft_;
+  std::vector<float> frequencies_;
+  ChannelSpectra spectra_;
+  SignalBuffer half_chip_turn_;
+  SignalBuffer outputs_;
+};
+
+}  // namespace utralab
