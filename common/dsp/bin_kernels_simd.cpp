@@ -13,30 +13,66 @@ namespace {
 
 constexpr int kMostRows = 2 * kMaxAntennas;
 
-HWY_INLINE Vector pulse_at(ConstSignal pulse, int row, int bin) {
-  return hn::LoadU(kTag, (row % 2 == 0 ? pulse.re : pulse.im) + bin);
-}
+/// The parts of a wide spectrum.
+struct Band {
+  HWY_INLINE explicit Band(int wide_size)
+      : bins(narrow_bins(wide_size)), to_alias(wide_size - bins), first_aliased(bins - to_alias) {}
 
-void join_branches(Signal even, Signal odd, ConstSignal turn) {
+  HWY_INLINE int aliases_of(int bin) const { return bin < first_aliased ? 1 : 2; }
+
+  int bins;
+  int to_alias;
+  int first_aliased;
+};
+
+void join_branches(Signal wide, ConstSignal odd, ConstSignal turn) {
   const Vector half = hn::Set(kTag, 0.5F);
-  for (int i = 0; i < even.size; i += kLanes) {
-    const ComplexVector first = load(even, i);
+  const Band band(wide.size);
+  for (int i = 0; i < band.bins; i += kLanes) {
+    const ComplexVector first = load(wide, i);
     const ComplexVector second = product(load(odd, i), load(turn, i));
-    store(scaled(first + second, half), even, i);
-    store(scaled(first - second, half), odd, i);
+    store(scaled(first + second, half), wide, i);
+    if (i >= band.first_aliased) store(scaled(first - second, half), wide, i + band.to_alias);
   }
 }
 
+/// Walks down the channels of a matrix of signals, at one bin.
+template <class Float>
+struct Cursor {
+  HWY_INLINE Cursor(SignalsView<Float> signals, int bin)
+      : plane(signals.data + bin), stride(signals.plane_stride) {}
+
+  HWY_INLINE ComplexVector take() {
+    const ComplexVector value(load_once(plane), load_once(plane + stride));
+    skip(1);
+    return value;
+  }
+  HWY_INLINE void put(ComplexVector value) {
+    hn::StoreU(value.re, kTag, plane);
+    hn::StoreU(value.im, kTag, plane + stride);
+    skip(1);
+  }
+  HWY_INLINE void skip(int channels) { plane += 2 * channels * stride; }
+
+  Float* plane;
+  std::ptrdiff_t stride;
+};
+
 template <int Outputs>
 void filter_outputs(ConstSignals in, ConstSignals filters, int columns, Signals out) {
-  for (int i = 0; i < out.size; i += kLanes) {
+  const Band band(in.size);
+  for (int i = 0; i < band.bins; i += kLanes) {
     ComplexVector sums[Outputs];
-    for (int n = 0; n < in.channels; ++n) {
-      const ComplexVector value = load(in[n], i);
-      for (int m = 0; m < Outputs; ++m)
-        sums[m] = product(value, load(filters[n * columns + m], i), sums[m]);
+    for (int alias = 0; alias < band.aliases_of(i); ++alias) {
+      Cursor heard(in, i + alias * band.to_alias);
+      Cursor filter(filters, i + alias * band.to_alias);
+      for (int n = 0; n < in.channels; ++n, filter.skip(columns - Outputs)) {
+        const ComplexVector value = heard.take();
+        for (ComplexVector& sum : sums) sum = product(value, filter.take(), sum);
+      }
     }
-    for (int m = 0; m < Outputs; ++m) store(sums[m], out[m], i);
+    Cursor to(out, i);
+    for (const ComplexVector& sum : sums) to.put(sum);
   }
 }
 
@@ -47,24 +83,78 @@ void filter_bins(ConstSignals in, ConstSignals filters, int columns, Signals out
 }
 
 template <int Ports>
-void cancel_ports(ConstSignals heard, ConstSignals channel, ConstSignal pulse, ConstSignals sent,
+void cancel_ports(ConstSignals heard, ConstSignals channel, const float* pulse, ConstSignals sent,
                   Signals out) {
-  for (int i = 0; i < out.size; i += kLanes) {
+  const Band band(heard.size);
+  for (int i = 0; i < heard.size; i += kLanes) {
     ComplexVector chips[Ports];
-    for (int m = 0; m < Ports; ++m) chips[m] = load(sent[m], i);
+    Cursor ports(sent, i < band.bins ? i : i - band.to_alias);
+    for (ComplexVector& chip : chips) chip = ports.take();
+    Cursor gains(channel, i);
+    Cursor from(heard, i);
+    Cursor to(out, i);
     for (int n = 0; n < heard.channels; ++n) {
       ComplexVector sum;
-      for (int m = 0; m < Ports; ++m) sum = product(load(channel[n * Ports + m], i), chips[m], sum);
-      store(load(heard[n], i) - scaled(sum, pulse_at(pulse, n, i)), out[n], i);
+      for (const ComplexVector& chip : chips) sum = product(gains.take(), chip, sum);
+      to.put(from.take() - scaled(sum, hn::LoadU(kTag, pulse + i)));
     }
   }
 }
 
-void cancel_bins(ConstSignals heard, ConstSignals channel, ConstSignal pulse, ConstSignals sent,
+void cancel_bins(ConstSignals heard, ConstSignals channel, const float* pulse, ConstSignals sent,
                  Signals out) {
   if (sent.channels == 1) return cancel_ports<1>(heard, channel, pulse, sent, out);
   if (sent.channels == 2) return cancel_ports<2>(heard, channel, pulse, sent, out);
   cancel_ports<4>(heard, channel, pulse, sent, out);
+}
+
+void add_cross_spectrum(ConstSignal heard, ConstSignal sent, Signal sums) {
+  const Band band(heard.size);
+  const auto sent_bin = [&](int i) { return i < band.bins ? i : i - band.to_alias; };
+  if (sums.size == heard.size) {
+    for (int i = 0; i < heard.size; i += kLanes)
+      store(product<true>(load(heard, i), load(sent, sent_bin(i)), load(sums, i)), sums, i);
+    return;
+  }
+  // Neighbouring frequencies lie eight bins apart.
+  constexpr hn::CappedTag<float, 8> kEight;
+  const int rounds = heard.size / sums.size;
+  for (int sum = 0; sum < sums.size; sum += static_cast<int>(hn::MaxLanes(kEight))) {
+    const int first = sum / 8 * 8 * rounds + sum % 8;
+    const ConstSignal chips = sent.slice(sent_bin(first), 8 * rounds);
+    auto re = hn::LoadU(kEight, sums.re + sum);
+    auto im = hn::LoadU(kEight, sums.im + sum);
+    auto second_re = hn::Zero(kEight);
+    auto second_im = hn::Zero(kEight);
+    for (int i = 0; i < chips.size; i += 8) {
+      const auto heard_re = hn::LoadU(kEight, heard.re + first + i);
+      const auto heard_im = hn::LoadU(kEight, heard.im + first + i);
+      const auto sent_re = hn::LoadU(kEight, chips.re + i);
+      const auto sent_im = hn::LoadU(kEight, chips.im + i);
+      re = hn::MulAdd(heard_re, sent_re, re);
+      im = hn::MulAdd(heard_im, sent_re, im);
+      second_re = hn::MulAdd(heard_im, sent_im, second_re);
+      second_im = hn::MulAdd(heard_re, sent_im, second_im);
+    }
+    hn::StoreU(re + second_re, kEight, sums.re + sum);
+    hn::StoreU(im - second_im, kEight, sums.im + sum);
+  }
+}
+
+void project_bins(ConstSignal spectrum, ConstSignals phasors, std::span<Complex> out) {
+  for (int n = 0; n < std::ssize(out); ++n) {
+    ComplexVector by_re;
+    ComplexVector by_im;
+    for (int i = 0; i < spectrum.size; i += kLanes) {
+      const ComplexVector value = load(spectrum, i);
+      const ComplexVector phasor = load(phasors[n], i);
+      by_re = {hn::MulAdd(value.re, phasor.re, by_re.re),
+               hn::MulAdd(value.im, phasor.re, by_re.im)};
+      by_im = {hn::MulAdd(value.re, phasor.im, by_im.re),
+               hn::MulAdd(value.im, phasor.im, by_im.im)};
+    }
+    out[n] = sum_of_lanes({by_re.re + by_im.im, by_re.im - by_im.re});
+  }
 }
 
 /// The lower triangle of a Hermitian matrix in each lane.
@@ -137,41 +227,117 @@ struct Hermitian {
   }
 };
 
+/// One bin's rows of the channel, times the root.
 template <int Ports>
-SmallMatrix solve_ports(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
-                        Signals filters) {
-  const int rows = channel.channels / Ports;
-  Hermitian<Ports> sum;
+HWY_INLINE void whiten_rows(ConstSignals channel, int bin, const SmallMatrix& root,
+                            ComplexVector (*rows)[Ports]) {
+  Cursor gains(channel, bin);
+  for (int n = 0; n < channel.channels / Ports; ++n) {
+    ComplexVector row[Ports];
+    for (int port = 0; port < Ports; ++port) {
+      const ComplexVector gain = gains.take();
+      for (int c = 0; c <= port; ++c) row[c] = product(gain, broadcast(root[port][c]), row[c]);
+    }
+    for (int c = 0; c < Ports; ++c) rows[n][c] = row[c];
+  }
+}
+
+/// Solves the bins from `first` to `end`, and adds their M to `sum`.
+template <int Ports>
+void solve_by_ports(ConstSignals channel, const float* pulse, const SmallMatrix& root, int first,
+                    int end, Signals filters, Hermitian<Ports>& sum) {
+  const Band band(channel.size);
+  const int antennas = channel.channels / Ports;
   ComplexVector whitened[kMostRows][Ports];
-  for (int i = 0; i < channel.size; i += kLanes) {
+  for (int i = first; i < end; i += kLanes) {
     Hermitian<Ports> error;
     error.set_identity();
-    for (int n = 0; n < rows; ++n) {
-      ComplexVector row[Ports];
-      for (int port = 0; port < Ports; ++port) {
-        const ComplexVector gain = load(channel[n * Ports + port], i);
-        for (int c = 0; c <= port; ++c) row[c] = product(gain, broadcast(root[port][c]), row[c]);
-      }
-      for (int c = 0; c < Ports; ++c) whitened[n][c] = row[c];
-      error.add_outer(row, pulse_at(pulse, n, i));
+    for (int alias = 0; alias < band.aliases_of(i); ++alias) {
+      const int bin = i + alias * band.to_alias;
+      whiten_rows<Ports>(channel, bin, root, whitened + alias * antennas);
+      for (int n = 0; n < antennas; ++n)
+        error.add_outer(whitened[alias * antennas + n], hn::LoadU(kTag, pulse + bin));
     }
     error.invert();
     sum.add(error);
-    for (int n = 0; n < rows; ++n) {
+    for (int alias = 0; alias < band.aliases_of(i); ++alias) {
+      Cursor to(filters, i + alias * band.to_alias);
+      for (int n = alias * antennas; n < (alias + 1) * antennas; ++n) {
 #pragma GCC unroll 4
-      for (int m = 0; m < Ports; ++m) {
-        ComplexVector filter;
+        for (int m = 0; m < Ports; ++m) {
+          ComplexVector filter;
 #pragma GCC unroll 4
-        for (int c = 0; c < Ports; ++c)
-          filter = product<true>(error.get(m, c), whitened[n][c], filter);
-        store(filter, filters[n * Ports + m], i);
+          for (int c = 0; c < Ports; ++c)
+            filter = product<true>(error.get(m, c), whitened[n][c], filter);
+          to.put(filter);
+        }
       }
     }
   }
-  return sum.mean_over(channel.size);
 }
 
-SmallMatrix solve_mmse_bins(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
+/// The same, for fewer rows than ports. With S = inverse(pulse) + H H^H, the filter is
+/// F = H^H inverse(S) inverse(pulse), and M = I - F pulse H.
+template <int Ports, int Antennas, int Aliases>
+void solve_by_rows(ConstSignals channel, const float* pulse, const SmallMatrix& root, int first,
+                   int end, Signals filters, Hermitian<Ports>& sum) {
+  constexpr int kRows = Antennas * Aliases;
+  const Band band(channel.size);
+  const Vector one = hn::Set(kTag, 1.0F);
+  for (int i = first; i < end; i += kLanes) {
+    ComplexVector rows[kRows][Ports];
+    Vector noise[Aliases];
+    Hermitian<kRows> heard;
+    for (int alias = 0; alias < Aliases; ++alias) {
+      const int bin = i + alias * band.to_alias;
+      whiten_rows<Ports>(channel.select(0, Antennas * Ports), bin, root, rows + alias * Antennas);
+      noise[alias] = Aliases == 1 ? one : one / hn::LoadU(kTag, pulse + bin);
+    }
+    for (int r = 0; r < kRows; ++r) {
+      heard.at[r][r].re = noise[r / Antennas];
+      for (int c = 0; c <= r; ++c) {
+        for (int m = 0; m < Ports; ++m)
+          heard.at[r][c] = product<true>(rows[r][m], rows[c][m], heard.at[r][c]);
+      }
+      heard.at[r][r].im = hn::Zero(kTag);
+    }
+    heard.invert();
+#pragma GCC unroll 2
+    for (int n = 0; n < kRows; ++n) {
+      Cursor to(filters, i + n / Antennas * band.to_alias);
+      to.skip(n % Antennas * Ports);
+#pragma GCC unroll 4
+      for (int m = 0; m < Ports; ++m) {
+        ComplexVector filter;
+        for (int r = 0; r < kRows; ++r) filter = product<true>(heard.get(r, n), rows[r][m], filter);
+        to.put(Aliases == 1 ? filter : scaled(filter, noise[n / Antennas]));
+        const ComplexVector less = ComplexVector() - filter;
+        for (int c = 0; c <= m; ++c) sum.at[m][c] = product(less, rows[n][c], sum.at[m][c]);
+      }
+    }
+    for (int m = 0; m < Ports; ++m) sum.at[m][m] = {sum.at[m][m].re + one, hn::Zero(kTag)};
+  }
+}
+
+template <int Ports>
+SmallMatrix solve_ports(ConstSignals channel, const float* pulse, const SmallMatrix& root,
+                        Signals filters) {
+  const Band band(channel.size);
+  const int antennas = channel.channels / Ports;
+  auto solve_plain = solve_by_ports<Ports>;
+  auto solve_aliased = solve_by_ports<Ports>;
+  if (antennas == 1 && Ports > 1) solve_plain = solve_by_rows<Ports, 1, 1>;
+  if constexpr (Ports == 4) {
+    if (antennas == 1) solve_aliased = solve_by_rows<Ports, 1, 2>;
+    if (antennas == 2) solve_plain = solve_by_rows<Ports, 2, 1>;
+  }
+  Hermitian<Ports> sum;
+  solve_plain(channel, pulse, root, 0, band.first_aliased, filters, sum);
+  solve_aliased(channel, pulse, root, band.first_aliased, band.bins, filters, sum);
+  return sum.mean_over(band.bins);
+}
+
+SmallMatrix solve_mmse_bins(ConstSignals channel, const float* pulse, const SmallMatrix& root,
                             int ports, Signals filters) {
   if (ports == 1) return solve_ports<1>(channel, pulse, root, filters);
   if (ports == 2) return solve_ports<2>(channel, pulse, root, filters);
@@ -179,27 +345,33 @@ SmallMatrix solve_mmse_bins(ConstSignals channel, ConstSignal pulse, const Small
 }
 
 template <int Columns>
-SmallMatrix mean_error_of(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
+SmallMatrix mean_error_of(ConstSignals channel, const float* pulse, const SmallMatrix& root,
                           int ports) {
+  const Band band(channel.size);
   Hermitian<Columns> sum;
-  for (int i = 0; i < channel.size; i += kLanes) {
+  for (int i = 0; i < band.bins; i += kLanes) {
     Hermitian<Columns> error;
     error.set_identity();
-    for (int n = 0; n < channel.channels / ports; ++n) {
-      ComplexVector row[Columns];
-      for (int port = 0; port < ports; ++port) {
-        const ComplexVector gain = load(channel[n * ports + port], i);
-        for (int c = 0; c < Columns; ++c) row[c] = product(gain, broadcast(root[port][c]), row[c]);
+    for (int alias = 0; alias < band.aliases_of(i); ++alias) {
+      const int bin = i + alias * band.to_alias;
+      Cursor gains(channel, bin);
+      for (int n = 0; n < channel.channels; n += ports) {
+        ComplexVector row[Columns];
+        for (int port = 0; port < ports; ++port) {
+          const ComplexVector gain = gains.take();
+          for (int c = 0; c < Columns; ++c)
+            row[c] = product(gain, broadcast(root[port][c]), row[c]);
+        }
+        error.add_outer(row, hn::LoadU(kTag, pulse + bin));
       }
-      error.add_outer(row, pulse_at(pulse, n, i));
     }
     error.invert();
     sum.add(error);
   }
-  return sum.mean_over(channel.size);
+  return sum.mean_over(band.bins);
 }
 
-SmallMatrix mean_mmse_error(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
+SmallMatrix mean_mmse_error(ConstSignals channel, const float* pulse, const SmallMatrix& root,
                             int ports, int columns) {
   return columns == 1 ? mean_error_of<1>(channel, pulse, root, ports)
                       : mean_error_of<2>(channel, pulse, root, ports);
@@ -215,24 +387,32 @@ namespace utralab {
 HWY_EXPORT(join_branches);
 HWY_EXPORT(filter_bins);
 HWY_EXPORT(cancel_bins);
+HWY_EXPORT(add_cross_spectrum);
+HWY_EXPORT(project_bins);
 HWY_EXPORT(solve_mmse_bins);
 HWY_EXPORT(mean_mmse_error);
 
-void join_branches(Signal even, Signal odd, ConstSignal turn) {
-  HWY_DYNAMIC_DISPATCH(join_branches)(even, odd, turn);
+void join_branches(Signal wide, ConstSignal odd, ConstSignal turn) {
+  HWY_DYNAMIC_DISPATCH(join_branches)(wide, odd, turn);
 }
 void filter_bins(ConstSignals in, ConstSignals filters, int columns, Signals out) {
   HWY_DYNAMIC_DISPATCH(filter_bins)(in, filters, columns, out);
 }
-void cancel_bins(ConstSignals heard, ConstSignals channel, ConstSignal pulse, ConstSignals sent,
+void cancel_bins(ConstSignals heard, ConstSignals channel, const float* pulse, ConstSignals sent,
                  Signals out) {
   HWY_DYNAMIC_DISPATCH(cancel_bins)(heard, channel, pulse, sent, out);
 }
-SmallMatrix solve_mmse_bins(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
+void add_cross_spectrum(ConstSignal heard, ConstSignal sent, Signal sums) {
+  HWY_DYNAMIC_DISPATCH(add_cross_spectrum)(heard, sent, sums);
+}
+void project_bins(ConstSignal spectrum, ConstSignals phasors, std::span<Complex> out) {
+  HWY_DYNAMIC_DISPATCH(project_bins)(spectrum, phasors, out);
+}
+SmallMatrix solve_mmse_bins(ConstSignals channel, const float* pulse, const SmallMatrix& root,
                             int ports, Signals filters) {
   return HWY_DYNAMIC_DISPATCH(solve_mmse_bins)(channel, pulse, root, ports, filters);
 }
-SmallMatrix mean_mmse_error(ConstSignals channel, ConstSignal pulse, const SmallMatrix& root,
+SmallMatrix mean_mmse_error(ConstSignals channel, const float* pulse, const SmallMatrix& root,
                             int ports, int columns) {
   return HWY_DYNAMIC_DISPATCH(mean_mmse_error)(channel, pulse, root, ports, columns);
 }

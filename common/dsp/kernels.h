@@ -15,11 +15,6 @@ constexpr int padded_to_vectors(int floats) {
   return (floats + kVectorFloats - 1) / kVectorFloats * kVectorFloats;
 }
 
-/// Two real FIR filters on the same inputs: first[i] = sum over s, k of inputs[s][i + k] *
-/// taps[s][k][0], and `second` likewise with taps[s][k][1]. `size` is a multiple of 64.
-void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
-                 float* second, int size);
-
 /// out[2i] = even[i], out[2i + 1] = odd[i], for i below `pairs`. Any size.
 void interleave(const float* even, const float* odd, float* out, int pairs);
 void deinterleave(const float* in, float* even, float* odd, int pairs);
@@ -34,10 +29,6 @@ void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, 
 /// out[i] = sum over n of weights[n] * rows[n * row_stride + i].
 void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
               std::span<float> out);
-
-/// out[lag] = sum of conj(reference[i]) * samples[i + lag] over the rising `positions` i; 16 lags.
-void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
-                    ConstSignal samples, Signal out);
 
 /// Between a grid, whose element 16 r + k is the r-th symbol of the SF16 channelisation code k, and
 /// scrambled chips. With a scrambling code of unit power, each undoes the other.

@@ -17,27 +17,6 @@ namespace {
 
 // Several independent sums are kept in each loop below, to cover the latency of a multiply-add.
 
-void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
-                 float* second, int size) {
-  constexpr int kUnroll = 4;
-  const int length = static_cast<int>(taps.size() / inputs.size() / 2);
-  for (int i = 0; i < size; i += kUnroll * kLanes) {
-    ComplexVector sums[kUnroll];  // re is the first filter's, im the second's
-    const float* tap = taps.data();
-    for (const float* input : inputs) {
-      for (int k = 0; k < length; ++k, tap += 2) {
-        const ComplexVector weights = broadcast({tap[0], tap[1]});
-        for (int u = 0; u < kUnroll; ++u) {
-          const Vector value = load_once(input + i + u * kLanes + k);
-          sums[u] = {hn::MulAdd(value, weights.re, sums[u].re),
-                     hn::MulAdd(value, weights.im, sums[u].im)};
-        }
-      }
-    }
-    for (int u = 0; u < kUnroll; ++u) store(sums[u], {first, second, size}, i + u * kLanes);
-  }
-}
-
 void interleave(const float* even, const float* odd, float* out, int pairs) {
   int i = 0;
   for (; i + kLanes <= pairs; i += kLanes) {
@@ -139,56 +118,6 @@ void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const floa
   }
 }
 
-#if HWY_TARGET <= HWY_AVX3
-/// Lanes `First` and on of `low`, and then those of `high`. Highway 1.0.3 lacks it.
-template <int First>
-HWY_INLINE Vector lanes_from(Vector low, Vector high) {
-  return {_mm512_castsi512_ps(_mm512_maskz_alignr_epi32(0xFFFF, _mm512_castps_si512(high.raw),
-                                                        _mm512_castps_si512(low.raw), First))};
-}
-
-/// Adds the 16 positions from `i`. Loads across cache lines limit correlate_lags(), so this one
-/// loads only the real parts for each position, and shifts the imaginary ones between registers.
-template <int... Offsets>
-HWY_INLINE void add_run(ConstSignal reference, ConstSignal samples, int i, ComplexVector (&sums)[4],
-                        std::integer_sequence<int, Offsets...> /*offsets*/) {
-  const Vector low = load_once(samples.im + i);
-  const Vector last = load_once(samples.im + i + kLanes - 1);
-  const Vector high = lanes_from<1>(last, last);
-  ((sums[Offsets % 4] =
-        product<true>({load_once(samples.re + i + Offsets), lanes_from<Offsets>(low, high)},
-                      broadcast(reference[i + Offsets]), sums[Offsets % 4])),
-   ...);
-}
-#endif
-
-void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
-                    ConstSignal samples, Signal out) {
-  constexpr int kUnroll = 4;
-  const int count = static_cast<int>(positions.size());
-  for (int lag = 0; lag < kVectorFloats; lag += kLanes) {
-    ComplexVector sums[kUnroll];
-    const auto add_position = [&](int n, ComplexVector sum) HWY_ATTR {
-      const int i = positions[n];
-      return product<true>(load(samples, i + lag), broadcast(reference[i]), sum);
-    };
-    int n = 0;
-#if HWY_TARGET <= HWY_AVX3
-    for (; n + kLanes <= count && positions[n + kLanes - 1] == positions[n] + kLanes - 1;
-         n += kLanes) {
-      add_run(reference, samples, positions[n], sums, std::make_integer_sequence<int, kLanes>());
-    }
-#endif
-    for (; n + kUnroll <= count; n += kUnroll) {
-      for (int u = 0; u < kUnroll; ++u) sums[u] = add_position(n + u, sums[u]);
-    }
-    for (; n < count; ++n) sums[0] = add_position(n, sums[0]);
-    store({(sums[0].re + sums[1].re) + (sums[2].re + sums[3].re),
-           (sums[0].im + sums[1].im) + (sums[2].im + sums[3].im)},
-          out, lag);
-  }
-}
-
 constexpr int kCodes = 16;
 
 constexpr int reverse_four_bits(int i) {
@@ -209,9 +138,69 @@ constexpr auto kWalsh = code_table<float>(
 constexpr auto kPartners =
     code_table<std::int32_t>([](int k, int i) { return k == 0 ? reverse_four_bits(i) : i ^ k; });
 
+HWY_INLINE void butterfly(Vector& a, Vector& b) {
+  const Vector sum = a + b;
+  b = a - b;
+  a = sum;
+}
+
+// Each bit of the index is transformed while it tells two vectors apart. The shuffles that bring it
+// there also leave the bits reversed.
+#if HWY_TARGET == HWY_SCALAR
+HWY_INLINE void transform_plane(Vector (&values)[kCodes]) {
+  for (int stride = 1; stride < kCodes; stride *= 2) {
+    for (int i = 0; i < kCodes; ++i) {
+      if ((i & stride) == 0) butterfly(values[i], values[i + stride]);
+    }
+  }
+  for (int i = 0; i < kCodes; ++i) {
+    if (const int other = reverse_four_bits(i); i < other) std::swap(values[i], values[other]);
+  }
+}
+#else
+/// Interleaves the two vectors' lanes of this type, within each 128 bits.
+template <class Lane>
+HWY_INLINE void zip(Vector& a, Vector& b) {
+  const hn::Repartition<Lane, Tag> tag;
+  const auto first = hn::BitCast(tag, a);
+  const auto second = hn::BitCast(tag, b);
+  a = hn::BitCast(kTag, hn::InterleaveLower(tag, first, second));
+  b = hn::BitCast(kTag, hn::InterleaveUpper(tag, first, second));
+}
+
+template <int Count>
+HWY_INLINE void transform_plane(Vector (&values)[Count]) {
+  if constexpr (Count == 2) {
+    Vector a = values[0];
+    Vector b = values[1];
+    butterfly(a, b);
+    zip<float>(a, b);
+    butterfly(a, b);
+    values[0] = hn::ConcatLowerLower(kTag, b, a);
+    values[1] = hn::ConcatUpperUpper(kTag, b, a);
+    butterfly(values[0], values[1]);
+    zip<std::uint64_t>(values[0], values[1]);
+    butterfly(values[0], values[1]);
+  } else {
+    for (int n = 0; n < 2; ++n) butterfly(values[2 * n], values[2 * n + 1]);
+    for (int n = 0; n < 2; ++n) {
+      butterfly(values[n], values[n + 2]);
+      zip<float>(values[n], values[n + 2]);
+      butterfly(values[n], values[n + 2]);
+    }
+    for (int n = 0; n < 2; ++n) {
+      zip<std::uint64_t>(values[2 * n], values[2 * n + 1]);
+      butterfly(values[2 * n], values[2 * n + 1]);
+    }
+    std::swap(values[1], values[2]);
+  }
+}
+#endif
+
 /// Multiplies 16 values by the matrix of the codes, which is symmetric.
-HWY_INLINE void transform_codes(ComplexVector (&values)[kCodes / kLanes]) {
-  if constexpr (kLanes == kCodes) {
+template <int Count>
+HWY_INLINE void transform_codes(ComplexVector (&values)[Count]) {
+  if constexpr (Count == 1) {
     const auto permute = [](ComplexVector value, int row) HWY_ATTR {
       const auto lanes = hn::SetTableIndices(kTag, &kPartners[kCodes * row]);
       return ComplexVector(hn::TableLookupLanes(value.re, lanes),
@@ -225,18 +214,15 @@ HWY_INLINE void transform_codes(ComplexVector (&values)[kCodes / kLanes]) {
     }
     values[0] = value;
   } else {
-    float re[kCodes];
-    float im[kCodes];
-    for (int v = 0; v < kCodes / kLanes; ++v) store(values[v], {re, im, kCodes}, v * kLanes);
+    Vector re[Count];
+    Vector im[Count];
     for (int v = 0; v < kCodes / kLanes; ++v) {
-      ComplexVector sum;
-      for (int k = 0; k < kCodes; ++k) {
-        const Vector code = hn::LoadU(kTag, &kWalsh[kCodes * reverse_four_bits(k) + v * kLanes]);
-        sum = {hn::MulAdd(code, hn::Set(kTag, re[k]), sum.re),
-               hn::MulAdd(code, hn::Set(kTag, im[k]), sum.im)};
-      }
-      values[v] = sum;
+      re[v] = values[v].re;
+      im[v] = values[v].im;
     }
+    transform_plane(re);
+    transform_plane(im);
+    for (int v = 0; v < kCodes / kLanes; ++v) values[v] = {re[v], im[v]};
   }
 }
 
@@ -379,13 +365,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace utralab {
 
-HWY_EXPORT(filter_pair);
 HWY_EXPORT(interleave);
 HWY_EXPORT(deinterleave);
 HWY_EXPORT(rotate);
 HWY_EXPORT(mix);
 HWY_EXPORT(mix_rows);
-HWY_EXPORT(correlate_lags);
 HWY_EXPORT(spread);
 HWY_EXPORT(spread_columns);
 HWY_EXPORT(despread);
@@ -397,10 +381,6 @@ HWY_EXPORT(inner_product);
 HWY_EXPORT(energy);
 HWY_EXPORT(add_power);
 
-void filter_pair(std::span<const float* const> inputs, std::span<const float> taps, float* first,
-                 float* second, int size) {
-  HWY_DYNAMIC_DISPATCH(filter_pair)(inputs, taps, first, second, size);
-}
 void interleave(const float* even, const float* odd, float* out, int pairs) {
   HWY_DYNAMIC_DISPATCH(interleave)(even, odd, out, pairs);
 }
@@ -416,10 +396,6 @@ void mix(std::span<const ConstSignal> inputs, std::span<const Complex> weights, 
 void mix_rows(const float* rows, std::ptrdiff_t row_stride, std::span<const float> weights,
               std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(mix_rows)(rows, row_stride, weights, out);
-}
-void correlate_lags(ConstSignal reference, std::span<const std::uint16_t> positions,
-                    ConstSignal samples, Signal out) {
-  HWY_DYNAMIC_DISPATCH(correlate_lags)(reference, positions, samples, out);
 }
 void spread(ConstSignal grid, ConstSignal scrambling, Signal chips) {
   HWY_DYNAMIC_DISPATCH(spread)(grid, scrambling, chips);

@@ -1,9 +1,9 @@
 #include "common/dsp/matched_filter.h"
 
-#include <array>
 #include <cmath>
 #include <vector>
 
+#include "common/dsp/integer_kernels.h"
 #include "common/dsp/kernels.h"
 
 namespace utralab {
@@ -12,20 +12,22 @@ namespace {
 constexpr int kFilterTimings = 128;  // Steps a sample: the timing error stays under -48 dB.
 constexpr int kFilterChips = 2 * kPulseReachChips + 1;
 
-/// [timing][parity of the input sample][chip][output branch]
-std::vector<float> matched_taps(int skipped_chips) {
-  std::vector<float> taps;
-  for (int timing = 0; timing < kFilterTimings; ++timing) {
-    const double centre = 2 * kPulseReachChips - 1 + static_cast<double>(timing) / kFilterTimings;
-    for (int parity = 0; parity < 2; ++parity) {
-      for (int k = skipped_chips; k < kFilterChips - skipped_chips; ++k) {
-        const double t = (2 * k + parity - centre) / 2;
-        taps.push_back(static_cast<float>(root_raised_cosine(t) / 2));
-        taps.push_back(static_cast<float>(root_raised_cosine(t - 0.5) / 2));
+constexpr int kTapsPerChip = 4;
+
+/// [timing][chip][output branch][parity of the input sample]
+std::span<const std::int16_t> matched_taps() {
+  static const std::vector<std::int16_t> table = [] {
+    std::vector<std::int16_t> taps;
+    for (int timing = 0; timing < kFilterTimings; ++timing) {
+      const double centre = 2 * kPulseReachChips - 1 + static_cast<double>(timing) / kFilterTimings;
+      for (int n = 0; n < kFilterChips * kTapsPerChip; ++n) {
+        const int sample = 2 * (n / kTapsPerChip) + n % 2 - n / 2 % 2;
+        taps.push_back(integer_tap(root_raised_cosine((sample - centre) / 2) / 2));
       }
     }
-  }
-  return taps;
+    return taps;
+  }();
+  return table;
 }
 
 }  // namespace
@@ -46,9 +48,9 @@ float usable_chip_power(Signals branches) {
 
 MatchedFilter::MatchedFilter(int most_chips, int reach_chips)
     : skipped_chips_(kPulseReachChips - reach_chips),
-      taps_by_timing_(matched_taps(skipped_chips_)),
+      taps_by_timing_(matched_taps()),
       derotated_(1, 2 * (most_chips + kFilterChips)),
-      split_(1, most_chips + kFilterChips) {}
+      rounded_(derotated_.size()) {}
 
 MatchedFilter::Window MatchedFilter::window(double first_chip_sample, int chips) {
   const std::int64_t steps = std::llround(first_chip_sample * kFilterTimings);
@@ -58,13 +60,13 @@ MatchedFilter::Window MatchedFilter::window(double first_chip_sample, int chips)
 
 void MatchedFilter::filter(const Window& window, ConstSignals samples, CarrierPhase carrier,
                            Signals branches) {
-  const std::size_t tap_count = taps_by_timing_.size() / kFilterTimings;
-  const auto taps = std::span(taps_by_timing_).subspan(window.timing * tap_count, tap_count);
+  const int used_chips = kFilterChips - 2 * skipped_chips_;
+  const auto taps = taps_by_timing_.subspan(
+      (window.timing * kFilterChips + skipped_chips_) * kTapsPerChip, used_chips * kTapsPerChip);
   const auto filter_plane = [&](const float* plane, float* on_chip, float* between_chips) {
-    deinterleave(plane, split_[0].re, split_[0].im, window.size / 2);
-    const std::array<const float*, 2> inputs{split_[0].re + skipped_chips_,
-                                             split_[0].im + skipped_chips_};
-    filter_pair(inputs, taps, on_chip, between_chips, branches.size);
+    const std::span<const float> used(plane + 2 * skipped_chips_, window.size - 4 * skipped_chips_);
+    const float step = round_to_16_bits(used, rounded_.data());
+    filter_two_ways(rounded_.data(), taps, step, on_chip, between_chips, branches.size);
   };
   for (int antenna = 0; antenna < samples.channels; ++antenna) {
     ConstSignal in = samples[antenna];

@@ -1,6 +1,8 @@
 // The receive filter, with carrier correction and any fractional timing.
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <vector>
 
 #include "common/base/air_time.h"
@@ -42,14 +44,14 @@ class MatchedFilter {
   static Window window(double first_chip_sample, int chips);
 
   /// `samples` holds the window, and `carrier` describes its first sample. A chip sent through
-  /// PulseShaper comes out with unit gain.
+  /// PulseShaper comes out with unit gain. Rounding adds noise 80 dB under the window's peak.
   void filter(const Window& window, ConstSignals samples, CarrierPhase carrier, Signals branches);
 
  private:
   int skipped_chips_;  ///< At each end of the pulse.
-  std::vector<float> taps_by_timing_;
+  std::span<const std::int16_t> taps_by_timing_;
   SignalBuffer derotated_;
-  SignalBuffer split_;
+  AlignedVector<std::int16_t> rounded_;
 };
 
 }  // namespace utralab

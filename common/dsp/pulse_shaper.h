@@ -1,6 +1,7 @@
 // The transmit filter: chips in, two samples a chip out, at any fractional timing.
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 #include "common/base/signal.h"
@@ -22,8 +23,8 @@ class PulseShaper {
   void shape(const SlidingSignals& chips, double first_chip, Signals out);
 
  private:
-  std::span<const float> taps_by_timing_;
-  SignalBuffer phases_;
+  std::span<const std::int16_t> taps_by_timing_;
+  AlignedVector<std::int16_t> rounded_;
 };
 
 }  // namespace utralab

@@ -8,6 +8,8 @@
 #include <cmath>
 #include <memory>
 
+#include "common/dsp/block_fft.h"
+#include "common/dsp/fft.h"
 #include "common/dsp/kernels.h"
 #include "common/dsp/matched_filter.h"
 #include "common/dsp/pulse_shaper.h"
@@ -148,6 +150,16 @@ BenchJob volk_equaliser_job() {
   return filter;
 }
 
+constexpr int kBenchFftSize = 384;
+
+template <class Transform>
+BenchJob transform_job() {
+  return [fft = std::make_shared<Transform>(kBenchFftSize),
+          signals = noise_signals(2, kBenchFftSize)]() mutable {
+    fft->forward(signals[0], signals[1]);
+  };
+}
+
 BenchJob spreading_job() {
   return [in = noise_signals(2, kBlockChips), out = SignalBuffer(1, kBlockChips)]() mutable {
     spread(in[0], in[1], out[0]);
@@ -180,6 +192,12 @@ std::vector<BenchKernel> dsp_kernels() {
        .real_time_items_per_s = kChipRateHz,
        .setup = [] { return EqualiserFilter(); },
        .peers = {{"VOLK", volk_equaliser_job}}},
+      {.name = "dsp/block_fft",
+       .unit = "chip",
+       .items_per_call = kSymbolChips,
+       .real_time_items_per_s = kChipRateHz,
+       .setup = transform_job<BlockFft>,
+       .peers = {{"FFTW", transform_job<Fft>}}},
       {.name = "dsp/spread",
        .unit = "chip",
        .items_per_call = kBlockChips,

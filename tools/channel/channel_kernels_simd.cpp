@@ -125,55 +125,130 @@ void mix_any(ConstSignals in, const GainRamp* gains, int first_position, Signal 
   kByAntennas[in.channels - 1](in, gains, first_position, out);
 }
 
-constexpr int kHalfTaps = kDelayTaps / 2;
-
-/// The samples that half of the taps multiply.
 template <class D>
-HWY_INLINE std::array<hn::Vec<D>, kHalfTaps> load_half(D d, const float* in) {
-  std::array<hn::Vec<D>, kHalfTaps> samples;
-  HWY_UNROLL(4)
-  for (int k = 0; k < kHalfTaps; ++k) {
-    samples[k] = hn::LoadU(d, in + k);
+HWY_INLINE hn::Vec<D> load_to_register(D d, const float* from) {
+  auto value = hn::LoadU(d, from);
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
-    asm("" : "+v"(samples[k].raw));  // Or GCC loads it again for each use.
+  asm("" : "+v"(value.raw));  // Or GCC loads it again for each use.
 #endif
-  }
-  return samples;
+  return value;
 }
 
-template <class D, class V>
-HWY_INLINE V add_half(D d, const float* taps, const std::array<V, kHalfTaps>& samples, V sum) {
-  HWY_UNROLL(4)
-  for (int k = 0; k < kHalfTaps; ++k) sum = hn::MulAdd(hn::Set(d, taps[k]), samples[k], sum);
+/// `Unroll` vectors of each output from sample `i`, with constant gains.
+template <int Outputs, int Unroll, OutputMode Mode, class D>
+HWY_INLINE void mix_vectors(D d, ConstSignals in, const Complex* gains, int i, int repeated,
+                            Signals out) {
+  constexpr int kLanes = hn::MaxLanes(D());
+  hn::Vec<D> re[Outputs][Unroll];
+  hn::Vec<D> im[Outputs][Unroll];
+  for (int m = 0; m < Outputs; ++m) {
+    for (int u = 0; u < Unroll; ++u) re[m][u] = im[m][u] = hn::Zero(d);
+  }
+  const float* plane = in.data + i;
+  for (int n = 0; n < in.channels; ++n, plane += 2 * in.plane_stride) {
+    hn::Vec<D> x_re[Unroll];
+    hn::Vec<D> x_im[Unroll];
+    for (int u = 0; u < Unroll; ++u) {
+      x_re[u] = load_to_register(d, plane + u * kLanes);
+      x_im[u] = load_to_register(d, plane + in.plane_stride + u * kLanes);
+    }
+    for (int m = 0; m < Outputs; ++m, ++gains) {
+      const auto gain_re = hn::Set(d, gains->real());
+      const auto gain_im = hn::Set(d, gains->imag());
+      for (int u = 0; u < Unroll; ++u) {
+        re[m][u] = hn::NegMulAdd(gain_im, x_im[u], hn::MulAdd(gain_re, x_re[u], re[m][u]));
+        im[m][u] = hn::MulAdd(gain_im, x_re[u], hn::MulAdd(gain_re, x_im[u], im[m][u]));
+      }
+    }
+  }
+  for (int m = 0; m < Outputs; ++m) {
+    for (int u = 0; u < Unroll; ++u) {
+      write_output<Mode>(d, re[m][u], out[m].re + i + u * kLanes, repeated);
+      write_output<Mode>(d, im[m][u], out[m].im + i + u * kLanes, repeated);
+    }
+  }
+}
+
+template <int Outputs, OutputMode Mode>
+void mix_steps(ConstSignals in, const GainRamp* ramps, int first_position, int step_samples,
+               Signals out) {
+  constexpr int kUnroll = Outputs <= 2 ? 2 : 1;
+  constexpr int kStride = kUnroll * hn::MaxLanes(Floats());
+  std::array<Complex, kMostSteppedInputs * Outputs> gains;
+  for (int i = 0; i < out.size;) {
+    const int position = (first_position + i + step_samples / 2) & -step_samples;
+    const int end = std::min(out.size, position + (step_samples + 1) / 2 - first_position);
+    for (int n = 0; n < in.channels * Outputs; ++n)
+      gains[n] = ramps[n].start + ramps[n].step * static_cast<float>(position);
+    // The rest is never shorter than a vector, if that can be helped.
+    for (; i + kStride == end || i + 2 * kStride <= end; i += kStride)
+      mix_vectors<Outputs, kUnroll, Mode>(Floats(), in, gains.data(), i, 0, out);
+    for_each_vector<float>(end - i, [&](auto d, int first, int repeated) HWY_ATTR {
+      mix_vectors<Outputs, 1, Mode>(d, in, gains.data(), i + first, repeated, out);
+    });
+    i = end;
+  }
+}
+
+template <OutputMode Mode>
+constexpr std::array kSteppedMixers{mix_steps<1, Mode>, mix_steps<2, Mode>, mix_steps<3, Mode>,
+                                    mix_steps<4, Mode>};
+
+constexpr int kHalfTaps = kDelayTaps / 2;
+
+/// What the early or the late half of the taps gives for the outputs from `i`.
+template <class D>
+HWY_INLINE hn::Vec<D> half_sums(D d, std::span<const float* const> in, const DelayTaps* taps,
+                                int first_tap, int i) {
+  auto sum = hn::Zero(d);
+  for (std::size_t n = 0; n < in.size(); ++n) {
+    for (int k = first_tap; k < first_tap + kHalfTaps; ++k)
+      sum = hn::MulAdd(hn::Set(d, taps[n][k]), hn::LoadU(d, in[n] + i + k), sum);
+  }
   return sum;
 }
 
 // Loads that straddle cache lines are what limits a plain filter. So both halves of the taps work
 // on the same loads, and the early half's sums move up by kHalfTaps lanes to meet their outputs.
 template <OutputMode Mode>
-void filter_plane(const float* in, DelayTaps taps, float* out, int count) {
+void filter_plane(std::span<const float* const> in, const DelayTaps* taps, float* out, int count) {
   constexpr Floats kFull;
   constexpr int kLanes = hn::MaxLanes(kFull);
-  const hn::RebindToSigned<Floats> indices;
-  const auto move_up = hn::IndicesFromVec(
-      kFull, hn::And(hn::Iota(indices, -kHalfTaps), hn::Set(indices, kLanes - 1)));
-  const auto early_sums = [&](auto d, const auto& samples)
-                              HWY_ATTR { return add_half(d, taps.data(), samples, hn::Zero(d)); };
-  auto carried = count >= kLanes ? early_sums(kFull, load_half(kFull, in)) : hn::Zero(kFull);
-  for_each_vector<float>(count, [&](auto d, int i, int repeated) HWY_ATTR {
-    const auto late = load_half(d, in + i + kHalfTaps);
-    const auto finish = [&](auto sums) HWY_ATTR {
-      write_output<Mode>(d, add_half(d, &taps[kHalfTaps], late, sums), out + i, repeated);
-    };
-    if constexpr (hn::MaxLanes(decltype(d)()) >= kHalfTaps) {
-      if (repeated == 0) {
-        const auto moved = hn::TableLookupLanes(early_sums(d, late), move_up);
-        finish(hn::IfThenElse(hn::FirstN(d, kHalfTaps), carried, moved));
+  constexpr int kUnroll = 4;
+  constexpr int kStride = kUnroll * kLanes;
+  int i = 0;
+  if (kLanes >= kHalfTaps && count >= kStride) {
+    const hn::RebindToSigned<Floats> indices;
+    const auto move_up = hn::IndicesFromVec(
+        kFull, hn::And(hn::Iota(indices, -kHalfTaps), hn::Set(indices, kLanes - 1)));
+    auto carried = half_sums(kFull, in, taps, 0, 0);
+    for (; i + kStride == count || i + kStride + kLanes <= count; i += kStride) {
+      hn::Vec<Floats> early[kUnroll];
+      hn::Vec<Floats> late[kUnroll];
+      for (int u = 0; u < kUnroll; ++u) early[u] = late[u] = hn::Zero(kFull);
+      for (std::size_t n = 0; n < in.size(); ++n) {
+        for (int k = 0; k < kHalfTaps; ++k) {
+          const auto early_tap = hn::Set(kFull, taps[n][k]);
+          const auto late_tap = hn::Set(kFull, taps[n][kHalfTaps + k]);
+          for (int u = 0; u < kUnroll; ++u) {
+            const auto samples = load_to_register(kFull, in[n] + i + u * kLanes + kHalfTaps + k);
+            early[u] = hn::MulAdd(early_tap, samples, early[u]);
+            late[u] = hn::MulAdd(late_tap, samples, late[u]);
+          }
+        }
+      }
+      for (int u = 0; u < kUnroll; ++u) {
+        const auto moved = hn::TableLookupLanes(early[u], move_up);
+        const auto sums = hn::IfThenElse(hn::FirstN(kFull, kHalfTaps), carried, moved);
+        write_output<Mode>(kFull, hn::Add(sums, late[u]), out + i + u * kLanes, 0);
         carried = moved;
-        return;
       }
     }
-    finish(early_sums(d, load_half(d, in + i)));
+  }
+  for_each_vector<float>(count - i, [&](auto d, int first, int repeated) HWY_ATTR {
+    const auto sums =
+        hn::Add(half_sums(d, in, taps, 0, i + first), half_sums(d, in, taps, kHalfTaps, i + first));
+    write_output<Mode>(d, sums, out + i + first, repeated);
   });
 }
 
@@ -188,11 +263,25 @@ void mix_kernel(ConstSignals in, const GainRamp* gains, int first_position, Sign
   }
 }
 
-void filter_kernel(ConstSignal in, const DelayTaps& taps, Signal out, OutputMode mode) {
+void stepped_kernel(ConstSignals in, const GainRamp* gains, int first_position, int step_samples,
+                    Signals out, OutputMode mode) {
+  const auto& mixers = mode == OutputMode::add ? kSteppedMixers<OutputMode::add>
+                                               : kSteppedMixers<OutputMode::replace>;
+  mixers[out.channels - 1](in, gains, first_position, step_samples, out);
+}
+
+void filter_kernel(std::span<const ConstSignal> in, const DelayTaps* taps, Signal out,
+                   OutputMode mode) {
   const auto filter =
       mode == OutputMode::add ? filter_plane<OutputMode::add> : filter_plane<OutputMode::replace>;
-  filter(in.re, taps, out.re, out.size);
-  filter(in.im, taps, out.im, out.size);
+  std::array<const float*, 4> re{};
+  std::array<const float*, 4> im{};
+  for (std::size_t n = 0; n < in.size(); ++n) {
+    re[n] = in[n].re;
+    im[n] = in[n].im;
+  }
+  filter(std::span(re).first(in.size()), taps, out.re, out.size);
+  filter(std::span(im).first(in.size()), taps, out.im, out.size);
 }
 
 void rotation_kernel(ConstSignals in, PhaseRamp phase, int first_position, Signals out) {
@@ -260,6 +349,7 @@ HWY_AFTER_NAMESPACE();
 namespace utralab {
 
 HWY_EXPORT(mix_kernel);
+HWY_EXPORT(stepped_kernel);
 HWY_EXPORT(filter_kernel);
 HWY_EXPORT(rotation_kernel);
 HWY_EXPORT(phasor_kernel);
@@ -270,8 +360,14 @@ void mix_antennas(ConstSignals in, std::span<const GainRamp> gains, int first_po
   HWY_DYNAMIC_DISPATCH(mix_kernel)(in, gains.data(), first_position, out, mode);
 }
 
-void apply_delay_taps(ConstSignal in, const DelayTaps& taps, Signal out, OutputMode mode) {
-  HWY_DYNAMIC_DISPATCH(filter_kernel)(in, taps, out, mode);
+void mix_in_steps(ConstSignals in, std::span<const GainRamp> gains, int first_position,
+                  int step_samples, Signals out, OutputMode mode) {
+  HWY_DYNAMIC_DISPATCH(stepped_kernel)(in, gains.data(), first_position, step_samples, out, mode);
+}
+
+void apply_delay_taps(std::span<const ConstSignal> in, std::span<const DelayTaps> taps, Signal out,
+                      OutputMode mode) {
+  HWY_DYNAMIC_DISPATCH(filter_kernel)(in, taps.data(), out, mode);
 }
 
 void add_rotated(ConstSignals in, PhaseRamp phase, int first_position, Signals out) {

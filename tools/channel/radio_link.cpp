@@ -12,6 +12,13 @@ namespace {
 constexpr int kMaxSegmentSamples = 512;  // Four antennas' samples stay in the first-level cache.
 constexpr double kMaxDriftSamplesPerSegment = 1.0 / 256;  // Its error stays below -55 dB.
 
+// Gains that move in so many steps are within -58 dB of the line, and take a third less work.
+constexpr int kStepsPerLinearRange = 16;
+constexpr int kLeastStepSamples = 32;
+
+// Paths share a pass over the transmitted samples if they are this close to the first of them.
+constexpr int kGroupReachSamples = 32;
+
 /// The longest span, `most` divided by a power of two, over which `per_sample` sums to `limit`.
 int longest_span(int most, double per_sample, double limit) {
   int samples = most;
@@ -42,7 +49,7 @@ RadioLink::RadioLink(const ChannelSettings& settings, Direction direction,
       gains_before_(fading_->delays_s().size() * transmitter.antennas * receiver.antennas),
       gains_after_(gains_before_.size()),
       ramps_(gains_before_.size()),
-      one_path_(transmitter.antennas, segment_samples_ + kDelayTaps),
+      between_(kMostSteppedInputs, segment_samples_ + 2 * kGroupReachSamples + kDelayTaps),
       before_rotation_(receiver.antennas, segment_samples_) {
   fractional_delay_taps(0);  // Designs the filters now, off the sample path.
 }
@@ -129,35 +136,92 @@ void RadioLink::prepare_ramps(SampleTime segment) {
 
 void RadioLink::add_paths(ConstSignals transmitted, SampleTime transmitted_first, SampleTime first,
                           Signals sum) {
-  const int position = floor_mod(first, segment_samples_);
-  const int tx_antennas = transmitter_.antennas;
-  std::span<const GainRamp> ramps = ramps_;
-  for (const double delay_s : fading_->delays_s()) {
-    const Shift shift = shift_of(first, delay_s);
-    const DelayTaps taps = fractional_delay_taps(shift.fraction);
-    const ConstSignals in = transmitted.slice(
-        static_cast<int>(first + shift.whole - kDelayTapsBehind - transmitted_first),
-        sum.size + kDelayTaps - 1);
-    // Filtering costs most, so it is done at the end that has fewer antennas.
-    if (sum.channels <= tx_antennas) {
-      const Signal mixed = one_path_[0].slice(0, in.size);
-      for (int rx = 0; rx < sum.channels; ++rx) {
-        mix_antennas(in, ramps.subspan(rx * tx_antennas, tx_antennas), position - kDelayTapsBehind,
-                     mixed, OutputMode::replace);
-        apply_delay_taps(mixed, taps, sum[rx], OutputMode::add);
-      }
-    } else {
-      const Signals delayed = one_path_.view().slice(0, sum.size);
-      for (int tx = 0; tx < tx_antennas; ++tx) {
-        apply_delay_taps(in[tx], taps, delayed[tx], OutputMode::replace);
-      }
-      for (int rx = 0; rx < sum.channels; ++rx) {
-        mix_antennas(delayed, ramps.subspan(rx * tx_antennas, tx_antennas), position, sum[rx],
-                     OutputMode::add);
-      }
+  const std::span<const double> delays_s = fading_->delays_s();
+  const int paths = static_cast<int>(delays_s.size());
+  // Filtering costs most, so it is done at the end that has fewer antennas.
+  const bool mixes_first = sum.channels <= transmitted.channels;
+  const int most_paths =
+      mixes_first ? kMaxAntennas / sum.channels : kMostSteppedInputs / transmitted.channels;
+  for (int path = 0; path < paths;) {
+    PathGroup group{.first_path = path};
+    for (; group.size < most_paths && path < paths; ++group.size, ++path) {
+      const Shift shift = shift_of(first, delays_s[path]);
+      const auto start =
+          static_cast<int>(first + shift.whole - kDelayTapsBehind - transmitted_first);
+      if (mixes_first && group.size > 0 && std::abs(start - group.starts[0]) > kGroupReachSamples)
+        break;
+      group.starts[group.size] = start;
+      group.taps[group.size] = fractional_delay_taps(shift.fraction);
     }
-    ramps = ramps.subspan(sum.channels * tx_antennas);
+    const int position = floor_mod(first, segment_samples_);
+    if (mixes_first) {
+      mix_then_delay(transmitted, group, position, sum);
+    } else {
+      delay_then_mix(transmitted, group, position, sum);
+    }
   }
+}
+
+const GainRamp& RadioLink::ramp(int path, int rx, int tx) const {
+  return ramps_[(path * receiver_.antennas + rx) * transmitter_.antennas + tx];
+}
+
+void RadioLink::mix(ConstSignals in, std::span<const GainRamp> gains, int position, Signals out,
+                    OutputMode mode) const {
+  const auto step_samples = static_cast<int>(linear_.size() / kStepsPerLinearRange);
+  if (step_samples >= kLeastStepSamples)
+    return mix_in_steps(in, gains, position, step_samples, out, mode);
+  for (int m = 0; m < out.channels; ++m) {
+    for (int first = 0; first < in.channels; first += kMaxAntennas) {
+      const int count = std::min(in.channels - first, kMaxAntennas);
+      std::array<GainRamp, kMaxAntennas> ramps;
+      for (int n = 0; n < count; ++n) ramps[n] = gains[(first + n) * out.channels + m];
+      mix_antennas(in.select(first, count), ramps, position, out[m],
+                   first == 0 ? mode : OutputMode::add);
+    }
+  }
+}
+
+void RadioLink::mix_then_delay(ConstSignals transmitted, const PathGroup& group, int position,
+                               Signals sum) {
+  const auto [first, last] = std::ranges::minmax(std::span(group.starts).first(group.size));
+  const int outputs = group.size * sum.channels;
+  std::array<GainRamp, kMaxAntennas * kMaxAntennas> gains;
+  for (int m = 0; m < outputs; ++m) {
+    const int p = m / sum.channels;
+    const auto lead = static_cast<float>(group.starts[p] - first + kDelayTapsBehind);
+    for (int tx = 0; tx < transmitted.channels; ++tx) {
+      const auto [start, step] = ramp(group.first_path + p, m % sum.channels, tx);
+      gains[tx * outputs + m] = {start - lead * step, step};
+    }
+  }
+  const Signals mixed =
+      between_.view().select(0, outputs).slice(0, last - first + sum.size + kDelayTaps - 1);
+  mix(transmitted.slice(first, mixed.size), gains, position, mixed, OutputMode::replace);
+  for (int rx = 0; rx < sum.channels; ++rx) {
+    std::array<ConstSignal, kMaxAntennas> in;
+    for (int p = 0; p < group.size; ++p) {
+      in[p] =
+          mixed[p * sum.channels + rx].slice(group.starts[p] - first, sum.size + kDelayTaps - 1);
+    }
+    apply_delay_taps(std::span(in).first(group.size), group.taps, sum[rx], OutputMode::add);
+  }
+}
+
+void RadioLink::delay_then_mix(ConstSignals transmitted, const PathGroup& group, int position,
+                               Signals sum) {
+  const Signals delayed =
+      between_.view().select(0, group.size * transmitted.channels).slice(0, sum.size);
+  std::array<GainRamp, kMostSteppedInputs * kMaxAntennas> gains;
+  for (int n = 0; n < delayed.channels; ++n) {
+    const int p = n / transmitted.channels;
+    const int tx = n % transmitted.channels;
+    apply_delay_taps(transmitted[tx].slice(group.starts[p], sum.size + kDelayTaps - 1),
+                     group.taps[p], delayed[n], OutputMode::replace);
+    for (int rx = 0; rx < sum.channels; ++rx)
+      gains[n * sum.channels + rx] = ramp(group.first_path + p, rx, tx);
+  }
+  mix(delayed, gains, position, sum, OutputMode::add);
 }
 
 PhaseRamp RadioLink::carrier_phase(SampleTime segment) const {

@@ -55,12 +55,25 @@ class RadioLink {
     double fraction;
   };
 
+  /// Paths that follow each other in the model's list.
+  struct PathGroup {
+    int first_path = 0;
+    int size = 0;
+    std::array<int, kMostSteppedInputs> starts{};  ///< Among the transmitted samples.
+    std::array<DelayTaps, kMostSteppedInputs> taps{};
+  };
+
   SampleTime segment_start(SampleTime sample) const;
   Shift shift_of(SampleTime sample, double delay_s) const;
   void enter_linear_range(SampleTime sample);
   void prepare_ramps(SampleTime segment);
   void add_paths(ConstSignals transmitted, SampleTime transmitted_first, SampleTime first,
                  Signals sum);
+  const GainRamp& ramp(int path, int rx, int tx) const;
+  void mix(ConstSignals in, std::span<const GainRamp> gains, int position, Signals out,
+           OutputMode mode) const;
+  void mix_then_delay(ConstSignals transmitted, const PathGroup& group, int position, Signals sum);
+  void delay_then_mix(ConstSignals transmitted, const PathGroup& group, int position, Signals sum);
   PhaseRamp carrier_phase(SampleTime segment) const;
 
   RadioEnd transmitter_;
@@ -78,7 +91,7 @@ class RadioLink {
   std::vector<Complex> gains_before_;
   std::vector<Complex> gains_after_;
   std::vector<GainRamp> ramps_;
-  SignalBuffer one_path_;
+  SignalBuffer between_;  ///< The mixing and the delays.
   SignalBuffer before_rotation_;
 };
 

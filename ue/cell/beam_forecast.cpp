@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "common/base/units.h"
 #include "common/dsp/bin_kernels.h"
@@ -14,19 +13,12 @@ namespace {
 /// Enough for the mean over a channel of up to 4 µs, and a fair sample of a longer one.
 constexpr int kForecastBins = 64;
 
-std::vector<float> forecast_frequencies() {
-  std::vector<float> frequencies(kForecastBins);
-  for (int bin = 0; bin < kForecastBins; ++bin)
-    frequencies[bin] = static_cast<float>(bin) / kForecastBins;
-  return frequencies;
-}
-
 }  // namespace
 
 BeamForecast::BeamForecast(int antennas)
     : antennas_(antennas),
-      spectra_(antennas, forecast_frequencies()),
-      response_(kAliases * antennas * kMaxAntennas, kForecastBins) {}
+      spectra_(antennas, kForecastBins),
+      response_(antennas * kMaxAntennas, wide_bins(kForecastBins)) {}
 
 void BeamForecast::update(const ChannelPaths& channel, int ports, float noise_power) {
   ports_ = ports;
@@ -42,8 +34,8 @@ float BeamForecast::gain(const Precoding& precoding, float power) const {
   SmallMatrix root{};
   for (int port = 0; port < ports_; ++port)
     root[port][0] = precoding.weights[port] * std::sqrt(power / noise_power_);
-  const SmallMatrix error = mean_mmse_error(
-      response_.view().select(0, kAliases * antennas_ * ports_), spectra_.pulse(), root, ports_, 1);
+  const SmallMatrix error = mean_mmse_error(response_.view().select(0, antennas_ * ports_),
+                                            spectra_.pulse(), root, ports_, 1);
   return std::max(1 / error[0][0].real() - 1, 0.0F) / power;
 }
 
@@ -53,8 +45,8 @@ GramOfTwo BeamForecast::gain(const BeamsOfTwo& beams, float power) const {
   for (int port = 0; port < ports_; ++port) {
     for (int n = 0; n < 2; ++n) root[port][n] = beams[n][port] * std::sqrt(each / noise_power_);
   }
-  const SmallMatrix error = mean_mmse_error(
-      response_.view().select(0, kAliases * antennas_ * ports_), spectra_.pulse(), root, ports_, 2);
+  const SmallMatrix error = mean_mmse_error(response_.view().select(0, antennas_ * ports_),
+                                            spectra_.pulse(), root, ports_, 2);
   const float determinant = error[0][0].real() * error[1][1].real() - power_of(error[0][1]);
   if (!(determinant > 0)) return {};
   return GramOfTwo{{std::max(error[1][1].real() / determinant - 1, 0.0F),

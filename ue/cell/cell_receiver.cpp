@@ -53,7 +53,7 @@ ChannelEstimator::Config downlink_estimator_config(const CellReceiver::Config& c
 CellReceiver::CellReceiver(const Config& config)
     : config_(config),
       front_end_(config.antennas, kBranchHistoryChips, config.chip_rate),
-      correlator_(config.cell, config.antennas, config.chip_rate),
+      correlator_(config.cell, config.antennas),
       estimator_(downlink_estimator_config(config), downlink_wiener_bank()),
       forecast_(config.antennas),
       predicted_forecast_(config.antennas),

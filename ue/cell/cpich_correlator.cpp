@@ -8,9 +8,9 @@
 
 namespace utralab {
 
-CpichCorrelator::CpichCorrelator(const CellConfig& cell, int antennas, bool chip_spaced)
+CpichCorrelator::CpichCorrelator(const CellConfig& cell, int antennas)
     : antennas_(antennas),
-      correlator_(pilot_code(cell, 2), chip_spaced),
+      correlator_(pilot_code(cell, 2)),
       symbol_profiles_{SignalBuffer(2 * antennas, kLags), SignalBuffer(2 * antennas, kLags)} {}
 
 void CpichCorrelator::correlate(const SlidingSignals& branches, Block block, ConstSignal scrambling,

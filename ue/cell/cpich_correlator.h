@@ -11,8 +11,7 @@ namespace utralab {
 /// Only the constructor allocates.
 class CpichCorrelator {
  public:
-  /// `chip_spaced` is as for SymbolCorrelator.
-  CpichCorrelator(const CellConfig& cell, int antennas, bool chip_spaced);
+  CpichCorrelator(const CellConfig& cell, int antennas);
 
   /// Fills these tiles of `links`, which has a channel for each link_index() of the ports that are
   /// wanted. `branches` is MatchedFilter's output, and `scrambling` the whole frame's.

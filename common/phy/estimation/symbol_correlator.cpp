@@ -1,36 +1,35 @@
 #include "common/phy/estimation/symbol_correlator.h"
 
-#include "common/dsp/kernels.h"
+#include <algorithm>
+#include <numeric>
 
 namespace utralab {
 
-SymbolCorrelator::SymbolCorrelator(ChannelCode other_code, bool chip_spaced)
-    : chip_spaced_(chip_spaced), by_phase_(2, kTileChips), by_sign_(2, kTileLags) {
-  for (std::uint16_t i = 0; i < kSymbolChips; ++i) {
-    positions_[other_code.chip(i) > 0 ? 0 : 1].push_back(i);
-  }
+static_assert(kSymbolChips + kTiles * kTileChips <= TurnedSamples::kMostChips);
+
+SymbolCorrelator::SymbolCorrelator(ChannelCode other_code) {
+  std::iota(chips_by_sign_.begin(), chips_by_sign_.end(), 0);
+  std::ranges::stable_partition(chips_by_sign_, [&](int i) { return other_code.chip(i) > 0; });
 }
 
 void SymbolCorrelator::correlate(const SlidingSignals& branches, ChipTime first_chip,
                                  ConstSignal scrambling, TileMask tiles, Signals profiles) {
-  constexpr float kMean = 1.0F / kSymbolChips;
-  static constexpr std::array<Complex, 4> kSumAndDifference{kMean, kMean, kMean, -kMean};
-  for_each_tile(tiles, [&](int first_lag) {
-    const ConstSignals samples =
-        branches.at(first_chip + (first_lag - kZeroLag) / 2, kSymbolChips + kTileChips - 1);
-    for (int branch = 0; branch < samples.channels; branch += 2) {
-      for (int sign = 0; sign < 2; ++sign) {
-        correlate_lags(scrambling, positions_[sign], samples[branch], by_phase_[0]);
-        if (!chip_spaced_) {
-          correlate_lags(scrambling, positions_[sign], samples[branch + 1], by_phase_[1]);
-        }
-        interleave(by_phase_[0].re, by_phase_[1].re, by_sign_[sign].re, kTileChips);
-        interleave(by_phase_[0].im, by_phase_[1].im, by_sign_[sign].im, kTileChips);
-      }
-      const std::array<ConstSignal, 2> sums{by_sign_[0], by_sign_[1]};
-      mix(sums, kSumAndDifference, profiles.select(branch, 2).slice(first_lag, kTileLags));
-    }
-  });
+  if (tiles == 0) return;
+  std::array<std::uint16_t, kSymbolChips> places;
+  place_chips(scrambling, places.data());
+  const int first_tile = std::countr_zero(tiles);
+  const int spanned_tiles = static_cast<int>(std::bit_width(tiles)) - first_tile;
+  const ConstSignals samples = branches.at(first_chip + first_tile * kTileChips - kZeroLag / 2,
+                                           kSymbolChips + spanned_tiles * kTileChips - 1);
+  const Complex to_mean = std::abs(scrambling.re[0]) / kSymbolChips * Complex(1, -1);
+  for (int branch = 0; branch < samples.channels; branch += 2) {
+    const float step = turn_samples(samples[branch], samples[branch + 1], turned_);
+    for_each_tile(tiles, [&](int first_lag) {
+      const Signals out = profiles.slice(first_lag, kTileLags);
+      sum_turned(turned_, first_lag - first_tile * kTileLags, places.data(), chips_by_sign_,
+                 step * to_mean, out[branch], out[branch + 1]);
+    });
+  }
 }
 
 }  // namespace utralab

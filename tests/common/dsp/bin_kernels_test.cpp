@@ -3,6 +3,9 @@
 #include <gtest/gtest.h>
 #include <Eigen/Dense>
 
+#include "common/base/air_time.h"
+#include "common/dsp/block_fft.h"
+#include "common/dsp/fft.h"
 #include "common/dsp/kernels.h"
 #include "tests/support/each_instruction_set.h"
 #include "tests/support/random_signals.h"
@@ -12,12 +15,19 @@ namespace {
 
 using PlainMatrix = Eigen::MatrixXcd;
 
-constexpr int kTestBins = 48;
-constexpr int kTestRows = 4;
+constexpr int kTestBins = 128;
+constexpr int kTestWide = wide_bins(kTestBins);
+
+/// A bin, and its alias if it has one.
+std::vector<int> places_of(int bin) {
+  return bin < kTestBins * 3 / 4 ? std::vector{bin} : std::vector{bin, bin + kTestBins / 4};
+}
 
 PlainMatrix matrix_in_bin(ConstSignals signals, int columns, int bin) {
-  PlainMatrix matrix(signals.channels / columns, columns);
-  for (int n = 0; n < signals.channels; ++n) matrix(n / columns, n % columns) = signals[n][bin];
+  const std::vector<int> places = signals.size == kTestWide ? places_of(bin) : std::vector{bin};
+  PlainMatrix matrix(std::ssize(places) * signals.channels / columns, columns);
+  for (int n = 0; n < matrix.size(); ++n)
+    matrix(n / columns, n % columns) = signals[n % signals.channels][places[n / signals.channels]];
   return matrix;
 }
 
@@ -26,20 +36,20 @@ PlainMatrix corner_of(const SmallMatrix& values, int rows, int columns) {
       rows, columns, [&](auto r, auto c) { return std::complex<double>(values[r][c]); });
 }
 
-class BinKernels : public testing::TestWithParam<int> {
+class BinKernels : public testing::TestWithParam<std::tuple<int, int>> {
  protected:
   BinKernels() {
-    for (int bin = 0; bin < kTestBins; ++bin) {
-      const auto share = static_cast<float>(random.uniform());
-      pulse[0].set(bin, {share, 1 - share});
-    }
+    for (int bin = kTestBins * 3 / 4; bin < kTestWide; ++bin)
+      pulse[bin] = bin % 7 == 0 ? 1e-6F : static_cast<float>(random.uniform());
     for (int row = 0; row < ports; ++row) {
       for (int column = 0; column <= row; ++column) root[row][column] = random.complex_normal();
     }
   }
   PlainMatrix pulse_in_bin(int bin) const {
-    return Eigen::Vector4cd(pulse[0].re[bin], pulse[0].im[bin], pulse[0].re[bin], pulse[0].im[bin])
-        .asDiagonal();
+    const std::vector<int> places = places_of(bin);
+    Eigen::VectorXcd diagonal(std::ssize(places) * antennas);
+    for (int n = 0; n < diagonal.size(); ++n) diagonal[n] = pulse[places[n / antennas]];
+    return diagonal.asDiagonal();
   }
   PlainMatrix error_in_bin(int bin, int columns) const {
     const PlainMatrix h =
@@ -48,15 +58,17 @@ class BinKernels : public testing::TestWithParam<int> {
         .inverse();
   }
 
-  int ports = GetParam();
+  int ports = std::get<0>(GetParam());
+  int antennas = std::get<1>(GetParam());
   Random random{7};
-  SignalBuffer channel = random_signals(random, kTestRows* ports, kTestBins);
-  SignalBuffer heard = random_signals(random, kTestRows, kTestBins);
-  SignalBuffer pulse{1, kTestBins};
+  SignalBuffer channel = random_signals(random, antennas* ports, kTestWide);
+  SignalBuffer heard = random_signals(random, antennas, kTestWide);
+  std::vector<float> pulse = std::vector<float>(kTestWide, 1);
   SmallMatrix root{};
 };
 
-INSTANTIATE_TEST_SUITE_P(Ports, BinKernels, testing::Values(1, 2, 4));
+INSTANTIATE_TEST_SUITE_P(PortsAndAntennas, BinKernels,
+                         testing::Combine(testing::Values(1, 2, 4), testing::Values(1, 2, 4)));
 
 TEST_P(BinKernels, FilterAndCancelAsMatricesDo) {
   const SignalBuffer sent = random_signals(random, ports, kTestBins);
@@ -64,7 +76,7 @@ TEST_P(BinKernels, FilterAndCancelAsMatricesDo) {
     SignalBuffer filtered(ports, kTestBins);
     SignalBuffer cleaned = heard;
     filter_bins(heard.view(), channel.view(), ports, filtered.view());
-    cancel_bins(cleaned.view(), channel.view(), pulse[0], sent.view(), cleaned.view());
+    cancel_bins(cleaned.view(), channel.view(), pulse.data(), sent.view(), cleaned.view());
     for (int bin = 0; bin < kTestBins; ++bin) {
       const PlainMatrix h = matrix_in_bin(channel.view(), ports, bin);
       const PlainMatrix y = matrix_in_bin(heard.view(), 1, bin);
@@ -78,7 +90,8 @@ TEST_P(BinKernels, FilterAndCancelAsMatricesDo) {
 TEST_P(BinKernels, SolveAsAMatrixInverseDoes) {
   for_each_instruction_set([&] {
     SignalBuffer filters = channel;
-    const SmallMatrix mean = solve_mmse_bins(channel.view(), pulse[0], root, ports, filters.view());
+    const SmallMatrix mean =
+        solve_mmse_bins(channel.view(), pulse.data(), root, ports, filters.view());
     PlainMatrix sum = PlainMatrix::Zero(ports, ports);
     for (int bin = 0; bin < kTestBins; ++bin) {
       const PlainMatrix h =
@@ -93,7 +106,7 @@ TEST_P(BinKernels, SolveAsAMatrixInverseDoes) {
     for (int columns = 1; columns <= std::min(ports, 2); ++columns) {
       sum = PlainMatrix::Zero(columns, columns);
       for (int bin = 0; bin < kTestBins; ++bin) sum += error_in_bin(bin, columns);
-      const SmallMatrix few = mean_mmse_error(channel.view(), pulse[0], root, ports, columns);
+      const SmallMatrix few = mean_mmse_error(channel.view(), pulse.data(), root, ports, columns);
       EXPECT_LT((corner_of(few, columns, columns) - sum / kTestBins).norm(), 1e-5);
     }
   });
@@ -101,15 +114,74 @@ TEST_P(BinKernels, SolveAsAMatrixInverseDoes) {
 
 TEST(BinKernel, JoinsBranches) {
   Random random(3);
-  const SignalBuffer in = random_signals(random, 3, kTestBins);
+  const SignalBuffer in = random_signals(random, 3, kTestWide);
   for_each_instruction_set([&] {
     SignalBuffer out = in;
-    join_branches(out[0], out[1], in[2]);
+    join_branches(out[0], in[1], in[2]);
     for (int bin = 0; bin < kTestBins; ++bin) {
-      EXPECT_LT(std::abs(2.0F * out[0][bin] - in[0][bin] - in[2][bin] * in[1][bin]), 1e-5);
-      EXPECT_LT(std::abs(2.0F * out[1][bin] - in[0][bin] + in[2][bin] * in[1][bin]), 1e-5);
+      for (float sign = 1; const int place : places_of(bin)) {
+        EXPECT_LT(std::abs(2.0F * out[0][place] - in[0][bin] - sign * in[2][bin] * in[1][bin]),
+                  1e-5);
+        sign = -sign;
+      }
     }
   });
+}
+
+TEST(BinKernel, SumsTheCrossSpectrumOverNeighbouringFrequencies) {
+  Random random(5);
+  const SignalBuffer in = random_signals(random, 3, kTestWide);
+  for (const int bins : {64, kTestBins}) {
+    const int neighbours = kTestBins / bins;
+    SignalBuffer expected = in;
+    for (int bin = 0; bin < kTestBins; ++bin) {
+      const auto cycles = static_cast<int>(floor_div(block_fft_cycles(kTestBins, bin), neighbours));
+      int sum = 0;
+      while (block_fft_cycles(bins, sum) != cycles) ++sum;
+      for (const int place : places_of(bin))
+        expected[2].add(sum + (place == bin ? 0 : bins / 4), in[0][place] * std::conj(in[1][bin]));
+    }
+    for_each_instruction_set([&] {
+      SignalBuffer out = in;
+      add_cross_spectrum(in[0], in[1], out[2].slice(0, wide_bins(bins)));
+      for (int i = 0; i < kTestWide; ++i) EXPECT_LT(std::abs(out[2][i] - expected[2][i]), 1e-5);
+    });
+  }
+}
+
+TEST(BinKernel, ProjectsOnPhasors) {
+  Random random(6);
+  const SignalBuffer in = random_signals(random, 3, kTestWide);
+  for_each_instruction_set([&] {
+    std::array<Complex, 2> out;
+    project_bins(in[2], in.view(), out);
+    for (int n = 0; n < 2; ++n) {
+      Complex sum;
+      for (int i = 0; i < kTestWide; ++i) sum += in[2][i] * std::conj(in[n][i]);
+      EXPECT_LT(std::abs(out[n] - sum), 1e-4);
+    }
+  });
+}
+
+TEST(BlockFft, EqualsFftwInItsOwnOrderAndInverts) {
+  Random random(8);
+  for (const int size : {320, 384, 512, 768}) {
+    const SignalBuffer in = random_signals(random, 1, size);
+    SignalBuffer expected = in;
+    Fft(size).forward(in[0], expected[0]);
+    for_each_instruction_set([&] {
+      BlockFft fft(size);
+      SignalBuffer out = in;
+      fft.forward(out[0], out[0]);
+      for (int bin = 0; bin < size; ++bin) {
+        ASSERT_LT(std::abs(out[0][bin] - expected[0][floor_mod(block_fft_cycles(size, bin), size)]),
+                  1e-4);
+      }
+      fft.inverse(out[0], out[0]);
+      for (int i = 0; i < size; ++i)
+        ASSERT_LT(std::abs(out[0][i] / static_cast<float>(size) - in[0][i]), 1e-5);
+    });
+  }
 }
 
 TEST(SpreadColumns, IsSpreadOfTheSameGrid) {

@@ -25,22 +25,6 @@ class Kernels : public testing::Test {
   SignalBuffer out{4, 400};
 };
 
-TEST_F(Kernels, FilterPair) {
-  constexpr int kLength = 7;
-  const std::array<const float*, 2> inputs{in[0].re + 1, in[0].im + 3};
-  const std::span<const float> taps(in[1].re, 2 * kLength * 2);
-  for_each_instruction_set([&] {
-    filter_pair(inputs, taps, out[0].re, out[0].im, 128);
-    expect_signal(out[0].slice(0, 128), [&](int i) {
-      Complex sum;
-      for (int n = 0; n < 2 * kLength; ++n) {
-        sum += inputs[n / kLength][i + n % kLength] * Complex(taps[2 * n], taps[2 * n + 1]);
-      }
-      return sum;
-    });
-  });
-}
-
 TEST_F(Kernels, InterleaveAndBack) {
   for_each_instruction_set([&] {
     interleave(in[0].re, in[0].im, out[0].re, 37);
@@ -87,22 +71,6 @@ TEST_F(Kernels, MixRows) {
     expect_signal(out[0].slice(0, 32), [&](int i) {
       float sum = 0;
       for (int n = 0; n < 11; ++n) sum += in[1].re[n] * in[0].re[33 * n + i];
-      return sum;
-    });
-  });
-}
-
-TEST_F(Kernels, CorrelateLags) {
-  // Two runs that have a faster form, and then scattered positions.
-  std::vector<std::uint16_t> positions(32);
-  std::iota(positions.begin(), positions.begin() + 16, 3);
-  std::iota(positions.begin() + 16, positions.end(), 40);
-  for (std::uint16_t i = 60; i < 256; i += 9) positions.push_back(i);
-  for_each_instruction_set([&] {
-    correlate_lags(in[0], positions, in[1], out[0]);
-    expect_signal(out[0].slice(0, 16), [&](int lag) {
-      Complex sum;
-      for (const int i : positions) sum += std::conj(in[0][i]) * in[1][i + lag];
       return sum;
     });
   });

@@ -77,6 +77,49 @@ TEST(ChannelKernels, FilterMatchesPlainSum) {
   }
 }
 
+TEST(ChannelKernels, FilterAddsSeveralInputs) {
+  const SignalBuffer planes = random_planes(3, 2);
+  const std::array<ConstSignal, 3> in{planes[0], planes[1].slice(5, 140), planes[2]};
+  const std::array<DelayTaps, 3> taps{DelayTaps{0.1F, -0.2F, 0.3F, 1, -0.5F, 0.6F, 0.7F, -0.8F},
+                                      DelayTaps{1, 2, 3, 4, 5, 6, 7, 8}, DelayTaps{0, 0, -1, 0.5F}};
+  check_kernel(
+      OutputMode::add, [&](Signals out) { apply_delay_taps(in, taps, out[0], OutputMode::add); },
+      [&](int i) {
+        Complex sum = 0;
+        for (int k = 0; k < 3 * kDelayTaps; ++k) sum += taps[k / 8][k % 8] * in[k / 8][i + k % 8];
+        return sum;
+      });
+}
+
+TEST(ChannelKernels, SteppedMixMatchesPlainSum) {
+  const SignalBuffer in = random_planes(5, 1);
+  Random random(5);
+  std::vector<GainRamp> gains(20);
+  for (GainRamp& gain : gains) gain = {random.complex_normal(), 0.01F * random.complex_normal()};
+  for (const OutputMode mode : {OutputMode::replace, OutputMode::add}) {
+    for (int outputs = 1; outputs <= 4; ++outputs) {
+      const int checked = outputs - 1;
+      check_kernel(
+          mode,
+          [&](Signals out) {
+            SignalBuffer all(outputs, out.size);
+            all[checked].copy_from(out[0]);
+            mix_in_steps(in.view(), gains, 13, 64, all.view(), mode);
+            out[0].copy_from(all[checked]);
+          },
+          [&](int i) {
+            const float position = 64 * std::round((static_cast<float>(i) + 13.5F) / 64);
+            Complex sum = 0;
+            for (int n = 0; n < in.channels(); ++n) {
+              const GainRamp& gain = gains[n * outputs + checked];
+              sum += in[n][i] * (gain.start + gain.step * position);
+            }
+            return sum;
+          });
+    }
+  }
+}
+
 TEST(ChannelKernels, RotationMatchesPolar) {
   const SignalBuffer in = random_planes(1, 3);
   check_kernel(

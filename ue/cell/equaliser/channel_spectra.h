@@ -1,7 +1,4 @@
-// A multipath channel's frequency response, on a grid of bins over one chip rate.
-//
-// The signal is 1.22 chip rates wide, so a bin at f holds two aliases: f itself, from 0 to 1, and
-// f - 1. A row is one alias at one antenna, and a matrix has a column for each port.
+// A multipath channel's frequency response, as the wide spectra of bin_kernels.h.
 #pragma once
 
 #include <vector>
@@ -10,33 +7,31 @@
 
 namespace utralab {
 
-inline constexpr int kAliases = 2;
-
 /// Only the constructor allocates.
 class ChannelSpectra {
  public:
-  /// `frequencies` are the bins', in chip rates from 0 to 1, in any order.
-  ChannelSpectra(int antennas, std::span<const float> frequencies);
+  /// `bins` is a multiple of 64, without the aliases. All lie `offset_bins` higher.
+  ChannelSpectra(int antennas, int bins, double offset_bins = 0);
 
-  int bins() const { return pulse_.size(); }
-  /// The raised cosine: the first alias in its real plane, and the second in its imaginary one.
-  ConstSignal pulse() const { return pulse_[0]; }
+  int wide() const { return phasors_.size(); }
+  /// The raised cosine.
+  const float* pulse() const { return pulse_.data(); }
 
-  /// Delays count from `centre_chips`. `out` has kAliases * antennas * ports channels.
+  /// Delays count from `centre_chips`.
+  void follow_delays(const ChannelPaths& channel, int centre_chips);
+  /// It follows the delays too. `out` has antennas * ports channels.
   void respond(const ChannelPaths& channel, int ports, int centre_chips, Signals out);
-  /// The value at each path of the last respond(), of the lag profile that has these two aliases.
-  void sample_paths(ConstSignal first, ConstSignal second, std::span<Complex> values) const;
+  /// The sum over a spectrum's bins, as each path that it follows would turn them back.
+  void sample_paths(ConstSignal spectrum, std::span<Complex> values) const;
 
  private:
-  void follow_delays(const ChannelPaths& channel, int centre_chips);
-
   int antennas_;
-  std::vector<int> natural_bins_;  ///< Each bin's frequency, times bins().
-  SignalBuffer pulse_;
-  SignalBuffer phasors_;  ///< Of each path, for the first alias.
+  double offset_bins_;
+  std::vector<int> ranks_;  ///< Of each bin, from the lowest frequency.
+  AlignedVector<float> pulse_;
+  SignalBuffer phasors_;  ///< Of each path.
   SignalBuffer in_order_;
-  std::array<int, kMaxPaths> delay_steps_;   ///< From the centre.
-  std::array<Complex, kMaxPaths> aliasing_;  ///< The second alias's phasor, over the first's.
+  std::array<int, kMaxPaths> delay_steps_;  ///< From the centre.
 };
 
 }  // namespace utralab

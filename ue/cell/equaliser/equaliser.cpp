@@ -13,7 +13,7 @@ namespace utralab {
 namespace {
 
 constexpr std::array kGuardChips{32, 64, 128, 256};
-constexpr int kMostBins = kSegmentChips + 2 * kGuardChips.back();
+constexpr int kMostBins = wide_bins(kSegmentChips + 2 * kGuardChips.back());
 static_assert(kGuardChips.back() <= Replica::kMarginChips);
 
 // A filter's tails grow with the delay spread, and with the root of the SNR.
@@ -64,16 +64,15 @@ void add_on_time(ConstSignals chips, const WeightMatrix& gain, float sign, Signa
 
 Equaliser::Equaliser(const Config& config)
     : config_(config),
-      rows_(kAliases * config.antennas),
       lone_path_(config.antennas),
-      scratch_(rows_ * config.ports, kMostBins),
-      heard_(rows_ * (config.cancels ? kAllSegments : 1), kMostBins),
+      scratch_(config.antennas * config.ports, kMostBins),
+      heard_(config.antennas * (config.cancels ? kAllSegments : 1), kMostBins),
       guesser_(config.cell, config.ue_index),
       replica_(guesser_.columns()) {
   for (const int chips : kGuardChips) filters_.emplace_back(config.antennas, chips);
   for (Design& design : designs_) design.response = design.filters = scratch_;
   if (!config.cancels) return;
-  cleaned_ = heard_;
+  cleaned_ = SignalBuffer(config.antennas * kBlockSegments, kMostBins);
   sent_ = SignalBuffer(config.ports * kAllSegments, kMostBins);
   first_pass_.grids =
       SignalBuffer(guesser_.streams_needed(config.ports), kAllSegments * kSegmentChips);
@@ -121,8 +120,7 @@ void Equaliser::equalise(const Input& given, EqualisedSlot& slot) {
   const WeightMatrix plain = designs_[0].gain;
   if (cancels) {
     guess_others(input, slot.slot);
-    transform_replica(input, slot.slot);
-    refine_channel(input);
+    cancel_replica(input, slot.slot);
     for (Design& design : std::span(designs_).first(halves_)) {
       design.gain = design_filter(design, cleaned_covariance(input.covariance), input.noise_power,
                                   config_.ports);
@@ -174,22 +172,23 @@ void Equaliser::choose_filter(const ChannelPaths& channel, float noise_power) {
   while (filter_ != &filters_.back() && static_cast<float>(filter_->guard_chips()) < wanted_chips)
     ++filter_;
   centre_chips_ = static_cast<int>(std::lround((first.chips() + last.chips()) / 2));
+  reach_chips_ = (last.chips() - first.chips()) / 2;
 }
 
 void Equaliser::take_channel(Design& design, const ChannelPaths& channel) {
   design.channel = channel;
   filter_->spectra().respond(channel, config_.ports, centre_chips_,
-                             rows_of(design.response, 0, rows_ * config_.ports));
+                             spectra_in(design.response, 0, config_.antennas * config_.ports));
 }
 
 WeightMatrix Equaliser::design_filter(Design& design, const WeightMatrix& covariance,
                                       float noise_power, int outputs) {
-  const int links = rows_ * config_.ports;
-  const WeightMatrix gain =
-      design_equaliser(config_.kind,
-                       {rows_of(design.response, 0, links), filter_->spectra().pulse(),
-                        config_.ports, covariance, noise_power},
-                       outputs, rows_of(scratch_, 0, links), rows_of(design.filters, 0, links));
+  const int links = config_.antennas * config_.ports;
+  const WeightMatrix gain = design_equaliser(
+      config_.kind,
+      {spectra_in(design.response, 0, links), filter_->spectra().pulse(), config_.ports, covariance,
+       noise_power},
+      outputs, spectra_in(scratch_, 0, links), spectra_in(design.filters, 0, links));
   const float sinr = mean_sinr(gain, covariance);
   if (std::isfinite(sinr) && sinr > 0) return gain;
   design.filters.view().clear();
@@ -218,7 +217,7 @@ void Equaliser::guess_others(const Input& input, Slot slot) {
   first_pass_.gains = {designs_[0].gain, designs_[halves_ - 1].gain};
   for (int segment = 0; segment < kAllSegments; ++segment) {
     const ChipTime chip = slot.first_chip() + segment * kSegmentChips;
-    const Signals heard = rows_of(heard_, segment, rows_);
+    const Signals heard = spectra_in(heard_, segment, config_.antennas);
     const Design& design = design_for(segment);
     filter_->transform_heard(input.branches, chip + centre_chips_, heard);
     ConstSignals streams =
@@ -239,87 +238,90 @@ void Equaliser::guess_others(const Input& input, Slot slot) {
   doubt_ = guesser_.guess(first_pass_, config_.ports, replica_);
 }
 
-void Equaliser::transform_replica(const Input& input, Slot slot) {
+void Equaliser::cancel_replica(const Input& input, Slot slot) {
   const int guard = filter_->guard_chips();
   const Signals chips = replica_chips_.view().slice(0, kAllSegments * kSegmentChips + 2 * guard);
   replica_.spread_into(slot, -guard, input.scrambling, chips);
   input.sync.add_replica(slot.in_frame(), chips.slice(guard, kSyncChips));
   input.sync.add_replica((slot + 1).in_frame(), chips.slice(guard + kSlotChips, kSyncChips));
-  for (int segment = 0; segment < kAllSegments; ++segment) {
-    filter_->transform_sent(chips.slice(segment * kSegmentChips, filter_->bins()),
-                            rows_of(sent_, segment, config_.ports));
-    subtract_replica(segment);
-  }
-}
-
-void Equaliser::subtract_replica(int segment) {
-  cancel_bins(rows_of(heard_, segment, rows_), design_for(segment).response.view(),
-              filter_->spectra().pulse(), rows_of(sent_, segment, config_.ports),
-              rows_of(cleaned_, segment, rows_));
-}
-
-/// The decided channels serve as pilots too, five times as strong as the CPICH on their ports.
-void Equaliser::refine_channel(const Input& input) {
-  constexpr int kBlockSegments = kBlockChips / kSegmentChips;
-  const int bins = filter_->bins();
-  const Signals cross = rows_of(scratch_, 0, kAliases);
-  const int ports = config_.ports;
-  for (int first = 0; first < kAllSegments; first += kBlockSegments) {
-    // The block in the middle of a fast slot has one segment in each half.
-    ChannelPaths used = design_for(first).channel;
-    const ChannelPaths& second = design_for(first + 1).channel;
-    for (int p = 0; p < used.size; ++p) {
-      for (int link = 0; link < config_.ports * config_.antennas; ++link) {
-        used.modes[p][link] = (used.modes[p][link] + second.modes[p][link]) / 2.0F;
-      }
+  const int antennas = config_.antennas;
+  for (int block = 0; block < kAllSegments / kBlockSegments; ++block) {
+    const Signals cleaned = halves_ == 2 ? spectra_in(cleaned_, 0, kBlockSegments * antennas)
+                                         : spectra_in(heard_, block, kBlockSegments * antennas);
+    for (int n = 0; n < kBlockSegments; ++n) {
+      const int segment = block * kBlockSegments + n;
+      filter_->transform_sent(chips.slice(segment * kSegmentChips, filter_->bins()),
+                              sent_spectra(segment));
+      subtract_replica(segment, cleaned.select(n * antennas, antennas));
     }
-    std::array<ChannelPaths::LinkGains, kMaxPaths> errors;
-    std::array<float, kMaxAntennas> precision{};
-    for (int port = 0; port < ports; ++port) {
-      float sent_energy = 0;
-      for (int n = first; n < first + kBlockSegments; ++n)
-        sent_energy += energy(rows_of(sent_, n, config_.ports)[port]);
-      sent_energy /= static_cast<float>(bins);
-      const float pilot = pilot_amplitude(config_.cell, port);
-      precision[port] = sent_energy / static_cast<float>(kBlockSegments * bins) / (pilot * pilot);
-      for (int antenna = 0; antenna < config_.antennas; ++antenna) {
-        cross.clear();
-        for (int n = first; n < first + kBlockSegments; ++n) {
-          for (int alias = 0; alias < kAliases; ++alias) {
-            add_conjugate_product(rows_of(cleaned_, n, rows_)[kAliases * antenna + alias],
-                                  rows_of(sent_, n, config_.ports)[port], 1 / sent_energy,
-                                  cross[alias]);
-          }
-        }
-        std::array<Complex, kMaxPaths> values;
-        filter_->spectra().sample_paths(cross[0], cross[1], std::span(values).first(used.size));
-        for (int p = 0; p < used.size; ++p)
-          errors[p][link_index(config_.ports, antenna, port)] = values[p];
-      }
-    }
-    input.channel.refine(first / kBlockSegments, used, std::span(errors).first(used.size),
-                         std::span(precision).first(ports));
+    refine_channel(input, block, cleaned);
   }
   // A slow channel's filter is long, so that this slot's measurements can wait for the next.
   if (halves_ == 1) return;
   for (int half = 0; half < 2; ++half) take_channel(designs_[half], input.channel.estimate(half));
-  for (int segment = 0; segment < kSlotSegments; ++segment) subtract_replica(segment);
 }
 
-void Equaliser::filter_slot(const Input& input, bool cleaned, EqualisedSlot& slot) {
+void Equaliser::subtract_replica(int segment, Signals cleaned) {
+  cancel_bins(spectra_in(heard_, segment, config_.antennas), design_for(segment).response.view(),
+              filter_->spectra().pulse(), sent_spectra(segment), cleaned);
+}
+
+/// The decided channels serve as pilots too, five times as strong as the CPICH on their ports.
+void Equaliser::refine_channel(const Input& input, int block, ConstSignals cleaned) {
+  const int first = block * kBlockSegments;
+  const int ports = config_.ports;
+  // The block in the middle of a fast slot has one segment in each half.
+  const ChannelPaths* used = &design_for(first).channel;
+  if (const ChannelPaths& second = design_for(first + 1).channel; &second != used) {
+    middle_channel_ = second;
+    for (int p = 0; p < second.size; ++p) {
+      for (int link = 0; link < ports * config_.antennas; ++link)
+        middle_channel_.modes[p][link] = (used->modes[p][link] + second.modes[p][link]) / 2.0F;
+    }
+    used = &middle_channel_;
+  }
+  ChannelSpectra& spectra = filter_->spectra_for_paths(reach_chips_);
+  spectra.follow_delays(*used, centre_chips_);
+  const Signal cross = scratch_[0].slice(0, spectra.wide());
+  const auto bins = static_cast<float>(filter_->bins());
+  std::array<float, kMaxAntennas> precision{};
+  for (int port = 0; port < ports; ++port) {
+    const float sent_energy =
+        energy(sent_spectra(first)[port]) + energy(sent_spectra(first + 1)[port]);
+    const float pilot = pilot_amplitude(config_.cell, port);
+    precision[port] = sent_energy / (kBlockSegments * bins * bins * pilot * pilot);
+    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
+      cross.clear();
+      for (int n = 0; n < kBlockSegments; ++n)
+        add_cross_spectrum(cleaned[n * config_.antennas + antenna], sent_spectra(first + n)[port],
+                           cross);
+      std::array<Complex, kMaxPaths> values;
+      spectra.sample_paths(cross, std::span(values).first(used->size));
+      for (int p = 0; p < used->size; ++p)
+        errors_[p][link_index(ports, antenna, port)] = values[p] * (1 / sent_energy);
+    }
+  }
+  input.channel.refine(block, *used, std::span(errors_).first(used->size),
+                       std::span(precision).first(ports));
+}
+
+void Equaliser::filter_slot(const Input& input, bool cancels, EqualisedSlot& slot) {
   slot.gains = {designs_[0].gain, designs_[halves_ - 1].gain};
   for (int segment = 0; segment < kSlotSegments; ++segment) {
     const int chip = segment * kSegmentChips;
-    const Signals heard = cleaned ? rows_of(cleaned_, segment, rows_) : rows_of(heard_, 0, rows_);
-    if (!cleaned)
+    const Signals heard = spectra_in(heard_, cancels ? segment : 0, config_.antennas);
+    if (!cancels) {
       filter_->transform_heard(input.branches, slot.slot.first_chip() + chip + centre_chips_,
                                heard);
+    } else if (halves_ == 2) {
+      subtract_replica(segment, heard);
+    }
     ConstSignals streams =
         filter_->filter(heard, design_for(segment).filters.view(), config_.ports, config_.ports);
     const Signals grids = slot.grids.view().slice(chip, kSegmentChips);
     if (segment == 0) {
       grids.copy_from(streams);
-      if (cleaned) {  // Its amplitude is learnt from the whole of it.
+      if (cancels) {  // Its amplitude is learnt from the whole of it.
         sync_chips_.view().clear();
         input.sync.add_replica(slot.slot.in_frame(), sync_chips_.view());
         add_on_time(sync_chips_.view(), slot.gains[0], 1, grids);
@@ -334,7 +336,7 @@ void Equaliser::filter_slot(const Input& input, bool cleaned, EqualisedSlot& slo
   }
   // Only the echoes were in the way. What came on time goes back, for those who read these
   // channels.
-  for (int half = 0; cleaned && half < 2; ++half) {
+  for (int half = 0; cancels && half < 2; ++half) {
     replica_.add_to_grids(half * kHalfSlotChips, slot.gains[half],
                           slot.grids.view().slice(half * kHalfSlotChips, kHalfSlotChips));
   }

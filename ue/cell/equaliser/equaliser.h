@@ -78,6 +78,7 @@ class Equaliser {
 
  private:
   static constexpr int kSlotSegments = kSlotChips / kSegmentChips;
+  static constexpr int kBlockSegments = kBlockChips / kSegmentChips;
   static constexpr int kHalfSegments = kSlotSegments / 2;
   static constexpr int kAllSegments = kSlotSegments + kReplicaAheadChips / kSegmentChips;
 
@@ -102,33 +103,42 @@ class Equaliser {
                   float weight);
 
   void guess_others(const Input& input, Slot slot);
-  void transform_replica(const Input& input, Slot slot);
-  void subtract_replica(int segment);
-  void refine_channel(const Input& input);
-  void filter_slot(const Input& input, bool cleaned, EqualisedSlot& slot);
+  void cancel_replica(const Input& input, Slot slot);
+  void subtract_replica(int segment, Signals cleaned);
+  void refine_channel(const Input& input, int block, ConstSignals cleaned);
+  void filter_slot(const Input& input, bool cancels, EqualisedSlot& slot);
 
-  Signals rows_of(SignalBuffer& buffer, int segment, int channels) const {
-    return buffer.view().select(segment * channels, channels).slice(0, filter_->bins());
+  /// The n-th set of `channels` wide spectra in a buffer.
+  Signals spectra_in(SignalBuffer& buffer, int n, int channels) const {
+    return buffer.view().select(n * channels, channels).slice(0, filter_->wide());
+  }
+  Signals sent_spectra(int segment) {
+    return spectra_in(sent_, halves_ == 2 ? segment : segment % kBlockSegments, config_.ports)
+        .slice(0, filter_->bins());
   }
 
   Config config_;
-  int rows_;
   LonePathFilter lone_path_;
   std::vector<SegmentFilter> filters_;  ///< Shortest first.
   SegmentFilter* filter_ = nullptr;
   int centre_chips_ = 0;
+  float reach_chips_ = 0;  ///< From the centre to the farthest path.
   int halves_ = 1;
   std::array<Design, 2> designs_;
   SignalBuffer scratch_;
-  SignalBuffer heard_;  ///< Each segment's spectra, as are the next two.
-  SignalBuffer cleaned_;
+  /// Each segment's spectra. A slow channel's are cleaned in place, and a fast one's again once its
+  /// estimate is refined.
+  SignalBuffer heard_;
   SignalBuffer sent_;
+  SignalBuffer cleaned_;
 
   ChannelGuesser guesser_;
   Replica replica_;
   EqualisedSlot first_pass_;
   SignalBuffer replica_chips_;
   SignalBuffer sync_chips_;
+  ChannelPaths middle_channel_;
+  std::array<ChannelPaths::LinkGains, kMaxPaths> errors_{};
   float doubt_ = 0;
   float gain_ratio_ = 1;  ///< Of the SINR with cancellation to that without.
   bool cancelling_ = false;

@@ -50,21 +50,20 @@ void multiply_rows(ConstSignals in, int ports, const Matrix& matrix, int outputs
 std::pair<Matrix, float> match_rake(const EqualiserProblem& problem, const Matrix& root,
                                     Signals matched, Signals scratch) {
   const int ports = problem.ports;
-  const int bins = matched.size;
+  const int wide = matched.size;
+  const int bins = narrow_bins(wide);
   multiply_rows(problem.channel, ports, root, ports, matched);
   Matrix response = Matrix::Zero();
   float echoes = 0;
   const Signal gram = scratch[0];
-  const Signal weighted = scratch[1];
   for (int row = 0; row < ports; ++row) {
     for (int column = 0; column <= row; ++column) {
       gram.clear();
-      for (int n = 0; n < matched.channels / ports; ++n) {
-        const float* pulse = n % 2 == 0 ? problem.pulse.re : problem.pulse.im;
-        const ConstSignal gains = matched[n * ports + column];
-        for (int bin = 0; bin < bins; ++bin) weighted.re[bin] = pulse[bin] * gains.re[bin];
-        for (int bin = 0; bin < bins; ++bin) weighted.im[bin] = pulse[bin] * gains.im[bin];
-        add_conjugate_product(weighted, matched[n * ports + row], 1, gram);
+      for (int first = 0; first < matched.channels; first += ports)
+        add_conjugate_product(matched[first + column], matched[first + row], 1, gram);
+      for (float* part : {gram.re, gram.im}) {
+        for (int bin = 0; bin < wide; ++bin) part[bin] *= problem.pulse[bin];
+        for (int bin = bins; bin < wide; ++bin) part[bin - bins / 4] += part[bin];
       }
       const Complex mean =
           Complex(std::reduce(gram.re, gram.re + bins), std::reduce(gram.im, gram.im + bins)) /
@@ -72,12 +71,13 @@ std::pair<Matrix, float> match_rake(const EqualiserProblem& problem, const Matri
       response(column, row) = std::conj(mean);
       response(row, column) = mean;
       // The echoes are the response's variation over frequency.
-      const float variance = energy(gram) / static_cast<float>(bins) - power_of(mean);
+      const float variance =
+          energy(gram.slice(0, bins)) / static_cast<float>(bins) - power_of(mean);
       echoes += (row == column ? 1.0F : 2.0F) * std::max(variance, 0.0F);
     }
   }
   for (int link = 0; link < matched.channels; ++link) {
-    std::transform(matched[link].im, matched[link].im + bins, matched[link].im, std::negate());
+    std::transform(matched[link].im, matched[link].im + wide, matched[link].im, std::negate());
   }
   const float noise = response.trace().real();
   return {response, noise > 0 ? 1 + echoes / noise : 1};
@@ -105,7 +105,7 @@ WeightMatrix design_equaliser(ReceiverKind kind, const EqualiserProblem& problem
   }
   const Matrix unroot = root.inverse();
   const Matrix to_ports =
-      unroot.adjoint() * unbiasing * (whitening / static_cast<float>(scratch.size));
+      unroot.adjoint() * unbiasing * (whitening / static_cast<float>(narrow_bins(scratch.size)));
   if (outputs > 0) multiply_rows(scratch, ports, to_ports.transpose(), outputs, filters);
   const Matrix gain = unroot.adjoint() * whitened_gain * unroot;
   return as_weights((gain + gain.adjoint()) / 2);

@@ -15,7 +15,7 @@ namespace utralab {
 
 struct EqualiserProblem {
   ConstSignals channel;  ///< As ChannelSpectra gives it.
-  ConstSignal pulse;
+  const float* pulse = nullptr;
   int ports = 1;
   WeightMatrix covariance{};  ///< Q, with the cell's full power as 1. It is positive definite.
   float noise_power = 0;      ///< Of a chip, in the units of the channel's gains squared.

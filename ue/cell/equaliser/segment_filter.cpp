@@ -1,39 +1,40 @@
 #include "ue/cell/equaliser/segment_filter.h"
 
 #include "common/base/units.h"
-#include "common/dsp/bin_kernels.h"
 
 namespace utralab {
 namespace {
 
-std::vector<float> frequencies_in_order(int bins) {
-  std::vector<float> frequencies(bins);
-  for (int bin = 0; bin < bins; ++bin)
-    frequencies[bin] = static_cast<float>(bin) / static_cast<float>(bins);
-  return frequencies;
-}
+constexpr int kCoarseBins = 64;
 
 }  // namespace
 
 SegmentFilter::SegmentFilter(int antennas, int guard_chips)
     : guard_chips_(guard_chips),
       fft_(bins()),
-      frequencies_(frequencies_in_order(bins())),
-      spectra_(antennas, frequencies_),
+      spectra_(antennas, bins()),
+      coarse_spectra_(antennas, kCoarseBins, 0.5 - 0.5 * kCoarseBins / bins()),
       half_chip_turn_(1, bins()),
       outputs_(kMaxAntennas, bins()) {
   for (int bin = 0; bin < bins(); ++bin) {
-    half_chip_turn_[0].set(bin, Complex(std::polar(1.0, -kPi * frequencies_[bin])));
+    half_chip_turn_[0].set(bin,
+                           Complex(std::polar(1.0, -kPi * block_fft_cycles(bins(), bin) / bins())));
   }
+}
+
+ChannelSpectra& SegmentFilter::spectra_for_paths(float reach_chips) {
+  // Summing neighbouring bins first then reads a path under 4 % low.
+  constexpr float kMostCoarseReachChips = 10;
+  return reach_chips < kMostCoarseReachChips ? coarse_spectra_ : spectra_;
 }
 
 void SegmentFilter::transform_heard(const SlidingSignals& branches, ChipTime first_chip,
                                     Signals rows) {
   const ConstSignals heard = branches.at(first_chip - guard_chips_, bins());
-  for (int row = 0; row < rows.channels; row += kAliases) {
-    fft_.forward(heard[row], rows[row]);
-    fft_.forward(heard[row + 1], rows[row + 1]);
-    join_branches(rows[row], rows[row + 1], half_chip_turn_[0]);
+  for (int antenna = 0; antenna < rows.channels; ++antenna) {
+    fft_.forward(heard[2 * antenna], rows[antenna]);
+    fft_.forward(heard[2 * antenna + 1], outputs_[0]);
+    join_branches(rows[antenna], outputs_[0], half_chip_turn_[0]);
   }
 }
 

@@ -3,7 +3,8 @@
 #pragma once
 
 #include "common/base/air_time.h"
-#include "common/dsp/fft.h"
+#include "common/dsp/bin_kernels.h"
+#include "common/dsp/block_fft.h"
 #include "common/dsp/sliding_signals.h"
 #include "ue/cell/equaliser/channel_spectra.h"
 
@@ -18,9 +19,12 @@ class SegmentFilter {
 
   int guard_chips() const { return guard_chips_; }
   int bins() const { return kSegmentChips + 2 * guard_chips_; }
+  int wide() const { return wide_bins(bins()); }
   ChannelSpectra& spectra() { return spectra_; }
+  /// Spectra to sample the paths of a channel in, which lie up to `reach_chips` from its centre.
+  ChannelSpectra& spectra_for_paths(float reach_chips);
 
-  /// The rows of ChannelSpectra, of the segment that the antennas heard from `first_chip` on.
+  /// The wide spectrum of the segment that each antenna heard from `first_chip` on.
   void transform_heard(const SlidingSignals& branches, ChipTime first_chip, Signals rows);
   /// `chips` are a segment's with its guards.
   void transform_sent(ConstSignals chips, Signals spectra);
@@ -29,9 +33,9 @@ class SegmentFilter {
 
  private:
   int guard_chips_;
-  Fft fft_;
-  std::vector<float> frequencies_;
+  BlockFft fft_;
   ChannelSpectra spectra_;
+  ChannelSpectra coarse_spectra_;
   SignalBuffer half_chip_turn_;
   SignalBuffer outputs_;
 };
