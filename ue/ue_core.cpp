@@ -49,7 +49,8 @@ CellReceiver::Config cell_receiver_config(const LinkConfig& config, const Genie*
           .chip_rate = config.offline.chip_rate,
           .true_channel = config.offline.true_channel ? genie : nullptr,
           .cancellation = config.ue.cancellation,
-          .ue_index = config.ue.index};
+          .ue_index = config.ue.index,
+          .helper_threads = config.ue.helper_threads};
 }
 
 }  // namespace
@@ -60,9 +61,10 @@ UeCore::PacketPath::PacketPath(MimoMode mimo, LinkStatus& status)
 UeCore::UeCore(const LinkConfig& config, CodingMode mode, const Genie* genie)
     : config_(config),
       codes_(config.cell, config.ue.index),
+      crew_(config.ue.helper_threads),
       worker_(mode),
       acquisition_(cell_search_config(config), worker_),
-      cells_(config, cell_receiver_config(config, genie)),
+      cells_(config, cell_receiver_config(config, genie), crew_),
       bch_(config.cell),
       packets_(config.traffic == Traffic::ip
                    ? std::make_unique<PacketPath>(config.hsdsch.mimo, status_)

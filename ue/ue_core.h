@@ -28,6 +28,9 @@ class UeCore final : public Core, private UplinkSource {
   void forget_channel() override { cells_.forget_gains(); }
   void serve_coding() override { worker_.serve(); }
   void stop_coding() override { worker_.stop(); }
+  Crew* crew() override { return &crew_; }
+  int sheddable_steps() const override { return static_cast<int>(ReceiverEffort::least); }
+  void shed_work(int steps) override { cells_.set_effort(static_cast<ReceiverEffort>(steps)); }
   LinkStatus status() const override { return status_; }
   PacketPort* packet_port(int /*ue*/) override { return packets_ ? &packets_->port : nullptr; }
 
@@ -64,6 +67,7 @@ class UeCore final : public Core, private UplinkSource {
   Stage stage_ = Stage::searching;
   SampleTime next_tx_sample_ = 0;
 
+  Crew crew_;
   CodingWorker worker_;
   CellAcquisition acquisition_;
 

@@ -171,8 +171,8 @@ struct Hermitian {
   HWY_INLINE void add_outer(const ComplexVector (&row)[Size], Vector weight) {
     for (int c = 0; c < Size; ++c) {
       const ComplexVector weighted = scaled(row[c], weight);
-      at[c][c].re =
-          hn::MulAdd(weighted.re, row[c].re, hn::MulAdd(weighted.im, row[c].im, at[c][c].re));
+      // One addition to the sum: GCC 12 miscompiles a chain of two in the portable form.
+      at[c][c].re += hn::MulAdd(weighted.re, row[c].re, weighted.im * row[c].im);
       for (int r = c + 1; r < Size; ++r) at[r][c] = product<true>(weighted, row[r], at[r][c]);
     }
   }

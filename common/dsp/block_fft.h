@@ -1,5 +1,5 @@
 // Short transforms for block filters. They work on planar samples and leave the bins in an order
-// that costs nothing, which makes them about twice as fast as `Fft`.
+// that costs nothing, which makes them 1.4 times as fast as `Fft`.
 #pragma once
 
 #include "common/base/signal.h"

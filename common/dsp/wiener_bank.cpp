@@ -1,8 +1,9 @@
 #include "common/dsp/wiener_bank.h"
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "common/base/units.h"
 
@@ -19,48 +20,58 @@ constexpr double kCyclesSpanned = 1.5;
 constexpr int kShortestFullLength = 8;
 constexpr int kStartingClasses = 3;
 
-/// Levinson's recursion for the symmetric Toeplitz system with first row `row`, and several
-/// right-hand sides, which it replaces with the solutions.
-void solve_toeplitz(const std::vector<double>& row, std::vector<std::vector<double>>& sides) {
+/// One value for each SNR class, so that a vector solves several classes at once.
+using BySnr = Eigen::Array<double, kSnrClasses, 1>;
+
+/// Levinson's recursion for the symmetric Toeplitz systems that have the first row `row`, but for
+/// their diagonals. It replaces each right-hand side with its solution.
+void solve_toeplitz(const std::vector<double>& row, const BySnr& diagonal,
+                    std::vector<std::vector<BySnr>>& sides) {
   const int size = static_cast<int>(row.size());
-  std::vector<double> backward{1 / row[0]};
-  std::vector<double> grown;
-  for (std::vector<double>& side : sides) side[0] /= row[0];
+  std::vector<BySnr> forward(size, BySnr::Zero());
+  forward[0] = diagonal.inverse();
+  for (std::vector<BySnr>& side : sides) side[0] /= diagonal;
+  const auto last_row_times = [&](const std::vector<BySnr>& values, int n) {
+    BySnr sum = BySnr::Zero();
+    for (int i = 0; i < n; ++i) sum += row[n - i] * values[i];
+    return sum;
+  };
   for (int n = 1; n < size; ++n) {
-    const double error = std::transform_reduce(backward.begin(), backward.end(), &row[1], 0.0);
-    grown.assign(n + 1, 0);
-    const double scale = 1 / (1 - error * error);
-    for (int i = 0; i < n; ++i) {
-      grown[i + 1] += scale * backward[i];
-      grown[i] -= scale * error * backward[n - 1 - i];
+    const BySnr error = last_row_times(forward, n);
+    const BySnr scale = (1 - error.square()).inverse();
+    for (int i = 0; i <= n / 2; ++i) {
+      const BySnr low = forward[i];
+      const BySnr high = forward[n - i];
+      forward[i] = scale * (low - error * high);
+      forward[n - i] = scale * (high - error * low);
     }
-    backward.swap(grown);
-    for (std::vector<double>& side : sides) {
-      const double missing =
-          side[n] - std::transform_reduce(side.begin(), side.begin() + n, row.rend() - 1 - n, 0.0);
+    for (std::vector<BySnr>& side : sides) {
+      const BySnr missing = side[n] - last_row_times(side, n);
       side[n] = 0;
-      for (int i = 0; i <= n; ++i) side[i] += missing * backward[i];
+      for (int i = 0; i <= n; ++i) side[i] += missing * forward[n - i];
     }
   }
 }
 
 std::vector<float> design_class(double doppler, int length, std::span<const double> targets) {
-  const auto correlations = [&](double first_distance) {
-    std::vector<double> values(length);
-    for (int i = 0; i < length; ++i) values[i] = ::j0(kTwoPi * doppler * (first_distance - i));
-    return values;
-  };
-  std::vector<double> row = correlations(0);
-  std::vector<std::vector<double>> wanted;
-  for (const double target : targets) wanted.push_back(correlations(target + length - 1));
+  const auto correlation = [&](double distance) { return ::j0(kTwoPi * doppler * distance); };
+  std::vector<double> row(length);
+  std::vector<std::vector<BySnr>> solutions(targets.size());
+  for (int i = 0; i < length; ++i) {
+    row[i] = correlation(i);
+    for (std::size_t t = 0; t < targets.size(); ++t)
+      solutions[t].emplace_back(BySnr::Constant(correlation(targets[t] + length - 1 - i)));
+  }
+  BySnr diagonal;
+  for (int snr_class = 0; snr_class < kSnrClasses; ++snr_class)
+    diagonal[snr_class] = 1 + 1 / std::ldexp(kLeastSnr, snr_class);
+  solve_toeplitz(row, diagonal, solutions);
 
   std::vector<float> weights;
+  weights.reserve(kSnrClasses * targets.size() * length);
   for (int snr_class = 0; snr_class < kSnrClasses; ++snr_class) {
-    row[0] = 1 + 1 / std::ldexp(kLeastSnr, snr_class);
-    std::vector<std::vector<double>> solutions = wanted;
-    solve_toeplitz(row, solutions);
-    for (const std::vector<double>& solution : solutions) {
-      for (const double weight : solution) weights.push_back(static_cast<float>(weight));
+    for (const std::vector<BySnr>& solution : solutions) {
+      for (const BySnr& weight : solution) weights.push_back(static_cast<float>(weight[snr_class]));
     }
   }
   return weights;

@@ -109,6 +109,7 @@ struct UeConfig {
   std::uint16_t h_rnti = 0x1001;
   int index = 0;             ///< Among the cell's UEs.
   bool cancellation = true;  ///< Subtracts the channels that are not on its beam.
+  int helper_threads = 0;    ///< They share its equaliser's work, and change no result.
 };
 
 struct UplinkConfig {

@@ -10,6 +10,7 @@
 
 namespace utralab {
 
+class Crew;
 class PacketPort;
 struct CoreSnapshot;
 struct LinkChange;
@@ -49,7 +50,15 @@ class Core {
   /// May be called from any thread.
   virtual void stop_coding() = 0;
 
-  /// For the thread that calls receive().
+  /// Null, or a crew whose helpers the driver should serve and stop.
+  virtual Crew* crew() { return nullptr; }
+
+  /// How many steps of work it can shed, each for some of the link's rate.
+  virtual int sheddable_steps() const { return 0; }
+  /// For the thread that calls receive(). 0 is all of the work.
+  virtual void shed_work(int /*steps*/) {}
+
+  /// For that thread too.
   virtual LinkStatus status() const = 0;
 
   /// For that thread too: what the signals look like just now.

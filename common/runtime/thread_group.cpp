@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <utility>
@@ -30,7 +31,13 @@ void flush_denormals() {
 
 void ThreadGroup::spawn(const char* name, int priority, std::function<void()> body,
                         std::optional<int> cpu) {
-  std::jthread& thread = threads_.emplace_back([this, task = std::move(body)] { run(task); });
+  RealtimeThread* entry = priority > 0 ? &realtime_threads_.at(realtime_count_++) : nullptr;
+  if (entry != nullptr) entry->priority = priority;
+  std::jthread& thread = threads_.emplace_back([this, entry, task = std::move(body)] {
+    if (entry != nullptr) entry->id = gettid();
+    run(task);
+    if (entry != nullptr) entry->id = 0;
+  });
   pthread_setname_np(thread.native_handle(), name);
   if (cpu) {
     cpu_set_t only{};
@@ -41,6 +48,15 @@ void ThreadGroup::spawn(const char* name, int priority, std::function<void()> bo
   if (priority > 0 &&
       pthread_setschedparam(thread.native_handle(), SCHED_FIFO, &parameters) == EPERM) {
     priority_refused_ = true;
+  }
+}
+
+void ThreadGroup::set_realtime(bool realtime) {
+  for (const RealtimeThread& thread : realtime_threads_) {
+    const int id = thread.id;
+    if (id == 0) continue;
+    const sched_param parameters{.sched_priority = realtime ? thread.priority : 0};
+    sched_setscheduler(id, realtime ? SCHED_FIFO : SCHED_OTHER, &parameters);
   }
 }
 

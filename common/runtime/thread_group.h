@@ -1,6 +1,7 @@
 // The threads of the sample path, and what the host must grant for them to keep real time.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <exception>
 #include <functional>
@@ -20,6 +21,9 @@ class ThreadGroup {
              std::optional<int> cpu = std::nullopt);
   void join() { threads_.clear(); }
 
+  /// Makes them ordinary threads, or gives them their priorities back. For any thread.
+  void set_realtime(bool realtime);
+
   /// Whether the host refused a priority, leaving an ordinary thread.
   bool priority_refused() const { return priority_refused_; }
 
@@ -27,12 +31,21 @@ class ThreadGroup {
   void rethrow_failure() const;
 
  private:
+  static constexpr int kMostRealtimeThreads = 16;
+
+  struct RealtimeThread {
+    std::atomic<int> id = 0;  ///< The kernel's, while it runs.
+    int priority = 0;
+  };
+
   void run(const std::function<void()>& body);
 
   bool priority_refused_ = false;
   std::atomic<bool> failure_claimed_ = false;
   std::atomic<bool> failure_stored_ = false;
   std::exception_ptr failure_;
+  int realtime_count_ = 0;
+  std::array<RealtimeThread, kMostRealtimeThreads> realtime_threads_;
   std::vector<std::jthread> threads_;
 };
 

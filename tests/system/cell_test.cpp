@@ -138,5 +138,22 @@ TEST(CellInMultipath, EachUeCancelsTheOthersDedicatedChannels) {
             1.8 * report("false").at("cell_goodput_mbps").get<double>());
 }
 
+TEST(OverloadedDemo, SaysSoOnceAndStepsDown) {
+  // No host carries this with no vector instructions.
+  const Outcome outcome =
+      Program({"utralab", "demo", "--seconds=2", "--json", "--set=runtime.instruction_set=portable",
+               "--set=channel.model=veh-a", "--set=ue.antennas=4", "--set=cell.rx_antennas=4"})
+          .wait();
+  const json report = json::parse(outcome.output);
+  EXPECT_EQ(report.at("overloaded"), true);
+  EXPECT_EQ(outcome.status, report.at("goodput_mbps") > 0 ? 0 : 1);
+  EXPECT_THAT(outcome.errors, testing::HasSubstr("sim.clock=lockstep"));
+  EXPECT_EQ(outcome.errors.find("host is overloaded"), outcome.errors.rfind("host is overloaded"));
+  EXPECT_GT(report.at("ue").at("step_downs"), 0);
+  if (report.at("ue").at("realtime") == true) {
+    EXPECT_THAT(outcome.errors, testing::Not(testing::HasSubstr("llow real-time priority")));
+  }
+}
+
 }  // namespace
 }  // namespace utralab

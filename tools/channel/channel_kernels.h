@@ -23,13 +23,6 @@ struct GainRamp {
 void mix_antennas(ConstSignals in, std::span<const GainRamp> gains, int first_position, Signal out,
                   OutputMode mode);
 
-inline constexpr int kMostSteppedInputs = 8;
-
-/// out[m][i] = Σ in[n][i] * gains[n * out.channels + m], for 1 to 4 outputs. The gains are taken at
-/// the multiple of `step_samples`, a power of two, that is nearest to first_position + i + 1/2.
-void mix_in_steps(ConstSignals in, std::span<const GainRamp> gains, int first_position,
-                  int step_samples, Signals out, OutputMode mode);
-
 /// out[i] = Σ taps[n][k] * in[n][i + k], for up to four inputs of out.size + kDelayTaps - 1
 /// samples.
 void apply_delay_taps(std::span<const ConstSignal> in, std::span<const DelayTaps> taps, Signal out,

@@ -134,66 +134,6 @@ HWY_INLINE hn::Vec<D> load_to_register(D d, const float* from) {
   return value;
 }
 
-/// `Unroll` vectors of each output from sample `i`, with constant gains.
-template <int Outputs, int Unroll, OutputMode Mode, class D>
-HWY_INLINE void mix_vectors(D d, ConstSignals in, const Complex* gains, int i, int repeated,
-                            Signals out) {
-  constexpr int kLanes = hn::MaxLanes(D());
-  hn::Vec<D> re[Outputs][Unroll];
-  hn::Vec<D> im[Outputs][Unroll];
-  for (int m = 0; m < Outputs; ++m) {
-    for (int u = 0; u < Unroll; ++u) re[m][u] = im[m][u] = hn::Zero(d);
-  }
-  const float* plane = in.data + i;
-  for (int n = 0; n < in.channels; ++n, plane += 2 * in.plane_stride) {
-    hn::Vec<D> x_re[Unroll];
-    hn::Vec<D> x_im[Unroll];
-    for (int u = 0; u < Unroll; ++u) {
-      x_re[u] = load_to_register(d, plane + u * kLanes);
-      x_im[u] = load_to_register(d, plane + in.plane_stride + u * kLanes);
-    }
-    for (int m = 0; m < Outputs; ++m, ++gains) {
-      const auto gain_re = hn::Set(d, gains->real());
-      const auto gain_im = hn::Set(d, gains->imag());
-      for (int u = 0; u < Unroll; ++u) {
-        re[m][u] = hn::NegMulAdd(gain_im, x_im[u], hn::MulAdd(gain_re, x_re[u], re[m][u]));
-        im[m][u] = hn::MulAdd(gain_im, x_re[u], hn::MulAdd(gain_re, x_im[u], im[m][u]));
-      }
-    }
-  }
-  for (int m = 0; m < Outputs; ++m) {
-    for (int u = 0; u < Unroll; ++u) {
-      write_output<Mode>(d, re[m][u], out[m].re + i + u * kLanes, repeated);
-      write_output<Mode>(d, im[m][u], out[m].im + i + u * kLanes, repeated);
-    }
-  }
-}
-
-template <int Outputs, OutputMode Mode>
-void mix_steps(ConstSignals in, const GainRamp* ramps, int first_position, int step_samples,
-               Signals out) {
-  constexpr int kUnroll = Outputs <= 2 ? 2 : 1;
-  constexpr int kStride = kUnroll * hn::MaxLanes(Floats());
-  std::array<Complex, kMostSteppedInputs * Outputs> gains;
-  for (int i = 0; i < out.size;) {
-    const int position = (first_position + i + step_samples / 2) & -step_samples;
-    const int end = std::min(out.size, position + (step_samples + 1) / 2 - first_position);
-    for (int n = 0; n < in.channels * Outputs; ++n)
-      gains[n] = ramps[n].start + ramps[n].step * static_cast<float>(position);
-    // The rest is never shorter than a vector, if that can be helped.
-    for (; i + kStride == end || i + 2 * kStride <= end; i += kStride)
-      mix_vectors<Outputs, kUnroll, Mode>(Floats(), in, gains.data(), i, 0, out);
-    for_each_vector<float>(end - i, [&](auto d, int first, int repeated) HWY_ATTR {
-      mix_vectors<Outputs, 1, Mode>(d, in, gains.data(), i + first, repeated, out);
-    });
-    i = end;
-  }
-}
-
-template <OutputMode Mode>
-constexpr std::array kSteppedMixers{mix_steps<1, Mode>, mix_steps<2, Mode>, mix_steps<3, Mode>,
-                                    mix_steps<4, Mode>};
-
 constexpr int kHalfTaps = kDelayTaps / 2;
 
 /// What the early or the late half of the taps gives for the outputs from `i`.
@@ -261,13 +201,6 @@ void mix_kernel(ConstSignals in, const GainRamp* gains, int first_position, Sign
   } else {
     mix_any<OutputMode::replace>(in, gains, first_position, out);
   }
-}
-
-void stepped_kernel(ConstSignals in, const GainRamp* gains, int first_position, int step_samples,
-                    Signals out, OutputMode mode) {
-  const auto& mixers = mode == OutputMode::add ? kSteppedMixers<OutputMode::add>
-                                               : kSteppedMixers<OutputMode::replace>;
-  mixers[out.channels - 1](in, gains, first_position, step_samples, out);
 }
 
 void filter_kernel(std::span<const ConstSignal> in, const DelayTaps* taps, Signal out,
@@ -349,7 +282,6 @@ HWY_AFTER_NAMESPACE();
 namespace utralab {
 
 HWY_EXPORT(mix_kernel);
-HWY_EXPORT(stepped_kernel);
 HWY_EXPORT(filter_kernel);
 HWY_EXPORT(rotation_kernel);
 HWY_EXPORT(phasor_kernel);
@@ -358,11 +290,6 @@ HWY_EXPORT(gaussian_kernel);
 void mix_antennas(ConstSignals in, std::span<const GainRamp> gains, int first_position, Signal out,
                   OutputMode mode) {
   HWY_DYNAMIC_DISPATCH(mix_kernel)(in, gains.data(), first_position, out, mode);
-}
-
-void mix_in_steps(ConstSignals in, std::span<const GainRamp> gains, int first_position,
-                  int step_samples, Signals out, OutputMode mode) {
-  HWY_DYNAMIC_DISPATCH(stepped_kernel)(in, gains.data(), first_position, step_samples, out, mode);
 }
 
 void apply_delay_taps(std::span<const ConstSignal> in, std::span<const DelayTaps> taps, Signal out,

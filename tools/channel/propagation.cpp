@@ -80,18 +80,31 @@ int Propagation::available() const {
       std::max<SampleTime>(link_.receivable_end(held_.end) - next_received_, 0));
 }
 
-void Propagation::pull(Signals received) {
+void Propagation::require_available(ConstSignals received) const {
   if (received.channels != link_.receiver().antennas || received.size > available()) {
     throw std::length_error(
         "the channel was asked for more samples, or other antennas, than it has");
   }
+}
+
+void Propagation::add_signal(Signals received) {
+  if (!connected_ || received.size == 0) return;
+  const SampleRange needed = link_.needed_for(next_received_, received.size);
+  link_.add_to(history_.view().slice(static_cast<int>(needed.first - held_.first), needed.size()),
+               next_received_, received);
+}
+
+void Propagation::pull(Signals received) {
+  require_available(received);
   noise_.fill(next_received_, received);
-  if (connected_ && received.size > 0) {
-    const SampleRange needed = link_.needed_for(next_received_, received.size);
-    link_.add_to(history_.view().slice(static_cast<int>(needed.first - held_.first), needed.size()),
-                 next_received_, received);
-  }
+  add_signal(received);
   if (!receiver_.is_ideal()) pass_receiver(received);
+  next_received_ += received.size;
+}
+
+void Propagation::add_to(Signals received) {
+  require_available(received);
+  add_signal(received);
   next_received_ += received.size;
 }
 

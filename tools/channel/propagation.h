@@ -32,6 +32,8 @@ class Propagation {
   int available() const;
   /// Makes the receiver's next samples. Throws std::length_error for more than available().
   void pull(Signals received);
+  /// The same for a further transmitter at that receiver: it adds the signal alone.
+  void add_to(Signals received);
 
   const RadioLink& link() const { return link_; }
   /// The noise in 3.84 MHz at a sample of the receiver, over the full power of a transmitter.
@@ -42,6 +44,8 @@ class Propagation {
               const RadioEnd& receiver, const Impairments& impairments);
 
   void discard_spent_samples(int wanted_room);
+  void require_available(ConstSignals received) const;
+  void add_signal(Signals received);
   void pass_receiver(Signals received);
 
   bool connected_;

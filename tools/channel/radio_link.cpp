@@ -12,13 +12,6 @@ namespace {
 constexpr int kMaxSegmentSamples = 512;  // Four antennas' samples stay in the first-level cache.
 constexpr double kMaxDriftSamplesPerSegment = 1.0 / 256;  // Its error stays below -55 dB.
 
-// Gains that move in so many steps are within -58 dB of the line, and take a third less work.
-constexpr int kStepsPerLinearRange = 16;
-constexpr int kLeastStepSamples = 32;
-
-// Paths share a pass over the transmitted samples if they are this close to the first of them.
-constexpr int kGroupReachSamples = 32;
-
 /// The longest span, `most` divided by a power of two, over which `per_sample` sums to `limit`.
 int longest_span(int most, double per_sample, double limit) {
   int samples = most;
@@ -49,7 +42,7 @@ RadioLink::RadioLink(const ChannelSettings& settings, Direction direction,
       gains_before_(fading_->delays_s().size() * transmitter.antennas * receiver.antennas),
       gains_after_(gains_before_.size()),
       ramps_(gains_before_.size()),
-      between_(kMostSteppedInputs, segment_samples_ + 2 * kGroupReachSamples + kDelayTaps),
+      between_(kMaxAntennas, segment_samples_ + kDelayTaps),
       before_rotation_(receiver.antennas, segment_samples_) {
   fractional_delay_taps(0);  // Designs the filters now, off the sample path.
 }
@@ -140,16 +133,13 @@ void RadioLink::add_paths(ConstSignals transmitted, SampleTime transmitted_first
   const int paths = static_cast<int>(delays_s.size());
   // Filtering costs most, so it is done at the end that has fewer antennas.
   const bool mixes_first = sum.channels <= transmitted.channels;
-  const int most_paths =
-      mixes_first ? kMaxAntennas / sum.channels : kMostSteppedInputs / transmitted.channels;
+  const int most_paths = mixes_first ? kMaxAntennas : kMaxAntennas / transmitted.channels;
   for (int path = 0; path < paths;) {
     PathGroup group{.first_path = path};
     for (; group.size < most_paths && path < paths; ++group.size, ++path) {
       const Shift shift = shift_of(first, delays_s[path]);
       const auto start =
           static_cast<int>(first + shift.whole - kDelayTapsBehind - transmitted_first);
-      if (mixes_first && group.size > 0 && std::abs(start - group.starts[0]) > kGroupReachSamples)
-        break;
       group.starts[group.size] = start;
       group.taps[group.size] = fractional_delay_taps(shift.fraction);
     }
@@ -166,43 +156,16 @@ const GainRamp& RadioLink::ramp(int path, int rx, int tx) const {
   return ramps_[(path * receiver_.antennas + rx) * transmitter_.antennas + tx];
 }
 
-void RadioLink::mix(ConstSignals in, std::span<const GainRamp> gains, int position, Signals out,
-                    OutputMode mode) const {
-  const auto step_samples = static_cast<int>(linear_.size() / kStepsPerLinearRange);
-  if (step_samples >= kLeastStepSamples)
-    return mix_in_steps(in, gains, position, step_samples, out, mode);
-  for (int m = 0; m < out.channels; ++m) {
-    for (int first = 0; first < in.channels; first += kMaxAntennas) {
-      const int count = std::min(in.channels - first, kMaxAntennas);
-      std::array<GainRamp, kMaxAntennas> ramps;
-      for (int n = 0; n < count; ++n) ramps[n] = gains[(first + n) * out.channels + m];
-      mix_antennas(in.select(first, count), ramps, position, out[m],
-                   first == 0 ? mode : OutputMode::add);
-    }
-  }
-}
-
 void RadioLink::mix_then_delay(ConstSignals transmitted, const PathGroup& group, int position,
                                Signals sum) {
-  const auto [first, last] = std::ranges::minmax(std::span(group.starts).first(group.size));
-  const int outputs = group.size * sum.channels;
-  std::array<GainRamp, kMaxAntennas * kMaxAntennas> gains;
-  for (int m = 0; m < outputs; ++m) {
-    const int p = m / sum.channels;
-    const auto lead = static_cast<float>(group.starts[p] - first + kDelayTapsBehind);
-    for (int tx = 0; tx < transmitted.channels; ++tx) {
-      const auto [start, step] = ramp(group.first_path + p, m % sum.channels, tx);
-      gains[tx * outputs + m] = {start - lead * step, step};
-    }
-  }
-  const Signals mixed =
-      between_.view().select(0, outputs).slice(0, last - first + sum.size + kDelayTaps - 1);
-  mix(transmitted.slice(first, mixed.size), gains, position, mixed, OutputMode::replace);
+  const Signals mixed = between_.view().slice(0, sum.size + kDelayTaps - 1);
   for (int rx = 0; rx < sum.channels; ++rx) {
     std::array<ConstSignal, kMaxAntennas> in;
     for (int p = 0; p < group.size; ++p) {
-      in[p] =
-          mixed[p * sum.channels + rx].slice(group.starts[p] - first, sum.size + kDelayTaps - 1);
+      mix_antennas(transmitted.slice(group.starts[p], mixed.size),
+                   std::span(&ramp(group.first_path + p, rx, 0), transmitted.channels),
+                   position - kDelayTapsBehind, mixed[p], OutputMode::replace);
+      in[p] = mixed[p];
     }
     apply_delay_taps(std::span(in).first(group.size), group.taps, sum[rx], OutputMode::add);
   }
@@ -210,18 +173,19 @@ void RadioLink::mix_then_delay(ConstSignals transmitted, const PathGroup& group,
 
 void RadioLink::delay_then_mix(ConstSignals transmitted, const PathGroup& group, int position,
                                Signals sum) {
-  const Signals delayed =
-      between_.view().select(0, group.size * transmitted.channels).slice(0, sum.size);
-  std::array<GainRamp, kMostSteppedInputs * kMaxAntennas> gains;
+  const int senders = transmitted.channels;
+  const Signals delayed = between_.view().select(0, group.size * senders).slice(0, sum.size);
   for (int n = 0; n < delayed.channels; ++n) {
-    const int p = n / transmitted.channels;
-    const int tx = n % transmitted.channels;
-    apply_delay_taps(transmitted[tx].slice(group.starts[p], sum.size + kDelayTaps - 1),
-                     group.taps[p], delayed[n], OutputMode::replace);
-    for (int rx = 0; rx < sum.channels; ++rx)
-      gains[n * sum.channels + rx] = ramp(group.first_path + p, rx, tx);
+    apply_delay_taps(
+        transmitted[n % senders].slice(group.starts[n / senders], sum.size + kDelayTaps - 1),
+        group.taps[n / senders], delayed[n], OutputMode::replace);
   }
-  mix(delayed, gains, position, sum, OutputMode::add);
+  for (int rx = 0; rx < sum.channels; ++rx) {
+    std::array<GainRamp, kMaxAntennas> gains;
+    for (int n = 0; n < delayed.channels; ++n)
+      gains[n] = ramp(group.first_path + n / senders, rx, n % senders);
+    mix_antennas(delayed, gains, position, sum[rx], OutputMode::add);
+  }
 }
 
 PhaseRamp RadioLink::carrier_phase(SampleTime segment) const {

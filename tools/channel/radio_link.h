@@ -59,8 +59,8 @@ class RadioLink {
   struct PathGroup {
     int first_path = 0;
     int size = 0;
-    std::array<int, kMostSteppedInputs> starts{};  ///< Among the transmitted samples.
-    std::array<DelayTaps, kMostSteppedInputs> taps{};
+    std::array<int, kMaxAntennas> starts{};  ///< Among the transmitted samples.
+    std::array<DelayTaps, kMaxAntennas> taps{};
   };
 
   SampleTime segment_start(SampleTime sample) const;
@@ -70,8 +70,6 @@ class RadioLink {
   void add_paths(ConstSignals transmitted, SampleTime transmitted_first, SampleTime first,
                  Signals sum);
   const GainRamp& ramp(int path, int rx, int tx) const;
-  void mix(ConstSignals in, std::span<const GainRamp> gains, int position, Signals out,
-           OutputMode mode) const;
   void mix_then_delay(ConstSignals transmitted, const PathGroup& group, int position, Signals sum);
   void delay_then_mix(ConstSignals transmitted, const PathGroup& group, int position, Signals sum);
   PhaseRamp carrier_phase(SampleTime segment) const;

@@ -51,6 +51,12 @@ std::vector<std::string> arguments_for_ends(const Arguments& arguments, const Se
   return words;
 }
 
+bool any_overloaded(const LinkReports& reports) {
+  const auto is_overloaded = [](const EndReport& end) { return end.run.load.overloaded; };
+  return is_overloaded(reports.nodeb) || is_overloaded(reports.ue) ||
+         std::ranges::any_of(reports.other_ues, is_overloaded);
+}
+
 Json demo_json(const LinkReports& reports, double wall_seconds) {
   const Json nodeb = end_json(reports.nodeb);
   const Json ue = end_json(reports.ue);
@@ -72,6 +78,7 @@ Json demo_json(const LinkReports& reports, double wall_seconds) {
                       {"slots", ue["slots"]},
                       {"late_slots", std::max(nodeb["late_slots"], ue["late_slots"])},
                       {"longest_data_gap_ms", ue["longest_data_gap_ms"]},
+                      {"overloaded", any_overloaded(reports)},
                       {"nodeb", nodeb},
                       {"ue", ue}});
   if (!other_ues.empty()) {
@@ -101,6 +108,7 @@ int run_demo(const Arguments& arguments) {
   std::vector<EndReport> ues = reports.other_ues;
   ues.insert(ues.begin(), reports.ue);
   for (const EndReport& ue : ues) {
+    require_delivery(ue, any_overloaded(reports));
     require_link(ue, settings);
     require_right_payloads(ue);
   }

@@ -151,7 +151,10 @@ class Supervisor {
         if (std::ranges::count(ends_, 0, &SupervisedEnd::dashboard_port) == 0) join_dashboards();
         break;
       case EndMessage::Kind::realtime_refused:
-        if (!std::exchange(warned_, true)) warn_of_refused_realtime();
+        if (!std::exchange(warned_of_priority_, true)) warn_of_refused_realtime();
+        break;
+      case EndMessage::Kind::overloaded:
+        if (!std::exchange(warned_of_overload_, true)) warn_of_overload(end.role);
         break;
       case EndMessage::Kind::progress:
         if (metrics_) metrics_->write(end.role, end.ue_index, progress);
@@ -201,7 +204,8 @@ class Supervisor {
   MetricsFile* metrics_;                        ///< May be null.
   std::deque<SupervisedEnd> ends_;              ///< The Node B, then the UEs.
   bool interrupted_ = false;
-  bool warned_ = false;
+  bool warned_of_priority_ = false;
+  bool warned_of_overload_ = false;
 };
 
 }  // namespace

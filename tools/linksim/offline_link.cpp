@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/error.h"
+#include "common/base/random.h"
 #include "common/control/settings/link_settings.h"
 #include "common/feedback/cell_selection.h"
 #include "tools/channel/scm/spatial_model.h"
@@ -49,8 +50,8 @@ void check_link_settings(const Settings& settings) {
 
 OfflineLink::End::End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing)
     : core(its_core),
-      incoming(its_incoming),
-      outgoing(its_outgoing),
+      incoming{&its_incoming},
+      outgoing{&its_outgoing},
       received(core.rx_antennas(), kBlockSamples),
       transmitted(core.tx_antennas(), kBlockSamples) {}
 
@@ -76,6 +77,22 @@ OfflineLink::OfflineLink(const Settings& settings)
     : OfflineLink(make_link_config(settings, Venue::simulator), make_channel_settings(settings),
                   make_impairments(settings)) {}
 
+OfflineLink::OtherUe::OtherUe(const LinkConfig& config, const ChannelSettings& channel,
+                              const Core& nodeb)
+    : core(config, CodingMode::in_line),
+      downlink(channel, Direction::downlink, nodeb.tx_antennas(), core.rx_antennas(),
+               config.downlink_hz),
+      uplink(channel, Direction::uplink, core.tx_antennas(), nodeb.rx_antennas(),
+             config.uplink_hz) {}
+
+void OfflineLink::add_ue(const LinkConfig& config, ChannelSettings channel) {
+  const int index = 1 + static_cast<int>(other_ues_.size());
+  channel.seed = Random(channel.seed, "other UE", index).next();
+  OtherUe& added = other_ues_.emplace_back(config_of_ue(config, index), channel, nodeb_);
+  nodeb_end_.incoming.push_back(&added.uplink);
+  nodeb_end_.outgoing.push_back(&added.downlink);
+}
+
 void OfflineLink::run(SampleTime samples) {
   const SampleTime end = ue_end_.received_end + samples;
   while (ue_end_.received_end < end) {
@@ -84,6 +101,7 @@ void OfflineLink::run(SampleTime samples) {
     } else {
       step(nodeb_end_);
       step(ue_end_);
+      for (OtherUe& other : other_ues_) step(other.end);
     }
   }
   observe();
@@ -124,9 +142,11 @@ void OfflineLink::step_with_ideal_uplink() {
 
 void OfflineLink::step(End& end) const {
   if (const SampleTime due = end.transmitted_end - lead_samples_ - end.received_end; due > 0) {
-    if (end.incoming.available() < due) return;
+    const auto is_short = [&](const Propagation* air) { return air->available() < due; };
+    if (std::ranges::any_of(end.incoming, is_short)) return;
     const Signals samples = end.received.view().slice(0, static_cast<int>(due));
-    end.incoming.pull(samples);
+    end.incoming.front()->pull(samples);
+    for (Propagation* air : std::span(end.incoming).subspan(1)) air->add_to(samples);
     end.core.trace().mark(TraceStage::receive_started, end.received_end + due);
     end.core.receive(samples);
     end.received_end += due;
@@ -134,7 +154,7 @@ void OfflineLink::step(End& end) const {
   end.core.transmit(end.transmitted.view());
   end.core.trace().mark(TraceStage::transmit_finished, end.transmitted_end);
   if (end.tap) end.tap(end.transmitted_end, end.transmitted.view());
-  end.outgoing.push(end.transmitted.view());
+  for (Propagation* air : end.outgoing) air->push(end.transmitted.view());
   end.transmitted_end += kBlockSamples;
   end.meter.observe(end.core.status());
 }

@@ -1,8 +1,10 @@
 // Both cores and the channel between them, in one thread.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include "common/control/settings/settings.h"
 #include "common/runtime/core.h"
@@ -30,6 +32,9 @@ class OfflineLink {
   /// Throws InputError if the settings ask for faults, which only the simulated radio has.
   explicit OfflineLink(const Settings& settings);
 
+  /// Before the first run, and with a real uplink: the cell's next UE, with fading of its own.
+  void add_ue(const LinkConfig& config, ChannelSettings channel);
+
   void tap_downlink(Tap tap) { nodeb_end_.tap = std::move(tap); }
   void tap_uplink(Tap tap) { ue_end_.tap = std::move(tap); }
 
@@ -49,21 +54,32 @@ class OfflineLink {
 
   const Propagation& downlink() const { return downlink_; }
   const LinkMeter& nodeb() const { return nodeb_end_.meter; }
-  const LinkMeter& ue() const { return ue_end_.meter; }
+  const LinkMeter& ue(int index = 0) const {
+    return index == 0 ? ue_end_.meter : other_ues_.at(index - 1).end.meter;
+  }
 
  private:
   struct End {
     End(Core& its_core, Propagation& its_incoming, Propagation& its_outgoing);
 
     Core& core;
-    Propagation& incoming;
-    Propagation& outgoing;
+    std::vector<Propagation*> incoming;  ///< The first brings the noise.
+    std::vector<Propagation*> outgoing;
     SignalBuffer received;
     SignalBuffer transmitted;
     SampleTime received_end = 0;
     SampleTime transmitted_end = 0;
     Tap tap;
     LinkMeter meter;
+  };
+
+  struct OtherUe {
+    OtherUe(const LinkConfig& config, const ChannelSettings& channel, const Core& nodeb);
+
+    UeCore core;
+    Propagation downlink;
+    Propagation uplink;
+    End end{core, downlink, uplink};
   };
 
   /// One block each way, if the other end has sent enough.
@@ -82,6 +98,7 @@ class OfflineLink {
   Propagation uplink_;
   End nodeb_end_;
   End ue_end_;
+  std::deque<OtherUe> other_ues_;
 };
 
 }  // namespace utralab

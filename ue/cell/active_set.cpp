@@ -4,12 +4,13 @@
 
 namespace utralab {
 
-ActiveSet::ActiveSet(const LinkConfig& config, const CellReceiver::Config& receiver)
+ActiveSet::ActiveSet(const LinkConfig& config, const CellReceiver::Config& receiver, Crew& crew)
     : first_config_(config.cell),
       selects_(config.cell_selection == CellSelection::fast),
       chooser_(config.diversity.delay_slots) {
   for (int cell = 0; cell < (selects_ ? kMaxCells : 1); ++cell) {
     cells_.push_back(std::make_unique<CellReceiver>(receiver));
+    cells_.back()->share_work_with(crew);
   }
   if (config.cell_selection != CellSelection::off) {
     second_code_ = config_of_cell(config.cell, 1).scrambling_code;

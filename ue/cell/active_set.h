@@ -13,13 +13,16 @@ namespace utralab {
 /// The calls are CellReceiver's.
 class ActiveSet {
  public:
-  ActiveSet(const LinkConfig& config, const CellReceiver::Config& receiver);
+  ActiveSet(const LinkConfig& config, const CellReceiver::Config& receiver, Crew& crew);
 
   /// With two cells, either may be the one that was found.
   void start(const FoundCell& found, SampleTime now);
   void resume(SampleTime now);
   void forget_gains() {
     for (const auto& cell : cells_) cell->forget_gains();
+  }
+  void set_effort(ReceiverEffort effort) {
+    for (const auto& cell : cells_) cell->set_effort(effort);
   }
   void renumber(std::int64_t frames);
   void push(ConstSignals samples);

@@ -58,7 +58,7 @@ CellReceiver::CellReceiver(const Config& config)
       forecast_(config.antennas),
       predicted_forecast_(config.antennas),
       equaliser_({config.cell, config.kind, config.ports, config.antennas, cancels(config),
-                  config.ue_index}),
+                  config.ue_index, config.chip_rate, 1 + config.helper_threads}),
       slot_{{}, SignalBuffer(config.ports, kSlotChips)} {
   if (config.prediction_chips > 0)
     predictor_.emplace(std::array{config.prediction_chips / kBlockChips});
@@ -86,6 +86,12 @@ void CellReceiver::resume(SampleTime now) {
   first_slot_ = Slot::containing(std::llround(timing_.chip_at(now)) - 1) + 1;
   front_end_.restart(now, first_slot_);
   estimator_.forget_gains();
+}
+
+void CellReceiver::set_effort(ReceiverEffort effort) {
+  effort_ = effort;
+  const std::array stages{config_.mpic_stages, 1, 0};
+  if (mpic_) mpic_->set_stages(stages[static_cast<int>(effort)]);
 }
 
 void CellReceiver::renumber(std::int64_t frames) {
@@ -144,14 +150,17 @@ void CellReceiver::equalise(Slot slot) {
     }
     return;
   }
-  equaliser_.equalise({front_end_.branches(), scrambling_.chips(), *this, covariance_, noise_power_,
-                       sync_canceller_},
-                      slot_);
+  Crew alone(0);
+  equaliser_.equalise(
+      {front_end_.branches(), scrambling_.chips(), *this, covariance_, noise_power_,
+       sync_canceller_, crew_ != nullptr ? *crew_ : alone, effort_ == ReceiverEffort::full},
+      slot_);
   noise_.update(slot_, pilot_channels_);
   if (!equaliser_.is_cancelling()) refined_precision_ = {};
 }
 
 bool CellReceiver::is_fast() const {
+  if (effort_ == ReceiverEffort::least) return false;
   return config_.true_channel != nullptr || estimator_.doppler() > kFastCyclesPerBlock;
 }
 
@@ -249,7 +258,9 @@ const BeamForecast* CellReceiver::forecast_for(const ChannelPaths& channel,
                                                BeamForecast& forecast) const {
   constexpr float kEchoShare = 0.6F;  // The rest comes on time, and so is orthogonal.
   constexpr float kMostSinr = 6000;
-  if (!cancels(config_) || channel.size == 0 || !(noise_power_ > 0)) return nullptr;
+  if (!cancels(config_) || effort_ != ReceiverEffort::full || channel.size == 0 ||
+      !(noise_power_ > 0))
+    return nullptr;
   float link_power = 0;
   for (int link = 0; link < config_.ports * config_.antennas; ++link)
     link_power += channel.power(link);

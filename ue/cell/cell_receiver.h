@@ -20,6 +20,13 @@
 
 namespace utralab {
 
+/// What a UE that cannot keep up gives up, step by step.
+enum class ReceiverEffort {
+  full,
+  no_cancellation,  ///< ReceiverKind::mpic keeps one stage.
+  least,            ///< One filter serves a slot at any speed, and mpic is a rake.
+};
+
 /// Only the constructor allocates.
 class CellReceiver final : private SlotChannel {
  public:
@@ -38,6 +45,7 @@ class CellReceiver final : private SlotChannel {
     /// Subtracts the channels that are not on the beam of the UE with this index.
     bool cancellation = false;
     int ue_index = 0;
+    int helper_threads = 0;
   };
 
   explicit CellReceiver(const Config& config);
@@ -46,6 +54,9 @@ class CellReceiver final : private SlotChannel {
   void start(const FoundCell& cell, SampleTime now);
   /// Goes on with the same cell at another time.
   void resume(SampleTime now);
+  /// It has Config::helper_threads, and must outlive this. Without one, it works alone.
+  void share_work_with(Crew& crew) { crew_ = &crew; }
+  void set_effort(ReceiverEffort effort);
   void forget_gains() { estimator_.forget_gains(); }
   /// Adds this many frames to the count of slots and chips, once the BCH has told the SFN.
   void renumber(std::int64_t frames);
@@ -117,6 +128,8 @@ class CellReceiver final : private SlotChannel {
   void track();
 
   Config config_;
+  Crew* crew_ = nullptr;
+  ReceiverEffort effort_ = ReceiverEffort::full;
   DownlinkScramblingCode scrambling_;
   CellTiming timing_;
   Slot first_slot_;

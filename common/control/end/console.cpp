@@ -94,6 +94,13 @@ void warn_of_refused_realtime() {
              "runtime.realtime=false.\n");
 }
 
+void warn_of_overload(Role end) {
+  fmt::print(stderr,
+             "warning: this host is overloaded: {} cannot keep up with real time. Use fewer UEs or "
+             "antennas, or on the simulated radio set sim.clock=lockstep.\n",
+             program_name(end));
+}
+
 void warn_of_unrecorded_samples(std::int64_t samples) {
   if (samples == 0) return;
   fmt::print(stderr,

@@ -46,6 +46,8 @@ class Console {
 /// For a host that refused real-time priority, locked memory or both.
 void warn_of_refused_realtime();
 
+void warn_of_overload(Role end);
+
 /// Silent if `samples` is zero.
 void warn_of_unrecorded_samples(std::int64_t samples);
 

@@ -95,6 +95,8 @@ class ControlThread {
       announce({EndMessage::Kind::progress, {.run = *second}});
       if (metrics_) metrics_->write(role_, station.link().ue.index, *second);
     }
+    if (station.driver().overloaded() && !std::exchange(told_of_overload_, true))
+      announce({EndMessage::Kind::overloaded});
     if (lockstep_wait_ && !report) lockstep_wait_->observe(station.driver().position());
     if (report && !report_) {
       report_ = report;
@@ -113,6 +115,8 @@ class ControlThread {
       if (dashboard_) dashboard_->print_address(console_.stream());
     } else if (message.kind == EndMessage::Kind::realtime_refused) {
       warn_of_refused_realtime();
+    } else if (message.kind == EndMessage::Kind::overloaded) {
+      warn_of_overload(role_);
     } else if (message.kind == EndMessage::Kind::progress) {
       console_.show(message.report.run);
       console_.show_troubles(role_, message.report.run);
@@ -133,6 +137,7 @@ class ControlThread {
   std::optional<MetricsFile> metrics_;
   std::optional<LockstepWait> lockstep_wait_;
   std::optional<EndReport> report_;
+  bool told_of_overload_ = false;
 };
 
 int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments) {
@@ -151,6 +156,7 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
   print_report(end_json(*report), with_link_defaults(settings), arguments.has("--json"));
   warn_of_unrecorded_samples(report->unrecorded_samples);
   control.check_metrics();
+  require_delivery(*report, report->run.load.overloaded);
   if (role == Role::ue && !arguments.has("--replay")) require_link(*report, settings);
   require_right_payloads(*report);
   return kExitSuccess;

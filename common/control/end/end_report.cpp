@@ -56,6 +56,7 @@ Json end_json(const EndReport& report) {
                      {"peak_memory_mb", report.peak_memory_mb},
                      {"live_changes", report.live_changes},
                      {"realtime", report.realtime},
+                     {"overloaded", report.run.load.overloaded},
                      {"interrupted", report.interrupted}});
   Json advice = Json::array();
   for (const Trouble& trouble : troubles_of(report.run)) {
@@ -74,6 +75,12 @@ void require_link(const EndReport& ue, const Settings& settings) {
   const bool had_time = air_seconds(ue.run.link.latest().samples) >= 1 && !ue.interrupted;
   if (had_time && settings.boolean("channel.uplink") && !ue.run.link.has_been_up()) {
     throw std::runtime_error("the link never came up");
+  }
+}
+
+void require_delivery(const EndReport& end, bool overloaded) {
+  if (overloaded && !end.interrupted && end.run.link.latest().delivered_bits == 0) {
+    throw std::runtime_error("the host was overloaded, and nothing was delivered");
   }
 }
 

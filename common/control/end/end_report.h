@@ -29,6 +29,8 @@ Json end_json(const EndReport& report);
 
 /// Throws if the link should have come up in this run and did not.
 void require_link(const EndReport& ue, const Settings& settings);
+/// Throws if the end delivered nothing on a host that was overloaded.
+void require_delivery(const EndReport& end, bool overloaded);
 /// Throws if the end delivered a payload other than the one that was sent.
 void require_right_payloads(const EndReport& end);
 

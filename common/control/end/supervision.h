@@ -18,6 +18,7 @@ struct EndMessage {
   enum class Kind {
     radio_open,
     realtime_refused,
+    overloaded,
     progress,  ///< Only `report.run` is filled in.
     report,
   };

@@ -11,10 +11,12 @@ std::string Trouble::counted() const {
 
 std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
   const LinkStatus& link = telemetry.link.latest();
+  const bool lacks_priority = telemetry.load.lacks_priority;
   return {
       {"underflows", telemetry.transmitter.underflows, "underflow",
        "The transmitter ran out of samples.",
-       "Raise radio.tx_lead_us, and allow real-time priority."},
+       lacks_priority ? "Raise radio.tx_lead_us, and allow real-time priority."
+                      : "Raise radio.tx_lead_us."},
       {"late_packets", telemetry.transmitter.late_blocks, "late packet",
        "The radio dropped samples that came after their time.",
        "Raise radio.tx_lead_us, or run less else on this host."},
@@ -32,7 +34,8 @@ std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
        "The radio took no samples, so its stream was restarted.",
        "If it recurs, compare radio.tx_lead_us with the round trip that `utralab check` measures."},
       {"stalls", telemetry.stalls, "stall", "The program fell behind, and skipped to the present.",
-       "Allow real-time priority, and give each end CPUs of its own."},
+       lacks_priority ? "Allow real-time priority, and give each end CPUs of its own."
+                      : "Give each end CPUs of its own."},
       {"clipped_blocks", telemetry.receiver.clipped_blocks, "clipped block",
        "Received samples reached full scale.",
        "Lower radio.rx_gain_db or leave it unset, or add an attenuator."},
@@ -56,6 +59,12 @@ std::vector<Trouble> troubles_of(const Telemetry& telemetry) {
       {"payload_errors", link.payload_errors, "payload error",
        "A block passed its CRC, and was not the test data that was due.",
        "The ends probably have different seeds: give both the same seed and traffic."},
+      {"step_downs", telemetry.load.step_downs, "step down",
+       "The UE fell behind, and used a simpler receiver for a while, at a lower rate.",
+       "Give it a faster CPU, or use fewer antennas."},
+      {"priority_yields", telemetry.load.priority_yields, "priority yield",
+       "Other programs got no CPU, so this one gave up its real-time priority for a while.",
+       "Use fewer UEs or antennas, or a host with more CPUs."},
   };
 }
 

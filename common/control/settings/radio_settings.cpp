@@ -246,12 +246,24 @@ Options runtime_options() {
        "Whether the radio is written by a thread of its own, or by the core's. Unset, it is true "
        "with four CPUs or more.",
        {use::kPrograms}},
+      {"runtime.helper_threads",
+       IntegerRange{0, 3},
+       std::nullopt,
+       "Threads that share a UE's equaliser with its core. Unset, a UE with several antennas has "
+       "one for each two CPUs beyond four for each UE.",
+       {use::kPrograms, {when::is_not("ue.receiver", {"mpic"})}}},
       {"runtime.max_backlog_ms",
        RealRange{1, 1000},
        "5",
        "How far beyond the transmit lead a core may fall behind before it skips to the present.",
        {use::kEnd | use::kDemo, {live}}},
   };
+}
+
+int helper_threads_from(const Settings& settings) {
+  if (settings.is_set("runtime.helper_threads")) return settings.integer("runtime.helper_threads");
+  const int spare_cpus = usable_cpus() / settings.integer("cell.ues") - 4;
+  return std::clamp(spare_cpus / 2, 0, settings.integer("ue.antennas") - 1);
 }
 
 bool uses_wire(const Settings& settings) { return settings.text("sim.transport") == "wire"; }

@@ -12,6 +12,8 @@ namespace utralab {
 Options radio_options();
 Options runtime_options();
 
+int helper_threads_from(const Settings& settings);
+
 /// The Node B's radio is the emulator.
 bool uses_wire(const Settings& settings);
 

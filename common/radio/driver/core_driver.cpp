@@ -1,6 +1,9 @@
 #include "common/radio/driver/core_driver.h"
 
 #include <stdexcept>
+#include <utility>
+
+#include "common/runtime/crew.h"
 
 namespace utralab {
 namespace {
@@ -22,6 +25,7 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
       sender_(radio, core.tx_antennas(), config.lead_samples),
       feeder_(core, sender_, recorders, config.lead_samples, config.run_samples),
       backlog_(config.lead_samples + config.max_backlog_samples),
+      governor_(config.lead_samples, core.sheddable_steps()),
       next_telemetry_sample_(kTelemetryPeriodSamples),
       telemetry_(kTelemetryRingSize) {
   const auto priority = [&](int above_core) {
@@ -29,6 +33,11 @@ CoreDriver::CoreDriver(Core& core, Radio& radio, Recorders recorders, const Driv
   };
   try {
     threads_.spawn("coding", priority(-1), [this] { core_.serve_coding(); });
+    has_priority_ = config.realtime_priority > 0 && !threads_.priority_refused();
+    if (has_priority_) threads_.spawn("canary", 0, [this] { starvation_.serve(); });
+    for (int n = 0; core.crew() != nullptr && n < core.crew()->helpers(); ++n) {
+      threads_.spawn("helper", priority(0), [this, n] { core_.crew()->serve(n); });
+    }
     radio.start();
     if (level_.controls_gain())
       threads_.spawn("radio-gain", priority(-1), [this] { level_.serve(); });
@@ -65,6 +74,8 @@ void CoreDriver::close() {
   receiver_.close();
   sender_.close();
   core_.stop_coding();
+  if (Crew* crew = core_.crew()) crew->stop();
+  starvation_.stop();
 }
 
 void CoreDriver::run_core() {
@@ -92,9 +103,21 @@ const SampleBlock* CoreDriver::next_block() {
   if (empty_reads_ > kMaxEmptyReads)
     throw std::runtime_error("the radio stopped giving samples, and restarts did not help");
   const double now_s = wall_seconds();
-  if (block == nullptr || backlog_.is_stale(block->first, now_s)) return nullptr;
+  if (block == nullptr) return nullptr;
+  const bool stale = backlog_.is_stale(block->first, now_s);
+  govern_load(*block, stale, now_s);
+  if (stale) return nullptr;
   block_due_s_ = now_s - backlog_.backlog_samples() / kSampleRateHz;
   return block;
+}
+
+void CoreDriver::govern_load(const SampleBlock& block, bool stale, double now_s) {
+  const int shed_steps = governor_.shed_steps();
+  governor_.observe(block.first, backlog_.backlog_samples(), stale);
+  if (governor_.shed_steps() != shed_steps) core_.shed_work(governor_.shed_steps());
+  if (governor_.overloaded() && !has_result_) overloaded_ = true;
+  const bool yields = has_priority_ && starvation_.should_yield(now_s);
+  if (yields != std::exchange(yielding_, yields)) threads_.set_realtime(!yields);
 }
 
 void CoreDriver::serve_watch(const SampleBlock* block) {
@@ -120,6 +143,10 @@ Telemetry CoreDriver::totals() {
   now.wall_seconds = wall_seconds();
   now.stalls = backlog_.stalls();
   now.receiver = receiver_.state();
+  now.load = {.lacks_priority = !config_.lockstep && !has_priority_,
+              .overloaded = overloaded_,
+              .step_downs = governor_.step_downs(),
+              .priority_yields = starvation_.yields()};
   return now;
 }
 

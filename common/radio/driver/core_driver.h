@@ -16,6 +16,8 @@
 #include "common/radio/driver/block_sender.h"
 #include "common/radio/driver/core_feeder.h"
 #include "common/radio/driver/core_watch.h"
+#include "common/radio/driver/load_governor.h"
+#include "common/runtime/starvation_watch.h"
 #include "common/runtime/thread_group.h"
 
 namespace utralab {
@@ -53,6 +55,8 @@ class CoreDriver {
   std::optional<Telemetry> next_telemetry();
   /// The samples that the core has had so far.
   SampleTime position() const { return position_.load(std::memory_order_relaxed); }
+  /// The host cannot carry the run. It stays true.
+  bool overloaded() const { return overloaded_; }
   CoreWatch& watch() { return watch_; }
   /// The totals of the run, once it is over. Throws what made a thread fail, if one did.
   std::optional<Telemetry> result() const;
@@ -66,6 +70,7 @@ class CoreDriver {
 
   void run_core();
   const SampleBlock* next_block();
+  void govern_load(const SampleBlock& block, bool stale, double now_s);
   void serve_watch(const SampleBlock* block);
   Telemetry totals();
   void publish();
@@ -82,6 +87,9 @@ class CoreDriver {
   // The core thread's own.
   CoreFeeder feeder_;
   BacklogGuard backlog_;
+  LoadGovernor governor_;
+  bool has_priority_ = false;
+  bool yielding_ = false;
   int empty_reads_ = 0;
   SampleTime next_telemetry_sample_;
   Clock::time_point started_;   ///< When the first block came.
@@ -89,10 +97,12 @@ class CoreDriver {
   double block_due_s_ = 0;      ///< The wall time at which the latest block ended on the air.
   TurnaroundLog turnarounds_;
 
+  StarvationWatch starvation_;
   CoreWatch watch_;
   SpscRing<Telemetry> telemetry_;
   Telemetry result_;
   std::atomic<SampleTime> position_ = 0;
+  std::atomic<bool> overloaded_ = false;
   std::atomic<bool> has_result_ = false;
   std::atomic<bool> end_requested_ = false;
   std::atomic<bool> closed_ = false;

@@ -28,6 +28,14 @@ struct TransmitterState {
   std::int64_t restarts = 0;
 };
 
+/// How the host has carried the core, since sample 0.
+struct LoadState {
+  bool lacks_priority = false;  ///< It is live, and has no real-time priority.
+  bool overloaded = false;
+  std::int64_t step_downs = 0;
+  std::int64_t priority_yields = 0;
+};
+
 /// Totals since sample 0. Plain data, so that it can cross a ring.
 struct Telemetry {
   LinkMeter link;
@@ -39,6 +47,7 @@ struct Telemetry {
   TransmitterState transmitter{};
   std::int64_t stalls = 0;  ///< Times that the core skipped to catch up.
   ReceiverState receiver{};
+  LoadState load{};
 };
 
 /// A run is the part of the streams that is measured and recorded. The core may go on after it.
@@ -61,7 +70,7 @@ class CoreFeeder {
   bool run_is_over() const { return position_ >= run_end_; }
   /// Ends the run here.
   void end_run() { run_end_ = std::min(run_end_, position_); }
-  /// All but the wall time, the stalls and the receiver's state.
+  /// All but the wall time, the stalls, the load and the receiver's state.
   Telemetry telemetry();
 
  private:

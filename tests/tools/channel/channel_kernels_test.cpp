@@ -91,35 +91,6 @@ TEST(ChannelKernels, FilterAddsSeveralInputs) {
       });
 }
 
-TEST(ChannelKernels, SteppedMixMatchesPlainSum) {
-  const SignalBuffer in = random_planes(5, 1);
-  Random random(5);
-  std::vector<GainRamp> gains(20);
-  for (GainRamp& gain : gains) gain = {random.complex_normal(), 0.01F * random.complex_normal()};
-  for (const OutputMode mode : {OutputMode::replace, OutputMode::add}) {
-    for (int outputs = 1; outputs <= 4; ++outputs) {
-      const int checked = outputs - 1;
-      check_kernel(
-          mode,
-          [&](Signals out) {
-            SignalBuffer all(outputs, out.size);
-            all[checked].copy_from(out[0]);
-            mix_in_steps(in.view(), gains, 13, 64, all.view(), mode);
-            out[0].copy_from(all[checked]);
-          },
-          [&](int i) {
-            const float position = 64 * std::round((static_cast<float>(i) + 13.5F) / 64);
-            Complex sum = 0;
-            for (int n = 0; n < in.channels(); ++n) {
-              const GainRamp& gain = gains[n * outputs + checked];
-              sum += in[n][i] * (gain.start + gain.step * position);
-            }
-            return sum;
-          });
-    }
-  }
-}
-
 TEST(ChannelKernels, RotationMatchesPolar) {
   const SignalBuffer in = random_planes(1, 3);
   check_kernel(

@@ -30,7 +30,6 @@ TEST(Cancellation, FollowsTheCellsOtherLayouts) {
        std::vector<Assignments>{{"cell.pilot_code=40"},
                                 {"ue.category=8", "channel.geometry_db=15"},
                                 {"cell.ocns=false"},
-
                                 {"channel.model=veh-b"},
                                 {"cell.antennas=2"},
                                 {"hsdsch.variant=study", "study.tti_slots=3"},
@@ -40,6 +39,12 @@ TEST(Cancellation, FollowsTheCellsOtherLayouts) {
     EXPECT_GT(goodput_of(settings, 0.4), 1.15 * goodput_of(settings + "ue.cancellation=false", 0.4))
         << layout[0];
   }
+}
+
+TEST(Equaliser, IsAsGoodAtOneSampleAChipAsAtTwo) {
+  const Assignments chip_spaced = kVehicularAt25Db + "channel.chip_spaced=true" + "cell.antennas=1";
+  EXPECT_NEAR(goodput_of(chip_spaced + "link.samples_per_chip=1") / goodput_of(chip_spaced), 1,
+              0.1);
 }
 
 TEST(Cancellation, LeavesAFlatChannelAlone) {

@@ -111,8 +111,8 @@ TEST(SystemDrop, OneUserHasTheLinkSimulatorsGoodput) {
   for (const Assignments& link_settings :
        {Assignments{"channel.geometry_db=10"},
         Assignments{"cell.antennas=1", "channel.model=ped-b", "hsdsch.variant=study"}}) {
-    // Both see the same fading, from 0.2 s to 0.8 s.
-    LinkPoint link(assigned(link_settings));
+    // Both see the same fading, from 0.2 s to 0.8 s, and have the same receiver.
+    LinkPoint link(assigned(link_settings + Assignments{"ue.cancellation=false"}));
     ASSERT_TRUE(link.wait_for_link(20 * kFrameSamples));
     link.measure_until(20 * kFrameSamples);
     const Ratio goodput = link.measure_until(80 * kFrameSamples).at("goodput_mbps");

@@ -18,7 +18,8 @@ TEST(ActiveSet, TheSecondCellIsEqualisedForTheExpectedBeam) {
   const CellReceiver::Config receiver{.cell = config.cell, .ports = 2, .carrier_hz = 2140e6};
   const FoundCell second{config_of_cell(config.cell, 1).scrambling_code,
                          kSamplesPerChip * CellTransmitter::kDelayChips};
-  ActiveSet cells(config, receiver);
+  Crew crew(0);
+  ActiveSet cells(config, receiver, crew);
   CellReceiver told(receiver);
   CellReceiver untold(receiver);
   cells.start(second, 0);

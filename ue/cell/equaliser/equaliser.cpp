@@ -47,38 +47,30 @@ float mean_sinr(const WeightMatrix& gain, const WeightMatrix& covariance) {
   return sum;
 }
 
-/// Adds gain * chips to the streams.
-void add_on_time(ConstSignals chips, const WeightMatrix& gain, float sign, Signals streams) {
-  for (int port = 0; port < streams.channels; ++port) {
-    std::array<ConstSignal, 3> terms{streams[port]};
-    std::array<Complex, 3> weights{1};
-    for (int source = 0; source < chips.channels; ++source) {
-      terms[1 + source] = chips[source];
-      weights[1 + source] = sign * gain[port][source];
-    }
-    mix(std::span(terms).first(1 + chips.channels), weights, streams.select(port, 1));
-  }
-}
-
 }  // namespace
 
 Equaliser::Equaliser(const Config& config)
     : config_(config),
       lone_path_(config.antennas),
-      scratch_(config.antennas * config.ports, kMostBins),
-      heard_(config.antennas * (config.cancels ? kAllSegments : 1), kMostBins),
+      lanes_(config.lanes),
       guesser_(config.cell, config.ue_index),
       replica_(guesser_.columns()) {
-  for (const int chips : kGuardChips) filters_.emplace_back(config.antennas, chips);
-  for (Design& design : designs_) design.response = design.filters = scratch_;
+  for (Lane& lane : lanes_) {
+    for (const int chips : kGuardChips)
+      lane.filters.emplace_back(config.antennas, chips, config.chip_rate);
+    lane.scratch = SignalBuffer(config.antennas * config.ports, kMostBins);
+    lane.spectra = SignalBuffer(config.antennas * kBlockSegments, kMostBins);
+    lane.sent = SignalBuffer(config.ports * kBlockSegments, kMostBins);
+    lane.sync_chips = SignalBuffer(std::min(config.ports, 2), kSyncChips);
+  }
+  for (Design& design : designs_) design.response = design.filters = lanes_.front().scratch;
   if (!config.cancels) return;
-  cleaned_ = SignalBuffer(config.antennas * kBlockSegments, kMostBins);
+  heard_ = SignalBuffer(config.antennas * kAllSegments, kMostBins);
   sent_ = SignalBuffer(config.ports * kAllSegments, kMostBins);
   first_pass_.grids =
       SignalBuffer(guesser_.streams_needed(config.ports), kAllSegments * kSegmentChips);
   replica_chips_ =
       SignalBuffer(config.ports, kAllSegments * kSegmentChips + 2 * Replica::kMarginChips);
-  sync_chips_ = SignalBuffer(std::min(config.ports, 2), kSyncChips);
 }
 
 void Equaliser::reset() {
@@ -103,31 +95,29 @@ void Equaliser::equalise(const Input& given, EqualisedSlot& slot) {
     return equalise_lone_path(input, first, slot);
   }
   choose_filter(first, input.noise_power);
-  take_channel(designs_[0], first);
-  if (halves_ == 2) take_channel(designs_[1], input.channel.estimate(1));
+  designs_[0].channel = first;
+  if (halves_ == 2) designs_[1].channel = input.channel.estimate(1);
 
   const WeightMatrix& own = input.covariance.own;
-  const bool may_cancel = config_.cancels && own != WeightMatrix{};
-  std::optional<WeightMatrix> trial;
-  if (may_cancel && !cancelling_ && slot.slot.in_frame() == 0) {
-    trial = design_filter(designs_[0], cleaned_covariance(input.covariance), input.noise_power, 0);
-  }
+  cancelling_ &= input.may_cancel;
+  const bool may_cancel = config_.cancels && input.may_cancel && own != WeightMatrix{};
   const bool cancels = may_cancel && cancelling_;
-  const int outputs = cancels ? first_pass_.ports() : config_.ports;
-  for (Design& design : std::span(designs_).first(halves_)) {
-    design.gain = design_filter(design, input.covariance.all, input.noise_power, outputs);
-  }
+  design_halves(input, input.covariance.all, cancels ? first_pass_.ports() : config_.ports, true);
   const WeightMatrix plain = designs_[0].gain;
   if (cancels) {
     guess_others(input, slot.slot);
     cancel_replica(input, slot.slot);
-    for (Design& design : std::span(designs_).first(halves_)) {
-      design.gain = design_filter(design, cleaned_covariance(input.covariance), input.noise_power,
-                                  config_.ports);
-    }
+    // A slow channel's filter is long, so that this slot's measurements can wait for the next.
+    const bool is_refined = halves_ == 2;
+    for (int half = 0; is_refined && half < 2; ++half)
+      designs_[half].channel = input.channel.estimate(half);
+    design_halves(input, cleaned_covariance(input.covariance), config_.ports, is_refined);
     judge_gain(own, plain, designs_[0].gain, 1.0F / kSlotsPerFrame);
-  } else if (trial) {
-    judge_gain(own, plain, *trial, 1);
+  } else if (may_cancel && slot.slot.in_frame() == 0) {
+    judge_gain(own, plain,
+               design_filter(lanes_[0], designs_[0], cleaned_covariance(input.covariance),
+                             input.noise_power, 0),
+               1);
   }
   filter_slot(input, cancels, slot);
 }
@@ -168,31 +158,41 @@ void Equaliser::choose_filter(const ChannelPaths& channel, float noise_power) {
                                : std::clamp(kGuardPerSpreadAndRootSnr * std::sqrt(snr),
                                             kLeastGuardPerSpread, kMostGuardPerSpread);
   const float wanted_chips = per_spread * (last.chips() - first.chips());
-  filter_ = filters_.data();
-  while (filter_ != &filters_.back() && static_cast<float>(filter_->guard_chips()) < wanted_chips)
+  filter_ = 0;
+  while (filter_ + 1 < std::ssize(kGuardChips) &&
+         static_cast<float>(kGuardChips[filter_]) < wanted_chips)
     ++filter_;
   centre_chips_ = static_cast<int>(std::lround((first.chips() + last.chips()) / 2));
   reach_chips_ = (last.chips() - first.chips()) / 2;
 }
 
-void Equaliser::take_channel(Design& design, const ChannelPaths& channel) {
-  design.channel = channel;
-  filter_->spectra().respond(channel, config_.ports, centre_chips_,
-                             spectra_in(design.response, 0, config_.antennas * config_.ports));
+void Equaliser::respond(Lane& lane, Design& design) {
+  filter_of(lane).spectra().respond(
+      design.channel, config_.ports, centre_chips_,
+      spectra_in(design.response, 0, config_.antennas * config_.ports));
 }
 
-WeightMatrix Equaliser::design_filter(Design& design, const WeightMatrix& covariance,
+WeightMatrix Equaliser::design_filter(Lane& lane, Design& design, const WeightMatrix& covariance,
                                       float noise_power, int outputs) {
   const int links = config_.antennas * config_.ports;
   const WeightMatrix gain = design_equaliser(
       config_.kind,
-      {spectra_in(design.response, 0, links), filter_->spectra().pulse(), config_.ports, covariance,
-       noise_power},
-      outputs, spectra_in(scratch_, 0, links), spectra_in(design.filters, 0, links));
+      {spectra_in(design.response, 0, links), filter_of(lane).spectra().pulse(), config_.ports,
+       covariance, noise_power},
+      outputs, spectra_in(lane.scratch, 0, links), spectra_in(design.filters, 0, links));
   const float sinr = mean_sinr(gain, covariance);
   if (std::isfinite(sinr) && sinr > 0) return gain;
-  design.filters.view().clear();
+  if (outputs > 0) design.filters.view().clear();
   return {};
+}
+
+void Equaliser::design_halves(const Input& input, const WeightMatrix& covariance, int outputs,
+                              bool new_channels) {
+  input.crew.share(halves_, [&](int half, int lane) {
+    Design& design = designs_[half];
+    if (new_channels) respond(lanes_[lane], design);
+    design.gain = design_filter(lanes_[lane], design, covariance, input.noise_power, outputs);
+  });
 }
 
 WeightMatrix Equaliser::cleaned_covariance(const PortCovariance& covariance) const {
@@ -212,134 +212,43 @@ void Equaliser::judge_gain(const WeightMatrix& own, const WeightMatrix& plain,
   cancelling_ = gain_ratio_ > (cancelling_ ? kRatioToStop : kRatioToStart);
 }
 
-void Equaliser::guess_others(const Input& input, Slot slot) {
-  first_pass_.slot = slot;
-  first_pass_.gains = {designs_[0].gain, designs_[halves_ - 1].gain};
-  for (int segment = 0; segment < kAllSegments; ++segment) {
-    const ChipTime chip = slot.first_chip() + segment * kSegmentChips;
-    const Signals heard = spectra_in(heard_, segment, config_.antennas);
-    const Design& design = design_for(segment);
-    filter_->transform_heard(input.branches, chip + centre_chips_, heard);
-    ConstSignals streams =
-        filter_->filter(heard, design.filters.view(), config_.ports, first_pass_.ports());
-    const Signals grids = first_pass_.grids.view().slice(segment * kSegmentChips, kSegmentChips);
-    if (segment % kSlotSegments == 0) {
-      sync_chips_.view().clear();
-      input.sync.add_replica(Slot::containing(chip).in_frame(), sync_chips_.view());
-      grids.copy_from(streams);
-      add_on_time(sync_chips_.view(), design.gain, -1, grids);
-      streams = grids;
-    }
-    const ConstSignal scrambling =
-        input.scrambling.slice(floor_mod(chip, kFrameChips), kSegmentChips);
-    for (int port = 0; port < grids.channels; ++port)
-      despread(streams[port], scrambling, grids[port]);
-  }
-  doubt_ = guesser_.guess(first_pass_, config_.ports, replica_);
-}
-
-void Equaliser::cancel_replica(const Input& input, Slot slot) {
-  const int guard = filter_->guard_chips();
-  const Signals chips = replica_chips_.view().slice(0, kAllSegments * kSegmentChips + 2 * guard);
-  replica_.spread_into(slot, -guard, input.scrambling, chips);
-  input.sync.add_replica(slot.in_frame(), chips.slice(guard, kSyncChips));
-  input.sync.add_replica((slot + 1).in_frame(), chips.slice(guard + kSlotChips, kSyncChips));
-  const int antennas = config_.antennas;
-  for (int block = 0; block < kAllSegments / kBlockSegments; ++block) {
-    const Signals cleaned = halves_ == 2 ? spectra_in(cleaned_, 0, kBlockSegments * antennas)
-                                         : spectra_in(heard_, block, kBlockSegments * antennas);
-    for (int n = 0; n < kBlockSegments; ++n) {
-      const int segment = block * kBlockSegments + n;
-      filter_->transform_sent(chips.slice(segment * kSegmentChips, filter_->bins()),
-                              sent_spectra(segment));
-      subtract_replica(segment, cleaned.select(n * antennas, antennas));
-    }
-    refine_channel(input, block, cleaned);
-  }
-  // A slow channel's filter is long, so that this slot's measurements can wait for the next.
-  if (halves_ == 1) return;
-  for (int half = 0; half < 2; ++half) take_channel(designs_[half], input.channel.estimate(half));
-}
-
-void Equaliser::subtract_replica(int segment, Signals cleaned) {
-  cancel_bins(spectra_in(heard_, segment, config_.antennas), design_for(segment).response.view(),
-              filter_->spectra().pulse(), sent_spectra(segment), cleaned);
-}
-
-/// The decided channels serve as pilots too, five times as strong as the CPICH on their ports.
-void Equaliser::refine_channel(const Input& input, int block, ConstSignals cleaned) {
-  const int first = block * kBlockSegments;
-  const int ports = config_.ports;
-  // The block in the middle of a fast slot has one segment in each half.
-  const ChannelPaths* used = &design_for(first).channel;
-  if (const ChannelPaths& second = design_for(first + 1).channel; &second != used) {
-    middle_channel_ = second;
-    for (int p = 0; p < second.size; ++p) {
-      for (int link = 0; link < ports * config_.antennas; ++link)
-        middle_channel_.modes[p][link] = (used->modes[p][link] + second.modes[p][link]) / 2.0F;
-    }
-    used = &middle_channel_;
-  }
-  ChannelSpectra& spectra = filter_->spectra_for_paths(reach_chips_);
-  spectra.follow_delays(*used, centre_chips_);
-  const Signal cross = scratch_[0].slice(0, spectra.wide());
-  const auto bins = static_cast<float>(filter_->bins());
-  std::array<float, kMaxAntennas> precision{};
-  for (int port = 0; port < ports; ++port) {
-    const float sent_energy =
-        energy(sent_spectra(first)[port]) + energy(sent_spectra(first + 1)[port]);
-    const float pilot = pilot_amplitude(config_.cell, port);
-    precision[port] = sent_energy / (kBlockSegments * bins * bins * pilot * pilot);
-    for (int antenna = 0; antenna < config_.antennas; ++antenna) {
-      cross.clear();
-      for (int n = 0; n < kBlockSegments; ++n)
-        add_cross_spectrum(cleaned[n * config_.antennas + antenna], sent_spectra(first + n)[port],
-                           cross);
-      std::array<Complex, kMaxPaths> values;
-      spectra.sample_paths(cross, std::span(values).first(used->size));
-      for (int p = 0; p < used->size; ++p)
-        errors_[p][link_index(ports, antenna, port)] = values[p] * (1 / sent_energy);
-    }
-  }
-  input.channel.refine(block, *used, std::span(errors_).first(used->size),
-                       std::span(precision).first(ports));
-}
-
 void Equaliser::filter_slot(const Input& input, bool cancels, EqualisedSlot& slot) {
   slot.gains = {designs_[0].gain, designs_[halves_ - 1].gain};
-  for (int segment = 0; segment < kSlotSegments; ++segment) {
-    const int chip = segment * kSegmentChips;
-    const Signals heard = spectra_in(heard_, cancels ? segment : 0, config_.antennas);
-    if (!cancels) {
-      filter_->transform_heard(input.branches, slot.slot.first_chip() + chip + centre_chips_,
-                               heard);
-    } else if (halves_ == 2) {
-      subtract_replica(segment, heard);
-    }
-    ConstSignals streams =
-        filter_->filter(heard, design_for(segment).filters.view(), config_.ports, config_.ports);
-    const Signals grids = slot.grids.view().slice(chip, kSegmentChips);
-    if (segment == 0) {
-      grids.copy_from(streams);
-      if (cancels) {  // Its amplitude is learnt from the whole of it.
-        sync_chips_.view().clear();
-        input.sync.add_replica(slot.slot.in_frame(), sync_chips_.view());
-        add_on_time(sync_chips_.view(), slot.gains[0], 1, grids);
-      }
-      input.sync.cancel(slot.slot.in_frame(), slot.gains[0], grids);
-      streams = grids;
-    }
-    const ConstSignal scrambling =
-        input.scrambling.slice(slot.slot.chip_in_frame() + chip, kSegmentChips);
-    for (int port = 0; port < config_.ports; ++port)
-      despread(streams[port], scrambling, grids[port]);
-  }
+  input.crew.share(kSlotSegments, [&](int segment, int lane) {
+    filter_segment(input, lanes_[lane], segment, cancels, slot);
+  });
   // Only the echoes were in the way. What came on time goes back, for those who read these
   // channels.
   for (int half = 0; cancels && half < 2; ++half) {
     replica_.add_to_grids(half * kHalfSlotChips, slot.gains[half],
                           slot.grids.view().slice(half * kHalfSlotChips, kHalfSlotChips));
   }
+}
+
+void Equaliser::filter_segment(const Input& input, Lane& lane, int segment, bool cancels,
+                               EqualisedSlot& slot) {
+  const int chip = segment * kSegmentChips;
+  const Signals heard = cancels ? spectra_in(heard_, segment, config_.antennas)
+                                : spectra_in(lane.spectra, 0, config_.antennas);
+  if (!cancels) {
+    filter_of(lane).transform_heard(input.branches, slot.slot.first_chip() + chip + centre_chips_,
+                                    heard);
+  } else if (halves_ == 2) {
+    subtract_replica(lane, segment, heard);
+  }
+  ConstSignals streams = filter_of(lane).filter(heard, design_for(segment).filters.view(),
+                                                config_.ports, config_.ports);
+  const Signals grids = slot.grids.view().slice(chip, kSegmentChips);
+  if (segment == 0) {
+    grids.copy_from(streams);
+    // The SCH's amplitude is learnt from the whole of it.
+    if (cancels) add_sync_on_time(input, lane, slot.slot, slot.gains[0], 1, grids);
+    input.sync.cancel(slot.slot.in_frame(), slot.gains[0], grids);
+    streams = grids;
+  }
+  const ConstSignal scrambling =
+      input.scrambling.slice(slot.slot.chip_in_frame() + chip, kSegmentChips);
+  for (int port = 0; port < config_.ports; ++port) despread(streams[port], scrambling, grids[port]);
 }
 
 }  // namespace utralab

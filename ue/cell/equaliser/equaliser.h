@@ -6,9 +6,9 @@
 // decides on those channels, and a second is designed for what is left once they are subtracted.
 #pragma once
 
-#include <optional>
 #include <vector>
 
+#include "common/runtime/crew.h"
 #include "ue/cell/cancel/channel_guesser.h"
 #include "ue/cell/equaliser/lone_path_filter.h"
 #include "ue/cell/equaliser/segment_filter.h"
@@ -53,6 +53,8 @@ class Equaliser {
     int antennas = 1;
     bool cancels = false;
     int ue_index = 0;
+    bool chip_rate = false;
+    int lanes = 1;  ///< Of the crew.
   };
 
   struct Input {
@@ -62,6 +64,8 @@ class Equaliser {
     const PortCovariance& covariance;
     float noise_power;  ///< Of a chip.
     SyncCanceller& sync;
+    Crew& crew;
+    bool may_cancel = true;
   };
 
   explicit Equaliser(const Config& config);
@@ -90,11 +94,30 @@ class Equaliser {
     WeightMatrix gain{};
   };
 
+  /// What one thread of the crew works in.
+  struct Lane {
+    std::vector<SegmentFilter> filters;  ///< Shortest first.
+    SignalBuffer scratch;
+    SignalBuffer spectra;  ///< A block's, as heard or cleaned.
+    SignalBuffer sent;     ///< A block's, in a slow channel.
+    SignalBuffer sync_chips;
+  };
+
+  /// What the decided channels tell of the channel in one block.
+  struct Refinement {
+    const ChannelPaths* estimate = nullptr;
+    std::array<ChannelPaths::LinkGains, kMaxPaths> errors{};
+    std::array<float, kMaxAntennas> precision{};
+  };
+
   void equalise_lone_path(const Input& input, const ChannelPaths& first, EqualisedSlot& slot);
   void choose_filter(const ChannelPaths& channel, float noise_power);
-  void take_channel(Design& design, const ChannelPaths& channel);
-  WeightMatrix design_filter(Design& design, const WeightMatrix& covariance, float noise_power,
-                             int outputs);
+  void respond(Lane& lane, Design& design);
+  WeightMatrix design_filter(Lane& lane, Design& design, const WeightMatrix& covariance,
+                             float noise_power, int outputs);
+  /// The responses are made anew if `new_channels`.
+  void design_halves(const Input& input, const WeightMatrix& covariance, int outputs,
+                     bool new_channels);
   Design& design_for(int segment) {
     return designs_[halves_ == 2 && segment >= kHalfSegments ? 1 : 0];
   }
@@ -102,43 +125,52 @@ class Equaliser {
   void judge_gain(const WeightMatrix& own, const WeightMatrix& plain, const WeightMatrix& cleaned,
                   float weight);
 
+  // In equaliser_cancellation.cpp.
   void guess_others(const Input& input, Slot slot);
+  void pass_segment_first(const Input& input, Lane& lane, int segment);
+  static void add_sync_on_time(const Input& input, Lane& lane, Slot slot, const WeightMatrix& gain,
+                               float sign, Signals streams);
   void cancel_replica(const Input& input, Slot slot);
-  void subtract_replica(int segment, Signals cleaned);
-  void refine_channel(const Input& input, int block, ConstSignals cleaned);
-  void filter_slot(const Input& input, bool cancels, EqualisedSlot& slot);
+  void cancel_in_block(Lane& lane, int block, ConstSignals chips);
+  void subtract_replica(Lane& lane, int segment, Signals cleaned);
+  const ChannelPaths& estimate_of_block(int block);
+  void measure_errors(Lane& lane, int block, ConstSignals cleaned);
 
+  void filter_slot(const Input& input, bool cancels, EqualisedSlot& slot);
+  void filter_segment(const Input& input, Lane& lane, int segment, bool cancels,
+                      EqualisedSlot& slot);
+
+  SegmentFilter& filter_of(Lane& lane) const { return lane.filters[filter_]; }
+  const SegmentFilter& filter() const { return lanes_.front().filters[filter_]; }
   /// The n-th set of `channels` wide spectra in a buffer.
   Signals spectra_in(SignalBuffer& buffer, int n, int channels) const {
-    return buffer.view().select(n * channels, channels).slice(0, filter_->wide());
+    return buffer.view().select(n * channels, channels).slice(0, filter().wide());
   }
-  Signals sent_spectra(int segment) {
-    return spectra_in(sent_, halves_ == 2 ? segment : segment % kBlockSegments, config_.ports)
-        .slice(0, filter_->bins());
+  Signals sent_spectra(Lane& lane, int segment) {
+    return (halves_ == 2 ? spectra_in(sent_, segment, config_.ports)
+                         : spectra_in(lane.sent, segment % kBlockSegments, config_.ports))
+        .slice(0, filter().bins());
   }
 
   Config config_;
   LonePathFilter lone_path_;
-  std::vector<SegmentFilter> filters_;  ///< Shortest first.
-  SegmentFilter* filter_ = nullptr;
+  std::vector<Lane> lanes_;
+  int filter_ = 0;  ///< Of each lane's.
   int centre_chips_ = 0;
   float reach_chips_ = 0;  ///< From the centre to the farthest path.
   int halves_ = 1;
   std::array<Design, 2> designs_;
-  SignalBuffer scratch_;
   /// Each segment's spectra. A slow channel's are cleaned in place, and a fast one's again once its
   /// estimate is refined.
   SignalBuffer heard_;
   SignalBuffer sent_;
-  SignalBuffer cleaned_;
 
   ChannelGuesser guesser_;
   Replica replica_;
   EqualisedSlot first_pass_;
   SignalBuffer replica_chips_;
-  SignalBuffer sync_chips_;
   ChannelPaths middle_channel_;
-  std::array<ChannelPaths::LinkGains, kMaxPaths> errors_{};
+  std::array<Refinement, kAllSegments / kBlockSegments> refinements_;
   float doubt_ = 0;
   float gain_ratio_ = 1;  ///< Of the SINR with cancellation to that without.
   bool cancelling_ = false;

@@ -9,8 +9,9 @@ constexpr int kCoarseBins = 64;
 
 }  // namespace
 
-SegmentFilter::SegmentFilter(int antennas, int guard_chips)
+SegmentFilter::SegmentFilter(int antennas, int guard_chips, bool chip_rate)
     : guard_chips_(guard_chips),
+      chip_rate_(chip_rate),
       fft_(bins()),
       spectra_(antennas, bins()),
       coarse_spectra_(antennas, kCoarseBins, 0.5 - 0.5 * kCoarseBins / bins()),
@@ -33,8 +34,24 @@ void SegmentFilter::transform_heard(const SlidingSignals& branches, ChipTime fir
   const ConstSignals heard = branches.at(first_chip - guard_chips_, bins());
   for (int antenna = 0; antenna < rows.channels; ++antenna) {
     fft_.forward(heard[2 * antenna], rows[antenna]);
+    if (chip_rate_) {
+      shape_by_pulse(rows[antenna]);
+      continue;
+    }
     fft_.forward(heard[2 * antenna + 1], outputs_[0]);
     join_branches(rows[antenna], outputs_[0], half_chip_turn_[0]);
+  }
+}
+
+/// Splits each bin between itself and its alias, as the pulse would have.
+void SegmentFilter::shape_by_pulse(Signal row) {
+  const float* pulse = spectra_.pulse();
+  const int aliases = wide() - bins();
+  for (float* part : {row.re, row.im}) {
+    for (int bin = bins() - aliases; bin < bins(); ++bin) {
+      part[bin + aliases] = pulse[bin + aliases] * part[bin];
+      part[bin] *= pulse[bin];
+    }
   }
 }
 

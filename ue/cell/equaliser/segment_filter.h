@@ -15,7 +15,8 @@ inline constexpr int kSegmentChips = kSymbolChips;
 /// Only the constructor allocates.
 class SegmentFilter {
  public:
-  SegmentFilter(int antennas, int guard_chips);
+  /// At the `chip_rate` there are no samples between the chips.
+  SegmentFilter(int antennas, int guard_chips, bool chip_rate);
 
   int guard_chips() const { return guard_chips_; }
   int bins() const { return kSegmentChips + 2 * guard_chips_; }
@@ -32,7 +33,10 @@ class SegmentFilter {
   ConstSignals filter(ConstSignals rows, ConstSignals filters, int ports, int outputs);
 
  private:
+  void shape_by_pulse(Signal row);
+
   int guard_chips_;
+  bool chip_rate_;
   BlockFft fft_;
   ChannelSpectra spectra_;
   ChannelSpectra coarse_spectra_;

@@ -24,6 +24,8 @@ class MultipathCanceller {
 
   /// For another cell.
   void reset();
+  /// With none it is a rake.
+  void set_stages(int stages) { stages_ = stages; }
 
   /// The HS-PDSCH's format and precoding hold until the next call. Whatever they fail to explain,
   /// because they are missing, late or wrong, is estimated linearly.
