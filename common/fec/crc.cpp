@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "common/base/error.h"
@@ -28,19 +29,32 @@ class CrcDivider {
 
   std::uint32_t remainder(std::span<const Bit> bits) const {
     std::uint32_t state = 0;
-    for (; bits.size() >= 8 * kBytesPerStep; bits = bits.subspan(8 * kBytesPerStep)) {
-      std::uint32_t next = 0;
-      for (int i = 0; i < kBytesPerStep; ++i, state >>= 8) {
-        next ^= after_bytes_[kBytesPerStep - 1 - i][(state ^ pack_eight_bits(&bits[8 * i])) & 0xff];
+    std::array<std::uint64_t, 64> words;
+    while (bits.size() >= kStepBits) {
+      const std::size_t count = std::min(bits.size() / kStepBits, words.size());
+      pack_bits(bits.first(count * kStepBits), words.data());
+      for (const std::uint64_t word : std::span(words).first(count)) {
+        // The upper half does not wait for the state.
+        state = after<0>(static_cast<std::uint32_t>(word >> 32)) ^
+                after<4>(static_cast<std::uint32_t>(word) ^ state);
       }
-      state = next;
+      bits = bits.subspan(count * kStepBits);
     }
     for (const Bit bit : bits) state = shift(state ^ bit);
     return state;
   }
 
  private:
-  static constexpr int kBytesPerStep = 4;
+  static constexpr int kBytesPerStep = 8;
+  static constexpr std::size_t kStepBits = 8 * kBytesPerStep;
+
+  /// The register that held `four` bytes, once they and `kZeroBytes` more have passed.
+  template <int kZeroBytes>
+  std::uint32_t after(std::uint32_t four) const {
+    const auto* tables = &after_bytes_[kZeroBytes];
+    return (tables[3][four & 0xff] ^ tables[2][four >> 8 & 0xff]) ^
+           (tables[1][four >> 16 & 0xff] ^ tables[0][four >> 24]);
+  }
 
   constexpr std::uint32_t shift(std::uint32_t state) const {
     return state >> 1 ^ (state & 1) * taps_;

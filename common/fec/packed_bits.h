@@ -1,27 +1,21 @@
-// Moves bits between one a byte and eight a byte, eight at a time.
+// Moves bits between one a byte and eight a byte, with the first of eight lowest.
 #pragma once
 
 #include <bit>
 #include <cstdint>
-#include <cstring>
+#include <span>
 
 #include "common/base/bits.h"
 
 namespace utralab {
 
+// Packed bytes are also read as words.
 static_assert(std::endian::native == std::endian::little);
 
-/// Packs bits[0..7] with bits[0] lowest.
-inline std::uint8_t pack_eight_bits(const Bit* bits) {
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, bits, sizeof bytes);
-  return static_cast<std::uint8_t>(bytes * 0x0102040810204080ULL >> 56);
-}
+/// Packs bit `place` of each value. It writes whole bytes, and fills the last with zeros.
+void pack_bits(std::span<const std::uint8_t> values, void* bytes, int place = 0);
 
-/// The inverse of pack_eight_bits(), as the eight bytes of a word.
-constexpr std::uint64_t spread_eight_bits(std::uint8_t packed) {
-  const std::uint64_t selected = packed * 0x0101010101010101ULL & 0x8040201008040201ULL;
-  return (selected + 0x7f7f7f7f7f7f7f7fULL) >> 7 & 0x0101010101010101ULL;
-}
+/// Fills `bits`. It reads only the bytes that hold some of them.
+void unpack_bits(const void* bytes, std::span<Bit> bits);
 
 }  // namespace utralab

@@ -1,22 +1,11 @@
 #include "common/fec/rate_matching.h"
 
 #include <algorithm>
-#include <limits>
 #include <stdexcept>
 
+#include "common/fec/soft_sums.h"
+
 namespace utralab {
-namespace {
-
-constexpr SoftBit kSoftSumLimit = std::numeric_limits<SoftBit>::max();
-
-/// Each step stays within 16 bits, so that loops over it vectorise at that width.
-SoftBit saturating_sum(SoftBit sum, SoftBit value) {
-  const auto most = static_cast<SoftBit>(kSoftSumLimit - std::max<SoftBit>(sum, 0));
-  const auto least = static_cast<SoftBit>(-kSoftSumLimit - std::min<SoftBit>(sum, 0));
-  return static_cast<SoftBit>(sum + std::min(std::max(value, least), most));
-}
-
-}  // namespace
 
 // With d = a * output_bits, the loop has sent floor((m * d + c) / e_plus) bits after m inputs,
 // where c is e_ini - 1 when it punctures and e_plus - e_ini when it repeats. So output n copies
@@ -48,8 +37,8 @@ void RateMatcher::select(std::span<const Bit> in, std::span<Bit> out, int stride
 
 void RateMatcher::accumulate(std::span<const SoftBit> received, std::span<SoftBit> sums,
                              int stride) const {
-  if (input_bits_ == output_bits_ && stride == 1) {
-    for (int n = 0; n < output_bits_; ++n) sums[n] = saturating_sum(sums[n], received[n]);
+  if (input_bits_ == output_bits_) {
+    add_soft_bits(received.data(), stride, sums.first(output_bits_));
     return;
   }
 #pragma GCC unroll 4

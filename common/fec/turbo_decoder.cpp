@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 
 #include "common/base/error.h"
 #include "common/fec/turbo_interleaver.h"
@@ -12,169 +13,205 @@
 namespace utralab {
 namespace {
 
-// Cells in the last row of a message, for the steps that have no partner in the other trellis.
-// In the second constituent's they stay zero. The first's has the second's tail and a known zero.
-constexpr unsigned kTailCell = TurboWindows::kCells;
-constexpr unsigned kPaddingCell = kTailCell + turbo_trellis::kTailSteps;
+int sample_size(std::span<const SoftBit> stream) {
+  return std::min(static_cast<int>(stream.size()), kTurboSampleSize);
+}
 
-constexpr std::uint16_t offset_of_cell(unsigned cell) {
-  return static_cast<std::uint16_t>(cell * sizeof(SoftBit));
+// The factor from soft bits to bytes. A code word is fixed by about its K strongest values, so the
+// weakest of those sets the scale: whatever is far stronger may be clamped at no loss. But they may
+// all lie in one part of the word, so three in four of the values received keep some precision.
+float byte_scale(TurboStreams<const SoftBit> in, ExtraParity<const SoftBit> extra) {
+  constexpr float kDecidingBytes = 28;
+  constexpr float kPreciseBytes = 4;
+  constexpr float kStep = 0.75F;
+  const auto count_from = [&](float least) {
+    int count = 0;
+    for (const auto stream : {in.systematic, in.parity1, in.parity2, extra.first, extra.second}) {
+      count += count_turbo_sample(stream, static_cast<SoftBit>(least));
+    }
+    return count;
+  };
+  float scale = 1;
+  while (kDecidingBytes / scale <= INT16_MAX &&
+         count_from(kDecidingBytes / scale) >= sample_size(in.systematic)) {
+    scale *= kStep;
+  }
+  if (scale == 1) return scale;
+  const int received = count_from(1);
+  while (scale < 1 && 4 * count_from(kPreciseBytes / scale) < 3 * received) scale /= kStep;
+  return std::min(scale, 1.0F);
+}
+
+// A recursion finds its state within about eight parity bits, and a stride more is safe.
+int run_up_steps(const TurboCut& cut, std::span<const SoftBit> parity) {
+  constexpr int kParityBits = 8;
+  constexpr int kStride = TurboCut::kStrideSteps;
+  const int steps = kParityBits * sample_size(parity) / std::max(count_turbo_sample(parity, 1), 1);
+  return std::min(((steps + kStride / 2) / kStride + 1) * kStride, cut.steps);
 }
 
 // A trellis starts and ends in state 0, and nothing is known yet of the edges between.
 void reset_edges(TurboWindows::Constituent& constituent, int windows) {
   constituent.forward_edges = {};
   constituent.backward_edges = {};
+  constituent.forward_marks = {};
+  constituent.backward_marks = {};
   for (int state = 1; state < turbo_trellis::kStates; ++state) {
-    constituent.forward_edges[state][0] = TurboWindows::kImpossibleState;
-    constituent.backward_edges[state][windows] = TurboWindows::kImpossibleState;
+    constituent.forward_edges[state][0] = TurboWindows::kImpossible;
+    constituent.backward_edges[state][windows] = TurboWindows::kImpossible;
   }
 }
 
-// Above rate 0.8, a window holds too few parity bits to find the state by itself.
-bool is_sparse(std::span<const SoftBit> parity) {
-  const std::size_t enough = parity.size() / 8;
-  std::uint16_t present = 0;
-  for (std::size_t first = 0; first < parity.size() && present < enough; first += enough) {
-    for (const SoftBit value : parity.subspan(first, std::min(enough, parity.size() - first))) {
-      if (value != 0) ++present;
-    }
+void load_block(TurboWindows& all, TurboStreams<const SoftBit> in, ExtraParity<const SoftBit> extra,
+                float scale) {
+  const TurboCut& cut = *all.cut;
+  const int size = cut.block_bits;
+  auto& [first, second] = all.constituents;
+  load_turbo_plane(cut, in.systematic.first(size), scale, all.systematic);
+  load_turbo_plane(cut, in.parity1.first(size), scale, first.parity);
+  load_turbo_plane(cut, in.parity2.first(size), scale, second.parity);
+  // The tail and the padding have no partner in the other trellis, and so keep these values.
+  first.received.fill(0);
+  second.received.fill(TurboWindows::kKnownZero);
+
+  // 4.2.3.2.2: three pairs of input and parity for the first constituent, then for the second.
+  const auto tail = [&](int i) {
+    constexpr float kLimit = TurboWindows::kChannelLimit;
+    const float value = static_cast<float>(in.serial(3 * size + i)) * scale;
+    return static_cast<SoftByte>(std::lrint(std::clamp(value, -kLimit, kLimit)));
+  };
+  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
+    const int cell = cut.cell(size + i);
+    all.systematic[cell] = tail(2 * i);
+    first.parity[cell] = tail(2 * i + 1);
+    second.received[cell] = tail(2 * i + 6);
+    second.parity[cell] = tail(2 * i + 7);
   }
-  return present < enough;
+  reset_edges(first, cut.windows);
+  reset_edges(second, cut.windows);
+  all.run_up_steps = run_up_steps(cut, in.parity1);
+
+  all.has_extra = !extra.empty();
+  if (!all.has_extra) return;
+  // The tail follows the block in these streams as it does in the trellis.
+  const int steps = size + turbo_trellis::kTailSteps;
+  load_turbo_plane(cut, extra.first.first(steps), scale, first.extra_parity);
+  load_turbo_plane(cut, extra.second.first(steps), scale, second.extra_parity);
 }
 
-// Max-log-MAP overrates its extrinsic values, and most of all at the start.
+// Max-log-MAP overrates its extrinsic values, and most of all at the start. Those of the last pass
+// only decide the bits, and so count in full.
 float extrinsic_gain(int pass, int passes) {
-  return 0.6F + 0.4F * static_cast<float>(pass) / static_cast<float>(passes);
+  if (pass == passes - 1) return 1;
+  return 0.65F + 0.3F * static_cast<float>(pass) / static_cast<float>(passes);
+}
+
+// The a posteriori value at which a bit is no longer in doubt. Where the scale is small, the block
+// is clean or its soft bits claim too much, so it must reach more nats. A short block has few bits
+// that could raise a doubt, and after one pass only one constituent has spoken.
+SoftByte sure_margin(int block_bits, float scale, int pass) {
+  constexpr int kLongBlockBits = 2000;
+  constexpr float kUsualBytes = 18;
+  constexpr float kLeastBytes = 4;
+  const float nat = kSoftUnitsPerNat * scale;
+  const float margin = std::max(std::clamp(kUsualBytes, 3.5F * nat, 12 * nat), kLeastBytes);
+  return static_cast<SoftByte>(block_bits < kLongBlockBits || pass == 0 ? 2 * margin : margin);
 }
 
 // The second constituent knows nothing of the first's tail, so it could never confirm it.
-int doubt_without_tail(TurboWindows& all, int block_bits) {
-  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
-    const unsigned cell = TurboWindows::cell(block_bits + i);
-    all.posterior[cell] = all.input[cell] = TurboWindows::kSureMargin;
-  }
-  return turbo_doubt(all);
+int doubt_without_tail(TurboWindows& all, int last_constituent, SoftByte margin) {
+  TurboWindows::Constituent& first = all.constituents[0];
+  const auto set_tail = [&](TurboWindows::Plane& plane, SoftByte value) {
+    for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
+      plane[all.cut->cell(all.cut->block_bits + i)] = value;
+    }
+  };
+  set_tail(first.sent, TurboWindows::kKnownZero);
+  set_tail(first.received, TurboWindows::kKnownZero);
+  const int doubt = turbo_doubt(all, last_constituent, margin);
+  set_tail(first.received, 0);
+  return doubt;
 }
 
 // Whether an iteration gained next to nothing while many bits are in doubt. Among few bits a pause
 // says little. The gain is judged against what is known, too, so that weak input is not given up.
-bool is_hopeless(int block_bits, int doubt_before, int doubt) {
-  constexpr int kManyBits = 1500;
+bool is_hopeless(int block_bits, int margin, int doubt_before, int doubt) {
+  constexpr int kManyBits = 1000;
   constexpr int kLeastGainDivisor = 32;
-  const int certainty = block_bits * TurboWindows::kSureMargin - doubt;
-  return doubt > kManyBits * TurboWindows::kSureMargin &&
+  const int certainty = block_bits * margin - doubt;
+  return doubt > kManyBits * margin &&
          doubt_before - doubt <= std::min(doubt, certainty) / kLeastGainDivisor;
 }
 
 }  // namespace
+
+void TurboCut::set_block_size(int bits) {
+  // Shorter windows than this would cost coding gain.
+  constexpr int kLeastSteps = 64;
+  const auto divide_up = [](int value, int divisor) { return (value + divisor - 1) / divisor; };
+  const int strides = divide_up(bits + turbo_trellis::kTailSteps, kStrideSteps);
+  block_bits = bits;
+  steps = std::max(divide_up(strides, kMaxWindows) * kStrideSteps,
+                   std::min(strides * kStrideSteps, kLeastSteps));
+  windows = divide_up(strides * kStrideSteps, steps);
+
+  std::array<std::uint16_t, kCells> cells;
+  for (int window = 0; window < windows; ++window) {
+    for (int step = 0; step < steps; ++step) {
+      cells[window * steps + step] = static_cast<std::uint16_t>(step * kMaxWindows + window);
+    }
+  }
+  std::array<std::uint16_t, kMaxTurboBlockBits> source_index;
+  turbo_interleaver(std::span(source_index).first(bits));
+  for (auto& partners : partner_cells) partners.fill(kCells);
+  for (int i = 0; i < bits; ++i) {
+    const std::uint16_t natural = cells[source_index[i]];
+    const std::uint16_t interleaved = cells[i];
+    partner_cells[0][natural] = interleaved;
+    partner_cells[1][interleaved] = natural;
+  }
+}
 
 TurboDecoder::TurboDecoder() : windows_(std::make_unique<TurboWindows>()) {}
 TurboDecoder::TurboDecoder(TurboDecoder&&) noexcept = default;
 TurboDecoder& TurboDecoder::operator=(TurboDecoder&&) noexcept = default;
 TurboDecoder::~TurboDecoder() = default;
 
-void TurboDecoder::set_block_size(int block_bits) {
-  constexpr int kStride = TurboWindows::kStrideSteps;
-  TurboWindows& all = *windows_;
-  block_bits_ = block_bits;
-  const int steps = block_bits + turbo_trellis::kTailSteps;
-  all.windows = (steps + TurboWindows::kMaxSteps - 1) / TurboWindows::kMaxSteps;
-  all.steps = std::min((steps + kStride - 1) / kStride * kStride, TurboWindows::kMaxSteps);
-
-  static constexpr auto kCellOfStep = [] {
-    std::array<std::uint16_t, TurboWindows::kCells> cells{};
-    for (unsigned i = 0; i < cells.size(); ++i)
-      cells[i] = static_cast<std::uint16_t>(TurboWindows::cell(i));
-    return cells;
-  }();
-  std::array<std::uint16_t, kMaxTurboBlockBits> source_index;
-  turbo_interleaver(std::span(source_index).first(block_bits));
-  all.first.source_offset.fill(offset_of_cell(kPaddingCell));
-  all.second.source_offset.fill(offset_of_cell(kPaddingCell));
-  for (int i = 0; i < block_bits; ++i) {
-    const unsigned natural = kCellOfStep[source_index[i]];
-    const unsigned interleaved = kCellOfStep[i];
-    all.first.source_offset[natural] = offset_of_cell(interleaved);
-    all.second.source_offset[interleaved] = offset_of_cell(natural);
-  }
-  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
-    all.second.source_offset[kCellOfStep[block_bits + i]] = offset_of_cell(kTailCell + i);
-  }
-}
-
-void TurboDecoder::load(TurboStreams<const SoftBit> in) {
-  constexpr SoftBit kLimit = TurboWindows::kChannelLimit;
-  TurboWindows& all = *windows_;
-  load_turbo_plane(all, in.systematic.first(block_bits_), all.systematic);
-  load_turbo_plane(all, in.parity1.first(block_bits_), all.first.parity);
-  load_turbo_plane(all, in.parity2.first(block_bits_), all.second.parity);
-  all.first.message = all.systematic;
-  all.first.message[kPaddingCell] = kLimit;
-
-  // 4.2.3.2.2: three pairs of input and parity for the first constituent, then for the second.
-  const auto tail = [&](int i) {
-    return std::clamp<SoftBit>(in.serial(3 * block_bits_ + i), -kLimit, kLimit);
-  };
-  for (int i = 0; i < turbo_trellis::kTailSteps; ++i) {
-    const unsigned cell = TurboWindows::cell(block_bits_ + i);
-    all.systematic[cell] = tail(2 * i);
-    all.first.parity[cell] = tail(2 * i + 1);
-    all.first.message[kTailCell + i] = tail(2 * i + 6);
-    all.second.parity[cell] = tail(2 * i + 7);
-  }
-  reset_edges(all.first, all.windows);
-  reset_edges(all.second, all.windows);
-}
-
-void TurboDecoder::load_extra(ExtraParity<const SoftBit> extra) {
-  TurboWindows& all = *windows_;
-  // The tail follows the block in these streams as it does in the trellis.
-  const int steps = block_bits_ + turbo_trellis::kTailSteps;
-  load_turbo_plane(all, extra.first.first(steps), all.first_extra);
-  load_turbo_plane(all, extra.second.first(steps), all.second_extra);
-  // The two parity bits of a step share the range of one.
-  constexpr SoftBit kLimit = TurboWindows::kChannelLimit / 2;
-  for (TurboWindows::Plane* plane :
-       {&all.first.parity, &all.second.parity, &all.first_extra, &all.second_extra}) {
-    for (SoftBit& value : *plane) value = std::clamp<SoftBit>(value, -kLimit, kLimit);
-  }
-}
-
 TurboDecoder::Result TurboDecoder::decode(TurboStreams<const SoftBit> in,
                                           ExtraParity<const SoftBit> extra, std::span<Bit> out,
                                           int max_iterations, bool stop_early) {
   check_turbo_sizes(out.size(), in.systematic.size(), in.parity1.size(), in.parity2.size());
+  if (!extra.empty()) {
+    check_turbo_sizes(out.size(), in.systematic.size(), extra.first.size(), extra.second.size());
+  }
   if (max_iterations < 1 || max_iterations > kMaxIterations) {
     throw InputError(fmt::format("turbo decoding takes 1 to {} iterations, not {}", kMaxIterations,
                                  max_iterations));
   }
-  if (std::ssize(out) != block_bits_) set_block_size(static_cast<int>(out.size()));
-  load(in);
-  windows_->has_extra = !extra.empty();
-  if (windows_->has_extra) {
-    check_turbo_sizes(out.size(), in.systematic.size(), extra.first.size(), extra.second.size());
-    load_extra(extra);
-  }
-  const bool sparse = windows_->windows > 1 && extra.empty() && is_sparse(in.parity1);
+  const int block_bits = static_cast<int>(out.size());
+  TurboWindows& all = *windows_;
+  all.cut = &all.cuts.of(block_bits);
+  const float scale = byte_scale(in, extra);
+  load_block(all, in, extra, scale);
 
-  // The second constituent goes first, so that an iteration ends in the order of the block.
+  const int passes = 2 * max_iterations;
   Result result{.iterations = 0, .converged = false};
   int doubt_before = INT_MAX;
-  while (result.iterations < max_iterations) {
-    const int pass = 2 * result.iterations;
-    // A clean block ends with its first iteration, and so never pays for rehearsals.
-    const bool rehearse = pass > 0 && sparse;
-    run_second_constituent(*windows_, {extrinsic_gain(pass, 2 * max_iterations), rehearse});
-    run_first_constituent(*windows_, {extrinsic_gain(pass + 1, 2 * max_iterations), rehearse});
-    ++result.iterations;
-    if (!stop_early && result.iterations < max_iterations) continue;
-    const int doubt = doubt_without_tail(*windows_, block_bits_);
+  for (int pass = 0; pass < passes; ++pass) {
+    const int constituent = pass % 2;
+    run_turbo_pass(all, constituent, extrinsic_gain(pass, passes));
+    result.iterations = pass / 2 + 1;
+    if (!stop_early && pass < passes - 1) continue;
+    const SoftByte margin = sure_margin(block_bits, scale, pass);
+    const int doubt = doubt_without_tail(all, constituent, margin);
+    doubtful_bits_ = doubt / margin;
     result.converged = doubt == 0;
-    if (result.converged || is_hopeless(block_bits_, doubt_before, doubt)) break;
+    if (result.converged) break;
+    if (constituent == 0) continue;
+    if (is_hopeless(block_bits, margin, doubt_before, doubt)) break;
     doubt_before = doubt;
   }
-  store_turbo_decisions(*windows_, out);
+  store_turbo_decisions(all, out);
   return result;
 }
 

@@ -1,7 +1,7 @@
 // The turbo decoder's working memory and its vector kernels. Private to TurboDecoder.
 //
 // A trellis, with its tail and then known zeros as padding, is cut into up to 32 windows of equal
-// length, which run side by side, one in each vector lane. The cut depends on the block size alone,
+// length, which run side by side, one in each 8-bit lane. The cut depends on the block size alone,
 // so every instruction set gives the same result.
 #pragma once
 
@@ -11,87 +11,95 @@
 
 #include "common/base/aligned_vector.h"
 #include "common/base/bits.h"
+#include "common/fec/recent_sizes.h"
 #include "common/fec/turbo_code.h"
 
 namespace utralab {
 
-struct TurboWindows {
+/// A SoftBit times the block's own scale.
+using SoftByte = std::int8_t;
+/// How much less likely a path is than the best, in the same units. Sums saturate, which blurs
+/// only the paths that are out of the question.
+using PathCost = std::uint8_t;
+
+/// How the trellises of one block size lie in the lanes.
+struct TurboCut {
   static constexpr int kMaxWindows = 32;
   static constexpr int kMaxSteps = 160;
   static constexpr int kCells = kMaxWindows * kMaxSteps;
-  /// A window is a whole number of strides. Path metrics are normalised once in each.
-  static constexpr int kStrideSteps = 4;
+  /// A window is a whole number of strides. Path costs are normalised once in each.
+  static constexpr int kStrideSteps = 8;
   static_assert(kCells >= kMaxTurboBlockBits + turbo_trellis::kTailSteps);
 
-  // With these limits the branches of a step differ by at most G = 2045. Any state reaches any
-  // other in three steps, so a metric is within (3 + kStrideSteps) G of zero, and a forward metric,
-  // a branch and a backward metric sum to less than 16 G. So 16-bit sums need not saturate.
-  static constexpr SoftBit kChannelLimit = 511;
-  static constexpr SoftBit kExtrinsicLimit = 1023;
-  static constexpr SoftBit kImpossibleState = -2045;
-  /// A bit whose a posteriori value reaches this, 8 nats, is no longer in doubt.
-  static constexpr SoftBit kSureMargin = 64;
+  void set_block_size(int bits);
+  /// Where trellis step `index` lies in a plane.
+  int cell(int index) const { return index % steps * kMaxWindows + index / steps; }
 
-  /// One value for each step of each window, at cell(). The last row holds constants.
-  using Plane = std::array<SoftBit, kCells + kMaxWindows>;
-  /// [state][w]: the path metrics between windows w - 1 and w.
-  using Edges = std::array<std::array<SoftBit, 2 * kMaxWindows>, turbo_trellis::kStates>;
+  int block_bits = 0;
+  int windows = 0;
+  int steps = 0;
+  /// For each constituent and cell, the other's cell of the same bit. kCells where there is none.
+  alignas(kCacheLineBytes) std::array<std::array<std::uint16_t, kCells>, 2> partner_cells;
+};
+
+struct TurboWindows {
+  /// With an input of up to 128, a branch then costs less than 256.
+  static constexpr SoftByte kChannelLimit = 96;
+  static constexpr SoftByte kKnownZero = 127;
+  static constexpr PathCost kImpossible = 255;
+
+  /// One value for each step of each window, at TurboCut::cell(), and room for what is unwanted.
+  using Plane = std::array<SoftByte, TurboCut::kCells + kCacheLineBytes>;
+  /// [state][w]: the path costs between windows w - 1 and w.
+  using Edges = std::array<std::array<PathCost, 2 * TurboCut::kMaxWindows>, turbo_trellis::kStates>;
 
   struct Constituent {
     alignas(kCacheLineBytes) Plane parity;
+    alignas(kCacheLineBytes) Plane extra_parity;
     /// For the other constituent: the first sends systematic plus extrinsic, the second extrinsic.
-    alignas(kCacheLineBytes) Plane message;
-    /// For each cell, the byte offset of the same bit in the other constituent's `message`.
-    alignas(kCacheLineBytes) std::array<std::uint16_t, kCells> source_offset;
-    /// Each pass starts its windows from where their neighbours ended in the pass before.
+    /// So the systematic bits need no interleaving of their own.
+    alignas(kCacheLineBytes) Plane sent;
+    /// What the other has sent, in this one's order.
+    alignas(kCacheLineBytes) Plane received;
+    /// Each window starts from where its neighbours ended.
     alignas(kCacheLineBytes) Edges forward_edges;
     alignas(kCacheLineBytes) Edges backward_edges;
+    /// The last pass's costs at `run_up_steps` before each window's far edge, and after its near
+    /// edge.
+    alignas(kCacheLineBytes) Edges forward_marks;
+    alignas(kCacheLineBytes) Edges backward_marks;
   };
 
-  /// Where trellis step `index` lies in a Plane. Only a lone window is shorter than kMaxSteps.
-  static constexpr unsigned cell(unsigned index) {
-    return index % kMaxSteps * kMaxWindows + index / kMaxSteps;
-  }
-
-  int windows = 0;
-  int steps = 0;
+  RecentSizes<TurboCut> cuts;
+  const TurboCut* cut = nullptr;
+  int run_up_steps = 0;  ///< Whole strides, up to a window.
   bool has_extra = false;
   alignas(kCacheLineBytes) Plane systematic;
-  Constituent first;
-  Constituent second;
-  /// Of the first constituent's last pass.
-  alignas(kCacheLineBytes) Plane posterior;
-  /// Within a pass: systematic plus a priori values, and the forward metrics of even steps.
-  alignas(kCacheLineBytes) Plane input;
-  alignas(kCacheLineBytes) std::array<SoftBit, kCells / 2 * turbo_trellis::kStates> checkpoints;
-
-  /// Each constituent's ExtraParity, if the code has any.
-  alignas(kCacheLineBytes) Plane first_extra;
-  alignas(kCacheLineBytes) Plane second_extra;
+  std::array<Constituent, 2> constituents;
+  /// Within a pass, the forward costs of each step.
+  alignas(kCacheLineBytes) std::array<PathCost, TurboCut::kCells * turbo_trellis::kStates> forward;
 };
 
-struct TurboPass {
-  /// Scales the extrinsic values. Below 1.
-  float gain;
-  /// Whether a sweep goes first that only renews the edges, so that each window sees through its
-  /// neighbours.
-  bool rehearse;
-};
+/// One max-log-MAP pass of constituent 0 or 1, whose extrinsic values are scaled by `gain`, at most
+/// 1. A run-up from the marks first renews the edges, so that each window sees what its neighbours
+/// have received since the last pass.
+void run_turbo_pass(TurboWindows& windows, int constituent, float gain);
 
-/// Clamps `stream` into `plane`, and pads it with known zeros. It overwrites `windows.input`.
-void load_turbo_plane(TurboWindows& windows, std::span<const SoftBit> stream,
+inline constexpr int kTurboSampleSize = 1024;
+/// How many of `values` are at least `least` in size. Of a longer stream it tries only
+/// kTurboSampleSize values, which are spread all over it.
+int count_turbo_sample(std::span<const SoftBit> values, SoftBit least);
+
+/// Puts `stream`, times `scale` and clamped, into `plane`, and pads it with known zeros.
+void load_turbo_plane(const TurboCut& cut, std::span<const SoftBit> stream, float scale,
                       TurboWindows::Plane& plane);
 
-/// One max-log-MAP pass of a constituent.
-void run_first_constituent(TurboWindows& windows, TurboPass pass);
-void run_second_constituent(TurboWindows& windows, TurboPass pass);
+/// The sum, over the bits, of how far each a posteriori value falls short of `margin`. Where the
+/// input of the last pass objects, twice its size is deducted first, which guards against soft bits
+/// that claim too much.
+int turbo_doubt(const TurboWindows& windows, int last_constituent, SoftByte margin);
 
-/// The sum, over the bits, of how far each a posteriori value falls short of kSureMargin.
-/// Where the second constituent objects, four times its value is deducted first, which guards
-/// against soft bits that claim too much. Valid after run_first_constituent().
-int turbo_doubt(const TurboWindows& windows);
-
-/// The signs of `windows.posterior`, in the order of the block.
+/// The signs of the a posteriori values, in the order of the block.
 void store_turbo_decisions(const TurboWindows& windows, std::span<Bit> out);
 
 }  // namespace utralab

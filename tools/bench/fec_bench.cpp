@@ -5,6 +5,7 @@
 #include <itpp/comm/turbo.h>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <stdexcept>
 
@@ -119,13 +120,17 @@ BenchJob early_turbo_decoder_job() {
   return turbo_decoder_job(std::make_shared<TurboDecoder>(), kMaxTurboBlockBits, 1.5, true);
 }
 
-// Two blocks, each of which finds the decoder set up for the other's size.
+// One more size than the decoder keeps tables for, so that each block finds its own gone.
+constexpr int kChangingSizes = 5;
+
 BenchJob changing_turbo_decoder_job() {
   const auto decoder = std::make_shared<TurboDecoder>();
-  return [first = turbo_decoder_job(decoder, kMaxTurboBlockBits, 1, false),
-          second = turbo_decoder_job(decoder, kMaxTurboBlockBits - 1, 1, false)] {
-    first();
-    second();
+  std::array<BenchJob, kChangingSizes> jobs;
+  for (int n = 0; n < kChangingSizes; ++n) {
+    jobs[n] = turbo_decoder_job(decoder, kMaxTurboBlockBits - n, 1, false);
+  }
+  return [jobs] {
+    for (const BenchJob& job : jobs) job();
   };
 }
 
@@ -208,14 +213,12 @@ std::vector<BenchKernel> fec_kernels() {
        .unit = "bit",
        .items_per_call = kLargestTransportBlockBits,
        .real_time_items_per_s = kPeakBitsPerSecond,
-       .vectorised = false,
        .setup = crc_job,
        .peers = {{"IT++", itpp_crc_job}}},
       {.name = "fec/turbo_encode",
        .unit = "bit",
        .items_per_call = kMaxTurboBlockBits,
        .real_time_items_per_s = kPeakBitsPerSecond,
-       .vectorised = false,
        .setup = turbo_encoder_job,
        .peers = {{"IT++", itpp_turbo_encoder_job}}},
       {.name = "fec/turbo_decode",
@@ -232,7 +235,7 @@ std::vector<BenchKernel> fec_kernels() {
        .setup = early_turbo_decoder_job},
       {.name = "fec/turbo_decode_new_size",
        .unit = "bit",
-       .items_per_call = 2 * kMaxTurboBlockBits - 1,
+       .items_per_call = kChangingSizes * (kMaxTurboBlockBits - kChangingSizes / 2),
        .real_time_items_per_s = kPeakBitsPerSecond,
        .setup = changing_turbo_decoder_job},
       viterbi_kernel("fec/viterbi_half", ConvolutionalRate::half),

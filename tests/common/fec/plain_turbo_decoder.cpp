@@ -16,14 +16,11 @@ using PlainMetrics = std::array<float, kStates>;
 constexpr float kNever = -1e30F;
 constexpr PlainMetrics kInStateZero = {0, kNever, kNever, kNever, kNever, kNever, kNever, kNever};
 
-struct PlainStep {
-  float input;
-  float parity;
+}  // namespace
 
-  float branch(int state, int bit) const {
-    return (bit != 0 ? -input : 0) - (turbo_trellis::parity(state, bit) != 0 ? parity : 0);
-  }
-};
+float PlainStep::branch(int state, int bit) const {
+  return (bit != 0 ? -input : 0) - (turbo_trellis::parity(state, bit) != 0 ? parity : 0);
+}
 
 std::vector<float> plain_posteriors(const std::vector<PlainStep>& steps) {
   std::vector<PlainMetrics> forward(steps.size() + 1, kInStateZero);
@@ -57,8 +54,6 @@ std::vector<float> plain_posteriors(const std::vector<PlainStep>& steps) {
   }
   return posteriors;
 }
-
-}  // namespace
 
 std::vector<Bit> plain_turbo_decode(TurboStreams<const SoftBit> in) {
   const std::size_t size = in.systematic.size() - kTurboTailBitsPerStream;

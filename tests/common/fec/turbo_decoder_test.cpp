@@ -199,6 +199,20 @@ TEST_F(TurboDecoderTest, UsesBothTails) {
   }
 }
 
+// Bytes cannot hold both levels, and the weak part is the one that needs decoding.
+TEST_F(TurboDecoderTest, DecodesAWeakPartBesideAStrongOne) {
+  for (int trial = 0; trial < 10; ++trial) {
+    send({5114, 1.0 / 3, 1});
+    std::vector<Bit> coded(soft.size());
+    encoder.encode(block, thirds_of(coded));
+    for (std::size_t i = 0; i < soft.size() / 2; ++i) {
+      thirds_of(soft).serial(i) = full_scale(thirds_of(coded).serial(i));
+    }
+    EXPECT_TRUE(decode().converged);
+    ASSERT_EQ(decoded, block);
+  }
+}
+
 TEST_F(TurboDecoderTest, GivesUpOnAHopelessBlock) {
   send({5114, 1.0 / 3, -3});
   const TurboDecoder::Result result = decode();
