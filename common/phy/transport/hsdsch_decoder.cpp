@@ -12,6 +12,11 @@ namespace {
 // after a fair number mean that the CRC will fail.
 constexpr int kUnsettledBlocksToGiveUp = 2;
 constexpr int kFairIterations = 4;
+// So does one with this many bits in doubt.
+constexpr int kDoubtfulBitsToGiveUp = 100;
+
+// Where no systematic bit is weaker than this, they are likely enough to be right to try the CRC.
+constexpr auto kLeastUndecodedSize = static_cast<SoftBit>(kSoftUnitsPerNat);
 
 bool is_erased(std::span<const SoftBit> sums) {
   return std::ranges::all_of(sums, [](SoftBit sum) { return sum == 0; });
@@ -56,13 +61,17 @@ bool HsdschDecoder::decode(const HsdschFormat& format, int soft_buffer_bits,
   const std::span<SoftBit> sums = buffer.sums_for(format.block_bits, layout.buffer_bits());
   combine(layout, soft, sums);
   if (is_erased(sums)) return false;
-  if (!turbo_decode(layout, sums, max_iterations)) return false;
 
   const std::span<Bit> with_crc =
       std::span(code_block_bits_)
           .subspan(layout.code_blocks.filler_bits, format.block_bits + kHsdschCrcBits);
-  scrambler_.apply(with_crc);
-  if (!crc_matches(with_crc, kHsdschCrcBits)) return false;
+  const auto crc_holds = [&] {
+    scrambler_.apply(with_crc);
+    return crc_matches(with_crc, kHsdschCrcBits);
+  };
+  const bool passed = (decide_undecoded(layout.code_blocks, sums) && crc_holds()) ||
+                      (turbo_decode(layout, sums, max_iterations) && crc_holds());
+  if (!passed) return false;
   crc_ = read_field(with_crc.last(kHsdschCrcBits));
   std::copy_n(with_crc.begin(), format.block_bits, block.begin());
   return true;
@@ -75,6 +84,21 @@ void HsdschDecoder::combine(const HsdschLayout& layout, std::span<const SoftBit>
     stream.second_stage.accumulate(std::span(selected_).subspan(stream.selected_offset),
                                    sums.subspan(stream.buffer_offset), stream.selected_stride);
   }
+}
+
+bool HsdschDecoder::decide_undecoded(const CodeBlocks& code_blocks, std::span<const SoftBit> sums) {
+  const int size = code_blocks.bits;
+  for (int n = 0; n < code_blocks.count; ++n) {
+    const SoftBit* soft = &sums[n * code_blocks.coded_bits()];
+    Bit* bits = &code_block_bits_[n * size];
+    SoftBit weakest = kLeastUndecodedSize;
+    for (int i = 0; i < size; ++i) {
+      bits[i] = soft[i] < 0 ? 1 : 0;
+      weakest = std::min(weakest, std::max(soft[i], static_cast<SoftBit>(-soft[i])));
+    }
+    if (weakest < kLeastUndecodedSize) return false;
+  }
+  return true;
 }
 
 bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const SoftBit> sums,
@@ -104,7 +128,11 @@ bool HsdschDecoder::turbo_decode(const HsdschLayout& layout, std::span<const Sof
         turbo_.decode({sums.subspan(n * coded_bits, coded_bits), parity(1), parity(2)}, extra,
                       std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
                       max_iterations);
-    unsettled += result.converged ? 0 : 1;
+    if (result.converged) continue;
+    // With few code blocks there is little to save, and soft bits that claim too little may be why.
+    const bool lost = code_blocks.count > kUnsettledBlocksToGiveUp &&
+                      turbo_.doubtful_bits() >= kDoubtfulBitsToGiveUp;
+    unsettled += lost ? kUnsettledBlocksToGiveUp : 1;
   }
   return true;
 }

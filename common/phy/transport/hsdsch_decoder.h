@@ -54,6 +54,8 @@ class HsdschDecoder {
 
  private:
   void combine(const HsdschLayout& layout, std::span<const SoftBit> soft, std::span<SoftBit> sums);
+  /// Takes the signs of the systematic bits as they are. False if some are too weak for that.
+  bool decide_undecoded(const CodeBlocks& code_blocks, std::span<const SoftBit> sums);
   /// False if it gave up before the last code block.
   bool turbo_decode(const HsdschLayout& layout, std::span<const SoftBit> sums, int max_iterations);
 

@@ -35,10 +35,19 @@ void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
 
   for (int i = 0; i < layout.stream_count; ++i) {
     const HsdschLayout::Stream& stream = layout.streams[i];
-    if (stream.second_stage.output_bits() == 0) continue;
-    stream.first_stage.select(streams_[i], buffered_);
-    stream.second_stage.select(buffered_, std::span(selected_).subspan(stream.selected_offset),
-                               stream.selected_stride);
+    const int buffered_bits = stream.first_stage.output_bits();
+    const int sent_bits = stream.second_stage.output_bits();
+    if (sent_bits == 0) continue;
+    const std::span<Bit> selected = std::span(selected_).subspan(stream.selected_offset);
+    // Often one stage passes every bit.
+    if (buffered_bits == layout.code_blocks.stream_bits()) {
+      stream.second_stage.select(streams_[i], selected, stream.selected_stride);
+    } else if (sent_bits == buffered_bits) {
+      stream.first_stage.select(streams_[i], selected, stream.selected_stride);
+    } else {
+      stream.first_stage.select(streams_[i], buffered_);
+      stream.second_stage.select(buffered_, selected, stream.selected_stride);
+    }
   }
   interleaver_.interleave(layout, selected_, out);
 }
@@ -46,15 +55,13 @@ void HsdschEncoder::encode(const HsdschFormat& format, int soft_buffer_bits,
 void HsdschEncoder::turbo_encode(const HsdschLayout& layout) {
   const CodeBlocks& code_blocks = layout.code_blocks;
   const bool sends_extra = layout.streams.back().second_stage.output_bits() > 0;
-  for (int n = 0; n < code_blocks.count; ++n) {
-    const auto part = [&](int stream) {
-      return std::span(streams_[stream])
-          .subspan(n * code_blocks.coded_bits(), code_blocks.coded_bits());
-    };
-    turbo_.encode(std::span(code_block_bits_).subspan(n * code_blocks.bits, code_blocks.bits),
-                  {part(0), part(1), part(2)},
-                  sends_extra ? ExtraParity<Bit>{part(3), part(4)} : ExtraParity<Bit>{});
-  }
+  const auto stream = [&](int i) {
+    return std::span(streams_[i]).first(code_blocks.stream_bits());
+  };
+  turbo_.encode_blocks(code_blocks.count,
+                       std::span(code_block_bits_).first(code_blocks.count * code_blocks.bits),
+                       {stream(0), stream(1), stream(2)},
+                       sends_extra ? ExtraParity<Bit>{stream(3), stream(4)} : ExtraParity<Bit>{});
 }
 
 }  // namespace utralab

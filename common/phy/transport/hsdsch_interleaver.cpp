@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "common/fec/block_interleaver.h"
+#include "common/phy/transport/whole_code.h"
 
 namespace utralab {
 namespace {
@@ -11,12 +12,7 @@ namespace {
 // Rows 2n and 2n + 1 of the collection matrix pass through interleaver n of 4.5.6, and become pair
 // n of the symbols. Rearrangement moves and inverts only whole pairs.
 constexpr int kPairBits = 2 * kHspdschSymbols;
-constexpr int kMaxPairs = 3;
-
-struct PairMove {
-  int to;
-  bool inverted;
-};
+constexpr int kMaxPairs = WholeCode::kMaxPairs;
 
 /// Tables 11 and 11A, by pairs a symbol, constellation version and input pair.
 constexpr PairMove kRearrangement[kMaxPairs][4][kMaxPairs] = {
@@ -70,11 +66,24 @@ HsdschInterleaver::Route HsdschInterleaver::standard_route(const HsdschLayout& l
           run.code * kHspdschSymbols * layout.rows + 2 * move.to, move.inverted};
 }
 
-template <class Visit>
-void HsdschInterleaver::for_each_route(const HsdschLayout& layout, Visit visit) const {
+template <class VisitCode, class Visit>
+void HsdschInterleaver::for_each_route(const HsdschLayout& layout, VisitCode visit_code,
+                                       Visit visit) const {
   if (layout.format.redundancy == Redundancy::standard) {
-    layout.for_each_run(
-        [&](const HsdschLayout::Run run) { visit(run, standard_route(layout, run)); });
+    WholeCode whole{.rows = layout.rows,
+                    .moves = kRearrangement[layout.rows / 2 - 1][layout.version.constellation]};
+    layout.for_each_run([&](const HsdschLayout::Run run) {
+      if (run.columns < kHspdschSymbols) {
+        visit(run, standard_route(layout, run));
+      } else if (run.row == 0) {
+        whole.upper_rows = run.selected_stride;
+        whole.upper_offset = run.selected_offset;
+      } else if (run.row == layout.rows - 1) {
+        whole.lower_offset = run.selected_offset - (run.selected_stride - 1);
+        whole.channel_offset = run.code * kHspdschSymbols * layout.rows;
+        visit_code(whole);
+      }
+    });
     return;
   }
   const StudySymbolOrder order(layout.format);
@@ -89,7 +98,10 @@ void HsdschInterleaver::for_each_route(const HsdschLayout& layout, Visit visit) 
 
 void HsdschInterleaver::interleave(const HsdschLayout& layout, std::span<const Bit> selected,
                                    std::span<Bit> channel) const {
-  for_each_route(layout, [&](const HsdschLayout::Run run, const Route route) {
+  const auto whole = [&](const WholeCode& code) {
+    interleave_code(code, selected.data(), channel.data());
+  };
+  for_each_route(layout, whole, [&](const HsdschLayout::Run run, const Route route) {
     const Bit* from = &selected[run.selected_offset];
     Bit* to = &channel[route.offset];
     const Bit flip = route.inverted ? 1 : 0;
@@ -102,7 +114,10 @@ void HsdschInterleaver::interleave(const HsdschLayout& layout, std::span<const B
 
 void HsdschInterleaver::deinterleave(const HsdschLayout& layout, std::span<const SoftBit> channel,
                                      std::span<SoftBit> selected) const {
-  for_each_route(layout, [&](const HsdschLayout::Run run, const Route route) {
+  const auto whole = [&](const WholeCode& code) {
+    deinterleave_code(code, channel.data(), selected.data());
+  };
+  for_each_route(layout, whole, [&](const HsdschLayout::Run run, const Route route) {
     const SoftBit* from = &channel[route.offset];
     SoftBit* to = &selected[run.selected_offset];
     if (route.inverted) {

@@ -50,9 +50,10 @@ class HsdschInterleaver {
     bool inverted;
   };
   Route standard_route(const HsdschLayout& layout, const HsdschLayout::Run& run) const;
-  /// Calls visit(Run, Route) for each run.
-  template <class Visit>
-  void for_each_route(const HsdschLayout& layout, Visit visit) const;
+  /// Calls visit_code(WholeCode) for each code that the vector kernels take, and visit(Run, Route)
+  /// for each run of the others.
+  template <class VisitCode, class Visit>
+  void for_each_route(const HsdschLayout& layout, VisitCode visit_code, Visit visit) const;
 
   /// By modulation, then even or odd row, then column: where row 0 or 1 lands within a code.
   std::vector<int> positions_;

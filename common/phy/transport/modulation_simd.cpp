@@ -1,4 +1,5 @@
-// The max-log demapper of modulation.h.
+// The mapper and the max-log demapper of modulation.h.
+#include <array>
 #include <cstdint>
 
 #include "common/phy/transport/modulation.h"
@@ -12,6 +13,56 @@ HWY_BEFORE_NAMESPACE();
 namespace utralab::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace {
+
+/// Maps whole vectors from symbol `n` on, and returns the first symbol left. With s = +-1 for each
+/// bit of an axis, Table 3B is s1 (2 - s2) and Table 3C is s1 (4 - s2 (2 - s3)).
+template <Modulation Kind, class D>
+HWY_INLINE int map_vectors(D d, int n, const Bit* bits, Signal symbols) {
+  constexpr int kPairs = bits_per_symbol(Kind) / 2;
+  const hn::RebindToUnsigned<D> du;
+  const hn::Rebind<std::uint16_t, D> two_bits;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  for (; n + lanes <= symbols.size; n += lanes) {
+    const auto* from = reinterpret_cast<const std::uint16_t*>(bits) + n * kPairs;
+    std::array<hn::Vec<decltype(two_bits)>, kPairs> pairs;
+    if constexpr (kPairs == 1) pairs[0] = hn::LoadU(two_bits, from);
+    if constexpr (kPairs == 2) hn::LoadInterleaved2(two_bits, from, pairs[0], pairs[1]);
+    if constexpr (kPairs == 3) hn::LoadInterleaved3(two_bits, from, pairs[0], pairs[1], pairs[2]);
+    auto i = hn::Set(d, 1);
+    auto q = i;
+    HWY_UNROLL(3)
+    for (int pair = kPairs - 1; pair >= 0; --pair) {
+      const auto both = hn::PromoteTo(du, pairs[pair]);
+      i = hn::Xor(i, hn::BitCast(d, hn::ShiftLeft<31>(both)));
+      q = hn::Xor(q, hn::And(hn::BitCast(d, hn::ShiftLeft<23>(both)), hn::SignBit(d)));
+      if (pair == 0) break;
+      const auto middle = hn::Set(d, static_cast<float>(1 << (kPairs - pair)));
+      i = hn::Sub(middle, i);
+      q = hn::Sub(middle, q);
+    }
+    hn::StoreU(hn::Mul(i, hn::Set(d, level_unit(Kind))), d, symbols.re + n);
+    hn::StoreU(hn::Mul(q, hn::Set(d, level_unit(Kind))), d, symbols.im + n);
+  }
+  return n;
+}
+
+template <Modulation Kind>
+void map_axes(const Bit* bits, Signal symbols) {
+  const int done = map_vectors<Kind>(hn::ScalableTag<float>(), 0, bits, symbols);
+  map_vectors<Kind>(hn::CappedTag<float, 1>(), done, bits, symbols);
+}
+
+void map_psk8(const Bit* bits, Signal symbols) {
+  constexpr float kL = kPsk8Large;
+  constexpr float kS = kPsk8Small;
+  static constexpr std::array<float, 8> kInPhase = {kL, kS, kL, kS, -kL, -kS, -kL, -kS};
+  static constexpr std::array<float, 8> kQuadrature = {kS, kL, -kS, -kL, kS, kL, -kS, -kL};
+  for (int n = 0; n < symbols.size; ++n, bits += 3) {
+    const int point = 4 * bits[0] + 2 * bits[1] + bits[2];
+    symbols.re[n] = kInPhase[point];
+    symbols.im[n] = kQuadrature[point];
+  }
+}
 
 /// The soft bits of one axis. In these units the log-likelihood of level k is
 /// k * value / 2 - k * k * gain / 4, so that of |k| + 2 exceeds that of |k| by
@@ -47,8 +98,10 @@ HWY_INLINE auto soft_pairs(D d, V in_phase, V quadrature) {
   const hn::RebindToUnsigned<D> du;
   const V high = hn::Set(d, 32767.0F);
   const V low = hn::Neg(high);
-  const auto i = hn::BitCast(du, hn::NearestInt(hn::Min(hn::Max(in_phase, low), high)));
-  const auto q = hn::BitCast(du, hn::NearestInt(hn::Min(hn::Max(quadrature, low), high)));
+  // Adding this rounds to an integer, and leaves it in the low bits.
+  const V rounder = hn::Set(d, 0x1.8p23F);
+  const auto i = hn::BitCast(du, hn::Add(hn::Min(hn::Max(in_phase, low), high), rounder));
+  const auto q = hn::BitCast(du, hn::Add(hn::Min(hn::Max(quadrature, low), high), rounder));
   return hn::Or(hn::And(i, hn::Set(du, 0xffff)), hn::ShiftLeft<16>(q));
 }
 
@@ -118,6 +171,19 @@ void demap(ConstSignal matched, const float* gain, SoftBit* out) {
 
 }  // namespace
 
+void modulate_kernel(Modulation modulation, const Bit* bits, Signal symbols) {
+  switch (modulation) {
+    case Modulation::qpsk:
+      return map_axes<Modulation::qpsk>(bits, symbols);
+    case Modulation::qam16:
+      return map_axes<Modulation::qam16>(bits, symbols);
+    case Modulation::qam64:
+      return map_axes<Modulation::qam64>(bits, symbols);
+    case Modulation::psk8:
+      return map_psk8(bits, symbols);
+  }
+}
+
 void demodulate_kernel(Modulation modulation, ConstSignal matched, const float* gain,
                        SoftBit* out) {
   switch (modulation) {
@@ -139,7 +205,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace utralab {
 
+HWY_EXPORT(modulate_kernel);
 HWY_EXPORT(demodulate_kernel);
+
+void modulate(Modulation modulation, std::span<const Bit> bits, Signal symbols) {
+  HWY_DYNAMIC_DISPATCH(modulate_kernel)(modulation, bits.data(), symbols);
+}
 
 void demodulate(Modulation modulation, ConstSignal matched, std::span<const float> gain,
                 std::span<SoftBit> out) {

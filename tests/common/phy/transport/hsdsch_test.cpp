@@ -173,6 +173,37 @@ TEST(Hsdsch, SumsSaturateAndDoNotWrap) {
   }
 }
 
+// No turbo decoding could get past such parity, so these blocks pass by their systematic bits
+// alone.
+TEST(Hsdsch, TakesSureSystematicBitsOnlyIfTheCrcHolds) {
+  const HsdschFormat format = {qpsk, 1, 15, 6000, 0};
+  const HsdschLayout layout(format, 28800);
+  test_link::HarqLink link;
+  link.start_block(format.block_bits);
+  std::vector<Bit> coded(format.channel_bits());
+  link.encoder.encode(format, 28800, link.block, coded);
+  std::vector<Bit> is_parity(coded.size(), 1);
+  std::fill_n(is_parity.begin(), layout.code_blocks.stream_bits(), Bit{0});
+  std::vector<Bit> sends_parity(coded.size());
+  HsdschInterleaver().interleave(layout, is_parity, sends_parity);
+
+  std::vector<SoftBit> soft = test_link::without_noise(coded);
+  std::vector<SoftBit> bad_parity = soft;
+  for (std::size_t n = 0; n < soft.size(); ++n) {
+    if (sends_parity[n] != 0) bad_parity[n] = link.random.chance(0.5) ? 1000 : -1000;
+  }
+  std::vector<Bit> decoded(format.block_bits);
+  EXPECT_TRUE(link.decoder.decode(format, 28800, bad_parity, link.buffer, decoded));
+  EXPECT_EQ(decoded, link.block);
+
+  // Sure but wrong bits still go to the turbo decoder.
+  for (std::size_t n = 0; n < soft.size(); n += 101) soft[n] = static_cast<SoftBit>(-soft[n]);
+  link.buffer.clear();
+  decoded.assign(decoded.size(), 2);
+  EXPECT_TRUE(link.decoder.decode(format, 28800, soft, link.buffer, decoded));
+  EXPECT_EQ(decoded, link.block);
+}
+
 TEST(Hsdsch, ErasedOrConstantInputFails) {
   const HsdschFormat format = {qpsk, 1, 5, 3202, 0};
   test_link::HarqLink link;

@@ -67,6 +67,30 @@ TEST(Modulation, Psk8IsGrayMappedOnTheUnitCircle) {
   }
 }
 
+TEST(Modulation, MapsEachAxisAsAPlainTableDoes) {
+  constexpr int kSymbols = 203;  // No multiple of a vector.
+  const std::array<std::vector<float>, 3> levels = {
+      {{1, -1}, {1, 3, -1, -3}, {3, 1, 5, 7, -3, -1, -5, -7}}};
+  Random random(2);
+  for (const Modulation modulation : {Modulation::qpsk, Modulation::qam16, Modulation::qam64}) {
+    const int width = bits_per_symbol(modulation);
+    std::vector<Bit> bits(kSymbols * width);
+    for (Bit& bit : bits) bit = random.next() & 1;
+    const auto axis = [&](int first_bit) {
+      int label = 0;
+      for (int bit = 0; bit < width; bit += 2) label = 2 * label + bits[first_bit + bit];
+      return levels[width / 2 - 1][label] * level_unit(modulation);
+    };
+    for_each_instruction_set([&] {
+      SignalBuffer symbols(1, kSymbols);
+      modulate(modulation, bits, symbols[0]);
+      for (int n = 0; n < kSymbols; ++n) {
+        ASSERT_EQ(symbols[0][n], Complex(axis(n * width), axis(n * width + 1))) << n;
+      }
+    });
+  }
+}
+
 TEST(Modulation, SoftBitsMatchASearchOfTheConstellation) {
   constexpr int kSymbols = 203;  // No multiple of a vector.
   Random random(1);
