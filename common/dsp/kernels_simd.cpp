@@ -42,22 +42,22 @@ void deinterleave(const float* in, float* even, float* odd, int pairs) {
 }
 
 void rotate(ConstSignal in, double phase_rad, double step_rad, Signal out) {
-  // One phasor a vector runs in double precision, so that long signals do not drift.
+  // One phasor for each run is in double precision, so that long signals do not drift.
+  constexpr int kRun = 32;
   const std::complex<double> step = std::polar(1.0, step_rad);
-  std::complex<double> vector_step = 1;
-  std::array<float, kLanes> ramp_re{};
-  std::array<float, kLanes> ramp_im{};
-  const Signal ramp{ramp_re.data(), ramp_im.data(), kLanes};
-  for (int lane = 0; lane < kLanes; ++lane, vector_step *= step) {
-    ramp.set(lane, Complex(vector_step));
-  }
-  const ComplexVector lanes = load(ramp, 0);
+  std::complex<double> run_step = 1;
+  std::array<float, kRun> ramp_re{};
+  std::array<float, kRun> ramp_im{};
+  const Signal ramp{ramp_re.data(), ramp_im.data(), kRun};
+  for (int n = 0; n < kRun; ++n, run_step *= step) ramp.set(n, Complex(run_step));
   std::complex<double> phasor = std::polar(1.0, phase_rad);
   int i = 0;
-  for (; i + kLanes <= in.size; i += kLanes, phasor *= vector_step) {
-    store(product(load(in, i), product(lanes, broadcast(Complex(phasor)))), out, i);
+  for (; i + kRun <= in.size; i += kRun, phasor *= run_step) {
+    const ComplexVector start = broadcast(Complex(phasor));
+    for (int n = 0; n < kRun; n += kLanes)
+      store(product(load(in, i + n), product(load(ramp, n), start)), out, i + n);
   }
-  for (; i < in.size; ++i, phasor *= step) out.set(i, in[i] * Complex(phasor));
+  for (int n = 0; i + n < in.size; ++n) out.set(i + n, in[i + n] * ramp[n] * Complex(phasor));
 }
 
 template <int Outputs, int Unroll>
@@ -342,11 +342,18 @@ Complex inner_product(ConstSignal a, ConstSignal b) {
 }
 
 float energy(ConstSignal signal) {
-  ComplexVector sum;
-  for (int i = 0; i < signal.size; i += kLanes) {
+  constexpr int kUnroll = 4;
+  ComplexVector sums[kUnroll];
+  const auto add = [&](int i, ComplexVector& sum) HWY_ATTR {
     const ComplexVector value = load(signal, i);
     sum = {hn::MulAdd(value.re, value.re, sum.re), hn::MulAdd(value.im, value.im, sum.im)};
+  };
+  int i = 0;
+  for (; i + kUnroll * kLanes <= signal.size; i += kUnroll * kLanes) {
+    for (int u = 0; u < kUnroll; ++u) add(i + u * kLanes, sums[u]);
   }
+  for (; i < signal.size; i += kLanes) add(i, sums[0]);
+  const ComplexVector sum = sums[0] + sums[1] + sums[2] + sums[3];
   return hn::GetLane(hn::SumOfLanes(kTag, sum.re + sum.im));
 }
 

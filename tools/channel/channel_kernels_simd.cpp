@@ -92,39 +92,6 @@ HWY_INLINE V negative_log(D d, V x) {
   return hn::NegMulAdd(excess, evaluate(d, kFit, excess), octaves);
 }
 
-template <int Antennas, OutputMode Mode>
-void mix_fixed(ConstSignals in, const GainRamp* ramps, int first_position, Signal out) {
-  std::array<GainRamp, Antennas> gains;  // A copy cannot alias `out`, so it stays in registers.
-  std::copy_n(ramps, Antennas, gains.begin());
-  for_each_position(out.size, first_position,
-                    [&](auto d, int i, int repeated, auto position) HWY_ATTR {
-                      auto re = hn::Zero(d);
-                      auto im = hn::Zero(d);
-                      HWY_UNROLL(4)
-                      for (int antenna = 0; antenna < Antennas; ++antenna) {
-                        const auto [start, step] = gains[antenna];
-                        const auto gain_re =
-                            hn::MulAdd(position, hn::Set(d, step.real()), hn::Set(d, start.real()));
-                        const auto gain_im =
-                            hn::MulAdd(position, hn::Set(d, step.imag()), hn::Set(d, start.imag()));
-                        const auto x_re = hn::LoadU(d, in[antenna].re + i);
-                        const auto x_im = hn::LoadU(d, in[antenna].im + i);
-                        re = hn::NegMulAdd(gain_im, x_im, hn::MulAdd(gain_re, x_re, re));
-                        im = hn::MulAdd(gain_im, x_re, hn::MulAdd(gain_re, x_im, im));
-                      }
-                      write_output<Mode>(d, re, out.re + i, repeated);
-                      write_output<Mode>(d, im, out.im + i, repeated);
-                    });
-}
-
-template <OutputMode Mode>
-void mix_any(ConstSignals in, const GainRamp* gains, int first_position, Signal out) {
-  static constexpr std::array kByAntennas{mix_fixed<1, Mode>, mix_fixed<2, Mode>,
-                                          mix_fixed<3, Mode>, mix_fixed<4, Mode>};
-  static_assert(kByAntennas.size() == kMaxAntennas);
-  kByAntennas[in.channels - 1](in, gains, first_position, out);
-}
-
 template <class D>
 HWY_INLINE hn::Vec<D> load_to_register(D d, const float* from) {
   auto value = hn::LoadU(d, from);
@@ -132,6 +99,55 @@ HWY_INLINE hn::Vec<D> load_to_register(D d, const float* from) {
   asm("" : "+v"(value.raw));  // Or GCC loads it again for each use.
 #endif
   return value;
+}
+
+/// `Unroll` vectors from sample `i`. One antenna's gain is in registers at a time, and moves on by
+/// an addition.
+template <int Unroll, OutputMode Mode, class D>
+HWY_INLINE void mix_vectors(D d, ConstSignals in, const GainRamp* ramps, int first_position, int i,
+                            int repeated, Signal out) {
+  constexpr int kLanes = hn::MaxLanes(D());
+  hn::Vec<D> re[Unroll];
+  hn::Vec<D> im[Unroll];
+  for (int u = 0; u < Unroll; ++u) re[u] = im[u] = hn::Zero(d);
+  const float* plane = in.data + i;
+  for (int n = 0; n < in.channels; ++n, plane += 2 * in.plane_stride) {
+    const auto position = positions_from(d, first_position + i);
+    auto step_re = hn::Set(d, ramps[n].step.real());
+    auto step_im = hn::Set(d, ramps[n].step.imag());
+    auto gain_re = hn::MulAdd(position, step_re, hn::Set(d, ramps[n].start.real()));
+    auto gain_im = hn::MulAdd(position, step_im, hn::Set(d, ramps[n].start.imag()));
+    step_re = hn::Mul(step_re, hn::Set(d, kLanes));
+    step_im = hn::Mul(step_im, hn::Set(d, kLanes));
+    for (int u = 0; u < Unroll; ++u) {
+      const auto x_re = load_to_register(d, plane + u * kLanes);
+      re[u] = hn::MulAdd(gain_re, x_re, re[u]);
+      im[u] = hn::MulAdd(gain_im, x_re, im[u]);
+      const auto x_im = load_to_register(d, plane + in.plane_stride + u * kLanes);
+      re[u] = hn::NegMulAdd(gain_im, x_im, re[u]);
+      im[u] = hn::MulAdd(gain_re, x_im, im[u]);
+      gain_re = hn::Add(gain_re, step_re);
+      gain_im = hn::Add(gain_im, step_im);
+    }
+  }
+  for (int u = 0; u < Unroll; ++u) {
+    write_output<Mode>(d, re[u], out.re + i + u * kLanes, repeated);
+    write_output<Mode>(d, im[u], out.im + i + u * kLanes, repeated);
+  }
+}
+
+template <OutputMode Mode>
+void mix_any(ConstSignals in, const GainRamp* gains, int first_position, Signal out) {
+  constexpr int kUnroll = 4;
+  constexpr int kLanes = hn::MaxLanes(Floats());
+  constexpr int kStride = kUnroll * kLanes;
+  int i = 0;
+  // The rest is never shorter than a vector, if that can be helped.
+  for (; i + kStride == out.size || i + kStride + kLanes <= out.size; i += kStride)
+    mix_vectors<kUnroll, Mode>(Floats(), in, gains, first_position, i, 0, out);
+  for_each_vector<float>(out.size - i, [&](auto d, int first, int repeated) HWY_ATTR {
+    mix_vectors<1, Mode>(d, in, gains, first_position, i + first, repeated, out);
+  });
 }
 
 constexpr int kHalfTaps = kDelayTaps / 2;

@@ -52,22 +52,32 @@ void Propagation::discard_spent_samples(int wanted_room) {
       std::min(link_.needed_for(next_received_, 1).first, held_.end) - held_.first);
   const int kept = held_.size() - spent;
   // Moving a short rest at once keeps the work in cache; a long one moves only when it must.
-  if (spent > kept || (spent > 0 && held_.size() + wanted_room > history_.size())) {
+  if (spent > 3 * kept || (spent > 0 && held_.size() + wanted_room > history_.size())) {
     history_.view().copy_from(history_.view().slice(spent, kept));
     held_.first += spent;
   }
 }
 
 void Propagation::push(ConstSignals transmitted) {
-  discard_spent_samples(transmitted.size);
-  if (transmitted.channels != history_.channels() ||
-      held_.size() + transmitted.size > history_.size()) {
-    throw std::length_error("the channel was given more samples, or other antennas, than it holds");
+  if (transmitted.channels != history_.channels()) {
+    throw std::length_error("the channel was given other antennas than it has");
   }
-  const Signals added = history_.view().slice(held_.size(), transmitted.size);
+  const Signals added = room(transmitted.size);
   added.copy_from(transmitted);
-  transmitter_.apply(held_.end, added);
-  held_.end += transmitted.size;
+  commit(added);
+}
+
+Signals Propagation::room(int samples) {
+  discard_spent_samples(samples);
+  if (held_.size() + samples > history_.size()) {
+    throw std::length_error("the channel was given more samples than it holds");
+  }
+  return history_.view().slice(held_.size(), samples);
+}
+
+void Propagation::commit(Signals filled) {
+  transmitter_.apply(held_.end, filled);
+  held_.end += filled.size;
 }
 
 double Propagation::noise_share(SampleTime sample) const {

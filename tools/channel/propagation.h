@@ -28,6 +28,9 @@ class Propagation {
 
   /// Takes the transmitter's next samples. Throws std::length_error if they do not fit.
   void push(ConstSignals transmitted);
+  /// The same with no copy: the transmitter fills room(), and then calls commit().
+  Signals room(int samples);
+  void commit(Signals filled);
   /// How many samples pull() can make: all but those of the last kLinkLookAheadSamples pushed.
   int available() const;
   /// Makes the receiver's next samples. Throws std::length_error for more than available().

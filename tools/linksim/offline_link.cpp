@@ -151,10 +151,12 @@ void OfflineLink::step(End& end) const {
     end.core.receive(samples);
     end.received_end += due;
   }
-  end.core.transmit(end.transmitted.view());
+  const Signals sent = end.outgoing.front()->room(kBlockSamples);
+  end.core.transmit(sent);
   end.core.trace().mark(TraceStage::transmit_finished, end.transmitted_end);
-  if (end.tap) end.tap(end.transmitted_end, end.transmitted.view());
-  for (Propagation* air : end.outgoing) air->push(end.transmitted.view());
+  if (end.tap) end.tap(end.transmitted_end, sent);
+  for (Propagation* air : std::span(end.outgoing).subspan(1)) air->push(sent);
+  end.outgoing.front()->commit(sent);
   end.transmitted_end += kBlockSamples;
   end.meter.observe(end.core.status());
 }
