@@ -39,7 +39,14 @@ endif()
 # another Boost, and crash its discovery.
 add_link_options(LINKER:--exclude-libs,ALL)
 # SSSE3 is no choice of runtime.instruction_set: a CPU with nothing newer runs the portable kernels.
-add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=HWY_SSSE3)
+set(disabled_targets HWY_SSSE3)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # The kernels keep vectors in arrays, which those of SVE do not allow.
+  set(disabled_targets HWY_SVE+HWY_SVE2+HWY_SVE_256+HWY_SVE2_128)
+  # No choice at run time, for which Highway adds a target attribute that stops GCC 12 inlining.
+  add_compile_definitions(TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
+add_compile_definitions(UTRALAB_VERSION="${PROJECT_VERSION}" HWY_DISABLED_TARGETS=${disabled_targets})
 
 include(tools/package/linked_libraries.cmake)
 
