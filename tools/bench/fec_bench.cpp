@@ -235,7 +235,7 @@ std::vector<BenchKernel> fec_kernels() {
        .setup = early_turbo_decoder_job},
       {.name = "fec/turbo_decode_new_size",
        .unit = "bit",
-       .items_per_call = kChangingSizes * (kMaxTurboBlockBits - kChangingSizes / 2),
+       .items_per_call = kChangingSizes * (kMaxTurboBlockBits - (kChangingSizes - 1) / 2.0),
        .real_time_items_per_s = kPeakBitsPerSecond,
        .setup = changing_turbo_decoder_job},
       viterbi_kernel("fec/viterbi_half", ConvolutionalRate::half),

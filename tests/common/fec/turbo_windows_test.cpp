@@ -66,7 +66,8 @@ TEST_P(TurboKernels, RepeatedPassesGiveThePlainExtrinsicValues) {
   std::vector<std::uint16_t> source_index(size);
   turbo_interleaver(source_index);
 
-  auto& [first, second] = all->constituents;
+  TurboWindows::Constituent& first = all->constituents[0];
+  TurboWindows::Constituent& second = all->constituents[1];
   all->run_up_steps = TurboCut::kStrideSteps;
   for_each_instruction_set([&] {
     first = {};
