@@ -28,7 +28,11 @@ std::string name_of_target(std::int64_t target) {
 
 // Read once, because Highway reports only the chosen set after a choice.
 const std::vector<std::int64_t>& usable_targets() {
-  static const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  static const std::vector<std::int64_t> targets = [] {
+    const std::vector<std::int64_t> found = hwy::SupportedAndGeneratedTargets();
+    // Highway denies NEON to an Arm CPU without AES, which no kernel uses.
+    return found.empty() ? std::vector<std::int64_t>{HWY_STATIC_TARGET} : found;
+  }();
   return targets;
 }
 

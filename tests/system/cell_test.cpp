@@ -128,7 +128,7 @@ TEST_F(Cell, ImpossibleCellsAreRefusedWithTheCause) {
 TEST(CellInMultipath, EachUeCancelsTheOthersDedicatedChannels) {
   const auto report = [](const std::string& cancellation) {
     return json::parse(
-        Program({"utralab", "demo", "--seconds=0.5", "--json", "--set=sim.clock=lockstep",
+        Program({"utralab", "demo", "--seconds=2", "--json", "--set=sim.clock=lockstep",
                  "--set=cell.ues=3", "--set=channel.model=veh-a", "--set=channel.geometry_db=25",
                  "--set=ue.cancellation=" + cancellation})
             .wait()

@@ -101,8 +101,7 @@ HWY_INLINE hn::Vec<D> load_to_register(D d, const float* from) {
   return value;
 }
 
-/// `Unroll` vectors from sample `i`. One antenna's gain is in registers at a time, and moves on by
-/// an addition.
+/// `Unroll` vectors from sample `i`. One antenna's gain is in registers at a time.
 template <int Unroll, OutputMode Mode, class D>
 HWY_INLINE void mix_vectors(D d, ConstSignals in, const GainRamp* ramps, int first_position, int i,
                             int repeated, Signal out) {
@@ -112,22 +111,18 @@ HWY_INLINE void mix_vectors(D d, ConstSignals in, const GainRamp* ramps, int fir
   for (int u = 0; u < Unroll; ++u) re[u] = im[u] = hn::Zero(d);
   const float* plane = in.data + i;
   for (int n = 0; n < in.channels; ++n, plane += 2 * in.plane_stride) {
-    const auto position = positions_from(d, first_position + i);
-    auto step_re = hn::Set(d, ramps[n].step.real());
-    auto step_im = hn::Set(d, ramps[n].step.imag());
-    auto gain_re = hn::MulAdd(position, step_re, hn::Set(d, ramps[n].start.real()));
-    auto gain_im = hn::MulAdd(position, step_im, hn::Set(d, ramps[n].start.imag()));
-    step_re = hn::Mul(step_re, hn::Set(d, kLanes));
-    step_im = hn::Mul(step_im, hn::Set(d, kLanes));
-    for (int u = 0; u < Unroll; ++u) {
+    const auto step_re = hn::Set(d, ramps[n].step.real());
+    const auto step_im = hn::Set(d, ramps[n].step.imag());
+    auto position = positions_from(d, first_position + i);
+    for (int u = 0; u < Unroll; ++u, position = hn::Add(position, hn::Set(d, kLanes))) {
+      const auto gain_re = hn::MulAdd(position, step_re, hn::Set(d, ramps[n].start.real()));
+      const auto gain_im = hn::MulAdd(position, step_im, hn::Set(d, ramps[n].start.imag()));
       const auto x_re = load_to_register(d, plane + u * kLanes);
       re[u] = hn::MulAdd(gain_re, x_re, re[u]);
       im[u] = hn::MulAdd(gain_im, x_re, im[u]);
       const auto x_im = load_to_register(d, plane + in.plane_stride + u * kLanes);
       re[u] = hn::NegMulAdd(gain_im, x_im, re[u]);
       im[u] = hn::MulAdd(gain_re, x_im, im[u]);
-      gain_re = hn::Add(gain_re, step_re);
-      gain_im = hn::Add(gain_im, step_im);
     }
   }
   for (int u = 0; u < Unroll; ++u) {
