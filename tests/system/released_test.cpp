@@ -96,6 +96,12 @@ TEST_F(FirstRelease, ItsCalibrationIsAConfiguration) {
   }
 }
 
+TEST_F(FirstRelease, ItsResultRunsAgainWithItsOwnReceiver) {
+  const nlohmann::json again =
+      result_of({"link", "--seconds=0.01", "--config", released / "latency.json"});
+  EXPECT_EQ(again.at("settings").at("ue.cancellation"), false);
+}
+
 TEST_F(FirstRelease, ItsCheckpointGoesOnWithItsOwnReceiver) {
   copied("checkpoint.jsonl");
   const std::vector<std::string> words{"sweep", released / "campaign.toml", "--out", folder.path()};

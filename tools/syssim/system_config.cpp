@@ -196,6 +196,9 @@ Settings with_system_defaults(Settings settings) {
                                                                                       : 2);
   fall_back("system.recovered_power", network && config.channel.model == "flat" ? 0.98 : 1);
   fall_back("system.retry_delay_ttis", 0);
+  if (config.link.hsdsch.mimo == MimoMode::dual_stream && config.link.cell.antennas == 4) {
+    fall_back("txdiv.scheme", "eigen-select");
+  }
   const double held_ms = 1e3 * config.link.study.report_delay_slots * kSlotChips / kChipRateHz;
   fall_back("system.report_delay_ms", config.is_study() ? 10 + held_ms : 8);
   for (const std::string name : {"measurement_error_db", "report_error_rate", "ack_error_rate"}) {

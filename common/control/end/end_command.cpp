@@ -156,8 +156,10 @@ int run_end(Role role, const CoreFactory& make_core, const Arguments& arguments)
   print_report(end_json(*report), with_link_defaults(settings), arguments.has("--json"));
   warn_of_unrecorded_samples(report->unrecorded_samples);
   control.check_metrics();
-  require_delivery(*report, report->run.load.overloaded);
-  if (role == Role::ue && !arguments.has("--replay")) require_link(*report, settings);
+  if (role == Role::ue && !arguments.has("--replay")) {
+    require_delivery(*report, report->run.load.overloaded);
+    require_link(*report, settings);
+  }
   require_right_payloads(*report);
   return kExitSuccess;
 }

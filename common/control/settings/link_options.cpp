@@ -119,7 +119,7 @@ Options link_options() {
        names_in(schemes()),
        std::nullopt,
        "Transmit diversity. Unset, it is mode1-4, mode1 or single, for 4, 2 or 1 antennas; with 4 "
-       "and dual-stream but no ue.cancellation it is eigen-select. With code-reuse, punctured, or "
+       "and dual-stream, utralab system takes eigen-select. With code-reuse, punctured, or "
        "cell.selection on 2 "
        "antennas it is sttd.",
        {kModels},
@@ -238,9 +238,8 @@ Options link_options() {
        BooleanType{},
        "true",
        "The UE subtracts the pilots, the common channels, OCNS and other UEs' DPCHs where their "
-       "echoes matter, and chooses its weights for the SINR that is left. The rake and mpic do "
-       "not.",
-       {use::kCores}},
+       "echoes matter, and chooses its weights for the SINR that is left.",
+       {use::kCores, {when::is_not("ue.receiver", {"rake", "mpic"})}}},
       {"ue.verification",
        Choices{{"real", "off", "ideal"}},
        "real",

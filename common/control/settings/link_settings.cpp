@@ -76,11 +76,6 @@ CellConfig make_cell_config(const Settings& settings) {
 std::string choose_scheme(const Settings& settings, int antennas) {
   if (!settings.is_set("txdiv.scheme")) {
     if (cell_selection_from(settings) != CellSelection::off && antennas > 1) return "sttd";
-    // With no forecast of the SINR, mode1-4 steers for one stream, which can leave no second.
-    if (antennas == 4 && settings.text("hsdsch.mimo") == "dual-stream" &&
-        !settings.boolean("ue.cancellation")) {
-      return "eigen-select";
-    }
     return antennas == 4 ? "mode1-4" : antennas == 2 ? "mode1" : "single";
   }
   const Scheme& scheme = scheme_named(settings.text("txdiv.scheme"));

@@ -249,8 +249,8 @@ Options runtime_options() {
       {"runtime.helper_threads",
        IntegerRange{0, 3},
        std::nullopt,
-       "Threads that share a UE's equaliser with its core. Unset, a UE with several antennas has "
-       "one for each two CPUs beyond four for each UE.",
+       "Threads that share a UE's equaliser with its core. Unset, a UE with four antennas has one "
+       "for each two CPUs beyond two, and a UE with two has one from six CPUs on.",
        {use::kPrograms, {when::is_not("ue.receiver", {"mpic"})}}},
       {"runtime.max_backlog_ms",
        RealRange{1, 1000},
@@ -262,8 +262,9 @@ Options runtime_options() {
 
 int helper_threads_from(const Settings& settings) {
   if (settings.is_set("runtime.helper_threads")) return settings.integer("runtime.helper_threads");
-  const int spare_cpus = usable_cpus() / settings.integer("cell.ues") - 4;
-  return std::clamp(spare_cpus / 2, 0, settings.integer("ue.antennas") - 1);
+  const int antennas = settings.integer("ue.antennas");
+  const int spare_cpus = usable_cpus() / settings.integer("cell.ues") - (antennas == 4 ? 2 : 4);
+  return std::clamp(spare_cpus / 2, 0, antennas - 1);
 }
 
 bool uses_wire(const Settings& settings) { return settings.text("sim.transport") == "wire"; }

@@ -72,6 +72,13 @@ std::map<std::string, std::string> stored_settings_in(const std::string& text) {
     if (key == "sim.air" || key == "sim.nodes") continue;
     values[key] = value.is_string() ? value.get<std::string>() : value.dump();
   }
+  // A link that is older than ue.cancellation ran without it.
+  const bool ran_a_link = run.contains("goodput_mbps") || run.contains("loops");
+  const auto receiver = values.find("ue.receiver");
+  if (ran_a_link && receiver != values.end() && receiver->second != "rake" &&
+      receiver->second != "mpic") {
+    values.emplace("ue.cancellation", "false");
+  }
   return values;
 }
 

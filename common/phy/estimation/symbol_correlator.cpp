@@ -9,7 +9,8 @@ static_assert(kSymbolChips + kTiles * kTileChips <= TurnedSamples::kMostChips);
 
 SymbolCorrelator::SymbolCorrelator(ChannelCode other_code) {
   std::iota(chips_by_sign_.begin(), chips_by_sign_.end(), 0);
-  std::ranges::stable_partition(chips_by_sign_, [&](int i) { return other_code.chip(i) > 0; });
+  std::stable_partition(chips_by_sign_.begin(), chips_by_sign_.end(),
+                        [&](int i) { return other_code.chip(i) > 0; });
 }
 
 void SymbolCorrelator::correlate(const SlidingSignals& branches, ChipTime first_chip,

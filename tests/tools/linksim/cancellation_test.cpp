@@ -78,5 +78,20 @@ TEST(Capacity, OfAStaticBeamIsShannons) {
   EXPECT_NEAR(capacity_bps(link->downlink(), 0), kChipRateHz * std::log2(1 + 4 * 10), 100);
 }
 
+TEST(Cancellation, ServesCodeReuse) {
+  const Assignments reuse =
+      kVehicularAt25Db + "hsdsch.mimo=code-reuse" + "study.streams=2" + "ue.antennas=2";
+  EXPECT_GT(goodput_of(reuse, 1), 1.01 * goodput_of(reuse + "ue.cancellation=false", 1));
+}
+
+TEST(Cancellation, IsTheUesAloneAndMovesNoDefaultThatTheEndsShare) {
+  const Assignments mimo{"hsdsch.mimo=dual-stream", "ue.category=20", "ue.antennas=2"};
+  for (const char* cancellation : {"ue.cancellation=true", "ue.cancellation=false"}) {
+    Settings settings(all_options());
+    for (const std::string& assignment : mimo + cancellation) settings.assign(assignment);
+    EXPECT_EQ(make_link_config(settings).diversity.scheme, "mode1-4");
+  }
+}
+
 }  // namespace
 }  // namespace utralab
