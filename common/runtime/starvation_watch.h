@@ -43,7 +43,7 @@ class StarvationWatch {
 
  private:
   static constexpr std::chrono::milliseconds kBeatPeriod{10};
-  static constexpr double kLongestSilenceS = 0.035;
+  static constexpr double kLongestSilenceS = 0.055;
   static constexpr double kLongestStepS = 0.005;
   static constexpr double kLeastYieldS = 0.25;
   static constexpr double kMostYieldS = 16;

@@ -75,6 +75,9 @@ Station::Station(Role role, const CoreFactory& make_core, const Settings& settin
   radio.tx.antennas = core_->tx_antennas();
   radio_ = plan.replay ? open_replay(*plan.replay, radio.rx.antennas, driver_config_)
                        : open_uhd_radio(radio);
+  // With a transport, the lead may have nothing to spare.
+  driver_config_.saves_wake_ups =
+      !lockstep && !driver_config_.rx_thread && radio_->control("round_trip_us").value_or(1) == 0;
   // With a thread that reads ahead, whether a packet is late would depend on the host.
   if (lockstep && radio_->control("round_trip_us")) {
     driver_config_.rx_thread = driver_config_.tx_thread = false;

@@ -34,6 +34,11 @@ class BacklogGuard {
   /// For when the samples' time may have moved against the host's.
   void forget_clock() { least_delay_ = std::numeric_limits<double>::infinity(); }
 
+  /// When the block so many after the latest should come.
+  double due_seconds(int blocks) const {
+    return (static_cast<double>(previous_sample_ + blocks * kBlockSamples) + least_delay_) /
+           kSampleRateHz;
+  }
   /// Of the latest block.
   double backlog_samples() const { return backlog_samples_; }
   /// How often it has begun to skip.

@@ -11,6 +11,7 @@ namespace {
 constexpr auto kTelemetryPeriodSamples = static_cast<SampleTime>(kSampleRateHz);
 constexpr int kTelemetryRingSize = 16;
 constexpr auto kTimedSamples = static_cast<SampleTime>(kSampleRateHz);
+constexpr int kLeastLeadToSleepSamples = 7 * kBlockSamples;
 constexpr int kMaxEmptyReads = 50;  // Five seconds of timeouts.
 
 }  // namespace
@@ -91,6 +92,7 @@ void CoreDriver::run_core() {
 }
 
 const SampleBlock* CoreDriver::next_block() {
+  if (config_.saves_wake_ups) sleep_over_a_block();
   const std::int64_t restarts = receiver_.state().restarts;
   const SampleBlock* block = receiver_.next();
   if (receiver_.state().restarts != restarts) backlog_.forget_clock();
@@ -109,6 +111,19 @@ const SampleBlock* CoreDriver::next_block() {
   if (stale) return nullptr;
   block_due_s_ = now_s - backlog_.backlog_samples() / kSampleRateHz;
   return block;
+}
+
+/// On a virtual machine, halving the wake-ups saves up to a fifth of a demo's CPU time.
+void CoreDriver::sleep_over_a_block() {
+  // In the first slot of each frame it takes each block as it comes, and so learns when that is.
+  if (config_.lead_samples < kLeastLeadToSleepSamples ||
+      feeder_.position() % kFrameSamples < kSlotSamples)
+    return;
+  const double now_s = wall_seconds();
+  const double wait_s = backlog_.due_seconds(2) - now_s;
+  if (backlog_.due_seconds(1) > now_s && wait_s < air_seconds(2 * kBlockSamples)) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(wait_s));
+  }
 }
 
 void CoreDriver::govern_load(const SampleBlock& block, bool stale, double now_s) {

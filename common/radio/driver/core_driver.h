@@ -39,6 +39,8 @@ struct DriverConfig {
   /// Of the core's thread under SCHED_FIFO, or 0. The radio's are one above, the worker one below.
   int realtime_priority = 0;
   std::optional<int> core_cpu{};  ///< The one on which the core runs.
+  /// A live core that is ahead sleeps until two blocks are due, if the lead can spare one.
+  bool saves_wake_ups = false;
   LevelConfig level{};
 };
 
@@ -70,6 +72,7 @@ class CoreDriver {
 
   void run_core();
   const SampleBlock* next_block();
+  void sleep_over_a_block();
   void govern_load(const SampleBlock& block, bool stale, double now_s);
   void serve_watch(const SampleBlock* block);
   Telemetry totals();

@@ -5,7 +5,7 @@
 namespace utralab {
 namespace {
 
-TEST(StarvationWatch, YieldsWithin50MsOfTheLastBeatAndEverLonger) {
+TEST(StarvationWatch, YieldsWithin70MsOfTheLastBeatAndEverLonger) {
   StarvationWatch watch;
   std::vector<int> starved_ms{0};
   std::vector<int> yielded_ms{0};
@@ -17,7 +17,7 @@ TEST(StarvationWatch, YieldsWithin50MsOfTheLastBeatAndEverLonger) {
     if (yields != yielded) spans.push_back(0);
     ++spans.back();
   }
-  EXPECT_LT(std::ranges::max(starved_ms), 50);
+  EXPECT_LT(std::ranges::max(starved_ms), 70);
   EXPECT_NEAR(yielded_ms.at(3), 4 * yielded_ms.at(1), 10);
 }
 
